@@ -1,0 +1,9 @@
+/** The analysis reads files only through this, so an editor can supply unsaved text. Paths are absolute. */
+export interface Workspace {
+  /** The decoded text, or undefined if there is no such file. Throws an Error that says why if it is unreadable. */
+  read(file: string): string | undefined;
+  /** The folder of the project that holds `file`: the nearest with `.git` or `packlift.json`, or a fallback. */
+  rootOf(file: string): string;
+  /** Every C source and header under a root that is not ignored. */
+  cFilesUnder(root: string): readonly string[];
+}
