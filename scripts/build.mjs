@@ -1,8 +1,14 @@
 // Builds everything that ships into dist/.
 import { spawnSync } from "node:child_process";
+import { cpSync } from "node:fs";
 import { createRequire } from "node:module";
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 const compiled = spawnSync(process.execPath, [tsc], { stdio: "inherit" });
+
+// The C runtime is not compiled here: packlift.h is assembled from these sources when it is needed.
+cpSync(new URL("../src/runtime/c", import.meta.url), new URL("../dist/runtime/c", import.meta.url), {
+  recursive: true,
+});
 
 process.exitCode = compiled.status ?? 1;
