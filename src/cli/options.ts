@@ -1,0 +1,47 @@
+/** The options that tell the analysis how to read and rewrite C, which every command shares. */
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { analyze, type AnalysisOptions, MACRO_DEFINITION, MACRO_NAME, type Report } from "../index.js";
+import { progressBar } from "./terminal.js";
+
+export interface AnalysisFlags extends Pick<AnalysisOptions, "target" | "cache" | "staged"> {
+  readonly I?: string[];
+  readonly D?: string[];
+  readonly U?: string[];
+  readonly p?: string;
+}
+
+function repeatable(pattern: RegExp, expected: string): (value: string, earlier?: string[]) => string[] {
+  return (value, earlier = []) => {
+    if (!pattern.test(value)) throw new InvalidArgumentError(`Expected ${expected}.`);
+    return [...earlier, value];
+  };
+}
+
+export function withAnalysisFlags(command: Command): Command {
+  return command
+    .optionsGroup("Reading C:")
+    .option("-I <dir>", "search this folder for headers", repeatable(/./, "a folder"))
+    .option("-D <name[=value]>", "define a macro", repeatable(MACRO_DEFINITION, "NAME or NAME=VALUE"))
+    .option("-U <name>", "remove a macro", repeatable(MACRO_NAME, "a macro's name"))
+    .option("-p <dir>", "the folder of compile_commands.json (default: search upwards)")
+    .optionsGroup("Rewriting C:")
+    .addOption(new Option("--target <target>", "use packlift.h (the default) or plain MPI").choices(["runtime", "mpi"]))
+    .addOption(
+      new Option(
+        "--cache <mode>",
+        "with --target mpi, build a type for each call, once, or when its sizes change (the default)",
+      ).choices(["none", "once", "checked"]),
+    )
+    .option("--staged", "where the buffer has to stay, replace only the loop");
+}
+
+export async function analyzeWithFlags(paths: readonly string[], flags: AnalysisFlags): Promise<Report> {
+  const { target, cache, staged, I: includeDirs, D: defines, U: undefines, p: compileCommandsDir } = flags;
+  const options = { target, cache, staged, includeDirs, defines, undefines, compileCommandsDir };
+  const progress = progressBar();
+  try {
+    return await analyze(paths, { ...options, onProgress: progress.update });
+  } finally {
+    progress.clear();
+  }
+}

@@ -1,0 +1,74 @@
+import { realpathSync } from "node:fs";
+import {
+  applyChanges,
+  countOf,
+  type FileChange,
+  type Finding,
+  fixableFindings,
+  formatPatch,
+  formatViolation,
+  placeOf,
+  printable,
+  type Rewrite,
+} from "../index.js";
+import { type AnalysisFlags, analyzeWithFlags } from "./options.js";
+import { EXIT, printProblems, styleFor } from "./terminal.js";
+
+export interface RewriteFlags extends AnalysisFlags {
+  readonly diff?: boolean;
+  readonly unsafeFixes?: boolean;
+}
+
+/** Once writing has begun, the quickest way to leave the files whole is to finish, so an interrupt has to wait. */
+function applyUninterrupted(changes: readonly FileChange[]): void {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.once(signal, () => process.kill(process.pid, signal));
+  }
+  applyChanges(changes);
+  // A pending signal is delivered only if the event loop takes another turn.
+  setTimeout(() => undefined);
+}
+
+function printPatch(changes: readonly FileChange[]): void {
+  const { bytes, folder } = formatPatch(changes);
+  process.stdout.write(bytes);
+  if (folder !== realpathSync.native(".")) process.stderr.write(`Apply this patch in ${printable(folder)}.\n`);
+}
+
+function describeChanges({ fixed, changes }: Rewrite): string[] {
+  const cwd = process.cwd();
+  return [
+    ...fixed.flatMap((finding) => [
+      `${placeOf(finding, cwd)}: fixed${finding.layout ? `: ${finding.layout}` : ""}`,
+      ...finding.assumptions.map((assumption) => `  assumes: ${assumption}`),
+      ...(finding.fix === "unsafe" ? finding.reasons.map(({ message }) => `  unsafe: ${message}`) : []),
+    ]),
+    ...changes.filter(({ before }) => before === undefined).map((change) => `${placeOf(change, cwd)}: created`),
+  ].map((line) => `${printable(line)}\n`);
+}
+
+function summary({ fixed }: Rewrite, left: readonly Finding[], flags: RewriteFlags): string {
+  const files = countOf(new Set(fixed.map(({ file }) => file)).size, "file");
+  const verb = flags.diff ? "Would fix" : "Fixed";
+  const done = fixed.length > 0 ? `${verb} ${countOf(fixed.length, "finding")} in ${files}` : "Nothing to fix";
+  const unsafe = flags.unsafeFixes ? 0 : left.filter(({ fix }) => fix === "unsafe").length;
+  const hint = unsafe > 0 ? ` (${unsafe} fixable with \`--unsafe-fixes\`)` : "";
+  return `${done}${left.length > 0 ? `; ${left.length} left${hint}` : ""}.\n`;
+}
+
+export async function rewrite(paths: readonly string[], flags: RewriteFlags): Promise<number> {
+  const report = await analyzeWithFlags(paths, flags);
+  const result = report.rewrite(fixableFindings(report.findings, flags.unsafeFixes));
+  const failed = printProblems([...report.problems, ...result.problems]);
+
+  if (flags.diff) printPatch(result.changes);
+  else applyUninterrupted(result.changes);
+
+  // With --diff, standard output is the patch and nothing else.
+  const stream = flags.diff ? process.stderr : process.stdout;
+  const fixed = new Set(result.fixed);
+  const left = report.findings.filter((finding) => !fixed.has(finding));
+  const reasons = left.map((finding) => `${formatViolation(report, finding, styleFor(stream))}\n`);
+  stream.write([...reasons, ...(flags.diff ? [] : describeChanges(result)), summary(result, left, flags)].join(""));
+  return failed ? EXIT.error : EXIT.clean;
+}
