@@ -1,0 +1,32 @@
+import type { Pins, Unit } from "../../program/model.js";
+import type { AnalysisOptions } from "../../types.js";
+import type { Workspace } from "../../workspace.js";
+import { cached } from "./collections.js";
+import { FlagFinder } from "./flags.js";
+import { lowerUnit } from "./lower/unit.js";
+import { preprocess } from "./preprocess/preprocessor.js";
+import { Sources } from "./preprocess/sources.js";
+
+export type { CompileFlags } from "./flags.js";
+
+/** Lowers C files to the program model. It reads each file once, so make a new one when files change. */
+export class CFrontEnd {
+  private readonly sources: Sources;
+  private readonly flags: FlagFinder;
+  private readonly units = new Map<string, Unit>();
+
+  constructor(workspace: Workspace, options: AnalysisOptions) {
+    this.sources = new Sources(workspace);
+    this.flags = new FlagFinder(workspace, options);
+  }
+
+  /** Function bodies are lowered on first use, which may also throw a LimitError. */
+  load(file: string, pins: Pins = new Map()): Unit {
+    const key = JSON.stringify([file, [...pins].sort(([a], [b]) => (a < b ? -1 : 1))]);
+    return cached(this.units, key, () => {
+      const source = this.sources.read(file);
+      if (!source) throw new Error(`${file}: no such file`);
+      return lowerUnit(preprocess(source, this.sources, this.flags.flagsOf(file), new Map(pins)));
+    });
+  }
+}

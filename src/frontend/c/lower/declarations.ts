@@ -1,0 +1,70 @@
+import type { Declarator, Type, Variable } from "../../../program/model.js";
+import type { Context } from "./context.js";
+import { lowerDeclarator } from "./declarators.js";
+import { lowerInitialiser } from "./initialisers.js";
+import { lowerSpecifiers } from "./specifiers.js";
+import type { Definition, Meaning } from "./symbols.js";
+
+export interface Declaration {
+  readonly declarators: Declarator[];
+  /** It declares more than variables, so it cannot go when they do. */
+  readonly definesType: boolean;
+  readonly functions: readonly { readonly name: string; readonly local: boolean }[];
+}
+
+/** Declares the names of the declaration from `first` to `last`, which excludes the semicolon. */
+export function lowerDeclaration(context: Context, first: number, last: number): Declaration {
+  const { text, symbols } = context;
+  const specifiers = lowerSpecifiers(context, first, last);
+  const { storage } = specifiers;
+  if (specifiers.end === first && !context.atFileScope) throw text.unexpected(first);
+  const declarators: Declarator[] = [];
+  const functions: { name: string; local: boolean }[] = [];
+  for (const range of text.split(",", specifiers.end, last)) {
+    const equals = text.find("=", range.first, range.last);
+    const [{ nameAt, type }, uses] = context.collecting(() =>
+      lowerDeclarator(context, specifiers.type, range.first, equals - 1),
+    );
+    if (nameAt === undefined) throw text.unexpected(range.first, "a name");
+    const name = text.at(nameAt);
+
+    let meaning: Meaning;
+    if (storage.includes("typedef")) meaning = { kind: "typedef", type };
+    else if (type.kind === "function") meaning = { kind: "function", type };
+    else meaning = { kind: "variable", variable: variableFor(context, nameAt, type, storage) };
+
+    // A prototype's parameters decide nothing that the model shows of a call.
+    const own = { first: range.first, last: meaning.kind === "function" ? nameAt : range.last };
+    const earlier = context.atFileScope ? symbols.lookupInBlock(name)?.definition : undefined;
+    for (const used of [...specifiers.uses, ...(earlier ? [earlier] : [])]) uses.add(used);
+    const definition: Definition = {
+      key: name,
+      local: !context.atFileScope,
+      ranges: [...specifiers.ranges, own],
+      uses,
+    };
+    symbols.declare(name, meaning, definition, equals);
+
+    if (meaning.kind === "function") functions.push({ name, local: storage.includes("static") });
+    if (meaning.kind === "variable") {
+      const [initial, initialUses] = context.collecting(() =>
+        equals > range.last ? undefined : lowerInitialiser(context, type, equals + 1, range.last),
+      );
+      for (const used of initialUses) uses.add(used);
+      declarators.push({
+        variable: meaning.variable,
+        ...(initial && { initial }),
+        ...text.locate(range.first, range.last),
+      });
+    }
+    for (const used of uses) context.uses.add(used);
+  }
+  return { declarators, definesType: specifiers.definesType || functions.length > 0, functions };
+}
+
+function variableFor(context: Context, nameAt: number, type: Type, storage: readonly string[]): Variable {
+  const isStatic = storage.includes("static");
+  return context.atFileScope || storage.includes("extern")
+    ? context.unit.linkedVariable(context.text.at(nameAt), type, isStatic ? "static" : "external")
+    : context.localVariable(nameAt, type, isStatic ? "static" : "local");
+}

@@ -1,0 +1,149 @@
+import type { ArithmeticOperator, BinaryOperator, Expr, Located, UnaryOperator } from "../../../program/model.js";
+import { parseExpression } from "../syntax/fragments.js";
+import type { Syntax } from "../syntax/parser.js";
+import { mayBeCast } from "../syntax/type-names.js";
+import { implied, type Context } from "./context.js";
+import { lowerTypeName } from "./declarators.js";
+import { lowerList } from "./initialisers.js";
+import { lowerOperand } from "./operands.js";
+import {
+  binaryType,
+  conditionalType,
+  INT,
+  pointee,
+  pointerTo,
+  promote,
+  qualify,
+  returnTypeOf,
+  SIZE_T,
+  UNKNOWN,
+  valueType,
+} from "./types.js";
+
+export function lowerExpression(context: Context, first: number, last: number): Expr {
+  return lowerSyntax(context, parseExpression(context, first, last));
+}
+
+export function lowerSyntax(context: Context, node: Syntax, called: boolean = false): Expr {
+  const expression = context.nested(() => lowerNode(context, node, called));
+  return context.text.tokens[node.first]?.alias ? context.unit.macroNames.nameConstant(expression, node) : expression;
+}
+
+function child(context: Context, node: Syntax, index: number): Syntax {
+  const found = node.children.at(index);
+  if (!found) throw context.text.unexpected(node.first);
+  return found;
+}
+
+function lowerNode(context: Context, node: Syntax, called: boolean): Expr {
+  if (node.children.length === 0) return lowerOperand(context, node, called);
+  const { text } = context;
+  const place = text.locate(node.first, node.last);
+  const operand = (index: number): Expr => lowerSyntax(context, child(context, node, index));
+  const operatorAt = (index: number): string => text.at(child(context, node, index).first);
+
+  switch (node.type) {
+    case "parenthesized_expression": {
+      const inner = lowerSyntax(context, child(context, node, 1), called);
+      // When the parentheses are a macro's, the invocation is the only text that the expression has.
+      return !inner.exact && place.exact && text.tokens[node.first]?.origin ? { ...inner, ...place } : inner;
+    }
+    case "binary_expression":
+    case "comma_expression": {
+      if (mayBeCast(context, child(context, node, 1).first)) return context.unknown(node.first, node.last);
+      const operator = operatorAt(1) as BinaryOperator;
+      const left = operand(0);
+      const right = operand(2);
+      return { kind: "binary", operator, left, right, type: binaryType(operator, left.type, right.type), ...place };
+    }
+    case "unary_expression": {
+      const operator = operatorAt(0) as UnaryOperator;
+      const inner = operand(1);
+      return { kind: "unary", operator, operand: inner, type: operator === "!" ? INT : promote(inner.type), ...place };
+    }
+    case "pointer_expression": {
+      const inner = operand(1);
+      if (operatorAt(0) === "&") return { kind: "address", operand: inner, type: pointerTo(inner.type), ...place };
+      // `*f` is `f` again, for a function or a pointer to one.
+      return (pointee(inner.type) ?? inner.type).kind === "function"
+        ? { ...inner, ...place }
+        : dereference(inner, place);
+    }
+    case "subscript_expression": {
+      const left = operand(0);
+      const right = operand(2);
+      const [base, index] = pointee(right.type) ? [right, left] : [left, right];
+      return { kind: "element", base, index, type: pointee(base.type) ?? UNKNOWN, ...place };
+    }
+    case "field_expression": {
+      const operator = operatorAt(1);
+      if (operator === "++" || operator === "--") return step(context, node, operand(0), operator, true);
+      const object = operator === "->" ? dereference(operand(0), implied(place)) : operand(0);
+      return member(context, object, text.at(node.last), place);
+    }
+    case "update_expression":
+      return step(context, node, operand(1), operatorAt(0), false);
+    case "assignment_expression": {
+      const operator = operatorAt(1).slice(0, -1) as ArithmeticOperator | "";
+      const target = operand(0);
+      const value = operand(2);
+      if (!isPlace(target)) return context.unknown(node.first, node.last);
+      return { kind: "assign", ...(operator && { operator }), target, value, type: valueType(target.type), ...place };
+    }
+    case "conditional_expression": {
+      // GNU's `a ?: b`.
+      if (node.children.length < 5) return context.unknown(node.first, node.last);
+      const [test, then, otherwise] = [operand(0), operand(2), operand(4)];
+      return { kind: "conditional", test, then, otherwise, type: conditionalType(then.type, otherwise.type), ...place };
+    }
+    case "call_expression": {
+      const callee = lowerSyntax(context, child(context, node, 0), true);
+      const list = child(context, node, 1).children.slice(1, -1);
+      const values = list.filter(({ type }) => type !== ",").map((argument) => lowerSyntax(context, argument));
+      return { kind: "call", callee, arguments: values, type: returnTypeOf(callee.type), ...place };
+    }
+    case "cast_expression":
+    case "compound_literal_expression": {
+      const { first, last } = child(context, node, 1);
+      const type = lowerTypeName(context, first, last);
+      if (node.type === "cast_expression") return { kind: "cast", operand: operand(3), type, ...place };
+      return { ...lowerList(context, type, child(context, node, 3)), ...place };
+    }
+    case "sizeof_expression": {
+      const inner = operand(1);
+      return { kind: "sizeof", of: inner.type, operand: inner, type: SIZE_T, ...place };
+    }
+    default:
+      throw text.unexpected(node.first);
+  }
+}
+
+function isPlace({ kind }: Expr): boolean {
+  return kind === "variable" || kind === "element" || kind === "member";
+}
+
+function dereference(base: Expr, place: Located): Expr {
+  const index: Expr = { kind: "integer", value: 0, type: INT, ...implied(place) };
+  return { kind: "element", base, index, type: pointee(base.type) ?? UNKNOWN, ...place };
+}
+
+function member(context: Context, object: Expr, name: string, place: Located): Expr {
+  const field = object.type.kind === "record" ? object.type.fields.find((each) => each.name === name) : undefined;
+  const definition = field && context.unit.members.get(field);
+  if (definition) context.uses.add(definition);
+  return { kind: "member", object, field: name, type: qualify(field?.type ?? UNKNOWN, object.type), ...place };
+}
+
+function step(context: Context, node: Syntax, target: Expr, operator: string, yieldsOld: boolean): Expr {
+  if (!isPlace(target)) return context.unknown(node.first, node.last);
+  const place = context.text.locate(node.first, node.last);
+  return {
+    kind: "assign",
+    operator: operator === "++" ? "+" : "-",
+    target,
+    value: { kind: "integer", value: 1, type: INT, ...implied(place) },
+    ...(yieldsOld && { yieldsOld }),
+    type: valueType(target.type),
+    ...place,
+  };
+}

@@ -1,0 +1,112 @@
+import type { Expr, Scope, Type, Variable } from "../../../program/model.js";
+import { append } from "../collections.js";
+import type { MacroTable } from "../preprocess/macro-table.js";
+import type { Token } from "../preprocess/token.js";
+import type { Range } from "../syntax/expanded-text.js";
+import { TYPE_KEYWORDS } from "../syntax/keywords.js";
+import { builtInTypedef } from "./types.js";
+
+/** The text that gives a name its meaning, and the names that this text uses in turn. */
+export interface Definition {
+  /** `name`, `struct name` for any tag, or `.name` for a member. */
+  readonly key: string;
+  /** For a member, the brace that opens its record. */
+  readonly record?: Token | undefined;
+  readonly local: boolean;
+  readonly ranges: readonly Range[];
+  readonly uses: ReadonlySet<Definition>;
+}
+
+export type Meaning =
+  | { readonly kind: "variable"; readonly variable: Variable }
+  | { readonly kind: "enumerator"; readonly value: Expr }
+  | { readonly kind: "typedef" | "tag" | "function"; readonly type: Type };
+
+interface Block {
+  end: number;
+}
+
+export interface Entry {
+  readonly name: string;
+  readonly meaning: Meaning;
+  readonly definition: Definition;
+  /** It is visible from this token to the end of its block. */
+  readonly from: number;
+  readonly block: Block;
+}
+
+/** Entries know where they are visible, so a position is a snapshot, and bodies can be lowered in any order. */
+export class SymbolTable {
+  private readonly entries: Entry[] = [];
+  private readonly byName = new Map<string, Entry[]>();
+  private block: Block = { end: Infinity };
+
+  constructor(readonly outer?: SymbolTable) {}
+
+  declare(name: string, meaning: Meaning, definition: Definition, from: number): void {
+    const entry = { name, meaning, definition, from, block: this.block };
+    this.entries.push(entry);
+    append(this.byName, name, entry);
+  }
+
+  lookup(name: string, position: number): Entry | undefined {
+    const entry = this.byName.get(name)?.findLast(({ from, block }) => from <= position && position <= block.end);
+    return entry ?? this.outer?.lookup(name, position);
+  }
+
+  lookupInBlock(name: string): Entry | undefined {
+    return this.byName.get(name)?.findLast(({ block }) => block === this.block);
+  }
+
+  /** Returns what closes the block, given its last token. */
+  openBlock(): (last: number) => void {
+    const { block: outer } = this;
+    const inner = (this.block = { end: Infinity });
+    return (last) => {
+      inner.end = last;
+      this.block = outer;
+    };
+  }
+
+  /** Innermost first. */
+  variablesAt(position: number): Variable[] {
+    const all = [...(this.outer?.entries ?? []), ...this.entries].reverse();
+    return all.flatMap((entry) =>
+      entry.meaning.kind === "variable" && this.lookup(entry.name, position) === entry ? entry.meaning.variable : [],
+    );
+  }
+}
+
+/** Structs, unions and enums share one space of tags. */
+export function tagKey(tag: string): string {
+  return `struct ${tag}`;
+}
+
+export class ScopeSnapshot implements Scope {
+  // Private at run time too, so that printing or comparing a statement does not walk the whole unit.
+  readonly #symbols: SymbolTable;
+  readonly #macros: MacroTable;
+  readonly #position: number;
+
+  constructor(symbols: SymbolTable, macros: MacroTable, position: number) {
+    this.#symbols = symbols;
+    this.#macros = macros;
+    this.#position = position;
+  }
+
+  variable(name: string): Variable | undefined {
+    const meaning = this.#symbols.lookup(name, this.#position)?.meaning;
+    return meaning?.kind === "variable" ? meaning.variable : undefined;
+  }
+
+  variables(): Variable[] {
+    return this.#symbols.variablesAt(this.#position);
+  }
+
+  knows(name: string): boolean {
+    if (this.#macros.isDefinedAt(name, this.#position)) return true;
+    const entry = this.#symbols.lookup(name.replace(/^(union|enum) /, "struct "), this.#position);
+    if (entry) return entry.meaning.kind !== "variable";
+    return builtInTypedef(name) !== undefined || name.split(" ").every((word) => TYPE_KEYWORDS.has(word));
+  }
+}
