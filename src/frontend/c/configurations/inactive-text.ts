@@ -44,17 +44,18 @@ function withMacroWords(names: Iterable<string>, choices: Choices): Set<string> 
 }
 
 function assignedThroughMacros(tokens: readonly Token[], words: ReadonlySet<string>, choices: Choices): Set<string> {
-  const bodiesOf = (names: Iterable<string>): (readonly Token[])[] =>
-    [...names].flatMap((name) => macrosNamed(name, choices)).map((macro) => macro.body);
+  const macrosAmong = (names: Iterable<string>): Macro[] => [...names].flatMap((name) => macrosNamed(name, choices));
   const assigned = new Set<string>();
-  for (const text of [tokens, ...bodiesOf(words)]) {
-    for (const name of assignedIn(text)) assigned.add(name);
+  for (const { body, parameters } of [{ body: tokens, parameters: [] as string[] }, ...macrosAmong(words)]) {
+    const names = assignedIn(body);
     // A macro that assigns anything may assign any of its arguments.
-    for (const [index, token] of text.entries()) {
-      if (text[index + 1]?.text !== "(" || !choices.definitions.has(token.text)) continue;
-      if (!bodiesOf(withMacroWords([token.text], choices)).some((body) => assignedIn(body).length > 0)) continue;
-      for (const name of identifiersIn(text.slice(index + 1, closingBracket(text, index + 1)))) assigned.add(name);
+    for (const [index, token] of body.entries()) {
+      if (body[index + 1]?.text !== "(" || !choices.definitions.has(token.text)) continue;
+      if (!macrosAmong(withMacroWords([token.text], choices)).some((macro) => assignedIn(macro.body).length > 0))
+        continue;
+      for (const name of identifiersIn(body.slice(index + 1, closingBracket(body, index + 1)))) names.push(name);
     }
+    for (const name of names) if (!parameters?.includes(name)) assigned.add(name);
   }
   return withMacroWords(assigned, choices);
 }

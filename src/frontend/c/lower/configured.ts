@@ -1,6 +1,6 @@
 /** Decides what an `#if` group inside a block becomes. */
 import type { Stmt } from "../../../program/model.js";
-import { lazy } from "../collections.js";
+import { append, lazy } from "../collections.js";
 import type { Group } from "../configurations/choices.js";
 import { declaredNames } from "../configurations/declared-names.js";
 import { describeInactive, isSelfContained } from "../configurations/inactive-text.js";
@@ -37,27 +37,22 @@ export function configuredStatement(context: Context, group: Group, body: readon
 }
 
 /**
- * Whether the group decides what a name means in the rest of its block, which ends at `blockEnd`. `earlier` holds the
- * names that the block's other groups have declared so far, and takes this one's.
+ * The groups that decide what a name of `group` means in the rest of its block, which ends at `blockEnd`. `earlier`
+ * holds the groups of the block that have declared each name so far, and takes this one.
  */
-export function rebindsNames(
+export function groupsRebinding(
   { symbols, text }: Context,
   group: Group,
   blockEnd: number,
-  earlier: Map<string, Group>,
-): boolean {
+  earlier: Map<string, Group[]>,
+): Group[] {
   const declared = group.branches.flatMap(({ arm }) => declaredNames(arm.items).map(({ key }) => key));
   const usedLater = lazy(() => text.wordsIn(group.to, blockEnd));
-  let rebinds = false;
-  for (const [index, key] of declared.entries()) {
-    const other = earlier.get(key);
+  return declared.flatMap((key, index) => {
+    const others = (earlier.get(key) ?? []).filter(({ node }) => node.span.end <= group.node.span.start);
+    append(earlier, key, group);
     // With a rival in another branch, another group or an outer scope, it is more than present or absent.
-    const rivalled =
-      declared.indexOf(key) < index ||
-      (other && other.node.span.end <= group.node.span.start) ||
-      symbols.lookup(key, group.from);
-    if (rivalled && usedLater().has(key.replace(/^(struct |\.)/, ""))) rebinds = true;
-    earlier.set(key, group);
-  }
-  return rebinds;
+    const rivalled = declared.indexOf(key) < index || others.length > 0 || symbols.lookup(key, group.from);
+    return rivalled && usedLater().has(key.replace(/^(struct |\.)/, "")) ? [group, ...others] : [];
+  });
 }

@@ -72,7 +72,8 @@ export class Context implements Names {
     const entry = this.symbols.lookup(name, index);
     if (entry) return entry.meaning.kind === "typedef" ? "type" : "value";
     if (builtInTypedef(name)) return "type";
-    if (name.startsWith("MPI_")) return "undeclared";
+    const called = this.text.at(index + 1) === "(" && this.text.at(index + 2) !== "*";
+    if (called || name === "NULL" || name.startsWith("MPI_")) return "undeclared";
     const { types, changed } = this.unit.usage();
     return !changed.has(name) && (types.has(name) || name.endsWith("_t")) ? "type" : "undeclared";
   };

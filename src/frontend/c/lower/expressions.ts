@@ -26,7 +26,10 @@ export function lowerExpression(context: Context, first: number, last: number): 
 
 export function lowerSyntax(context: Context, node: Syntax, called: boolean = false): Expr {
   const expression = context.nested(() => lowerNode(context, node, called));
-  return context.text.tokens[node.first]?.alias ? context.unit.macroNames.nameConstant(expression, node) : expression;
+  if (called || !context.text.tokens[node.first]?.alias) return expression;
+  return (
+    context.unit.macroNames.nameConstant(expression, node) ?? context.unknown(node.first, node.last, expression.type)
+  );
 }
 
 function child(context: Context, node: Syntax, index: number): Syntax {
@@ -48,8 +51,9 @@ function lowerNode(context: Context, node: Syntax, called: boolean): Expr {
       // When the parentheses are a macro's, the invocation is the only text that the expression has.
       return !inner.exact && place.exact && text.tokens[node.first]?.origin ? { ...inner, ...place } : inner;
     }
-    case "binary_expression":
-    case "comma_expression": {
+    case "comma_expression":
+      return lowerSequence(context, node);
+    case "binary_expression": {
       if (mayBeCast(context, child(context, node, 1).first)) return context.unknown(node.first, node.last);
       const operator = operatorAt(1) as BinaryOperator;
       const left = operand(0);
@@ -72,7 +76,7 @@ function lowerNode(context: Context, node: Syntax, called: boolean): Expr {
     case "subscript_expression": {
       const left = operand(0);
       const right = operand(2);
-      const [base, index] = pointee(right.type) ? [right, left] : [left, right];
+      const [base, index] = left.type.kind === "integer" && pointee(right.type) ? [right, left] : [left, right];
       return { kind: "element", base, index, type: pointee(base.type) ?? UNKNOWN, ...place };
     }
     case "field_expression": {
@@ -115,6 +119,18 @@ function lowerNode(context: Context, node: Syntax, called: boolean): Expr {
     }
     default:
       throw text.unexpected(node.first);
+  }
+}
+
+/** The grammar nests commas to the right, and C to the left. */
+function lowerSequence(context: Context, node: Syntax): Expr {
+  let left = lowerSyntax(context, child(context, node, 0));
+  for (let rest = child(context, node, 2); ; rest = child(context, rest, 2)) {
+    const next = rest.type === "comma_expression" ? child(context, rest, 0) : rest;
+    const right = lowerSyntax(context, next);
+    const place = context.text.locate(node.first, next.last);
+    left = { kind: "binary", operator: ",", left, right, type: valueType(right.type), ...place };
+    if (next === rest) return left;
   }
 }
 

@@ -18,16 +18,21 @@ export class MacroNames {
     }
   }
 
-  /** Wraps a constant expression in each macro that expands to precisely its tokens. */
-  nameConstant(expression: Expr, { first, last }: Range): Expr {
+  /**
+   * Wraps a constant expression in each macro that expands to precisely its tokens. Gives nothing if a build may
+   * replace the expression and no name can stand for it.
+   */
+  nameConstant(expression: Expr, { first, last }: Range): Expr | undefined {
     let named = expression;
     for (let alias = this.text.tokens[first]?.alias; alias; alias = alias.outer) {
       if (this.covers(alias, first - 1) || this.covers(alias, last + 1)) break;
-      if (!this.covers(alias, last) || !this.isNameable(alias) || !this.isOperand(alias.macro)) continue;
-      // With a body such as `WIDTH`, the shape is that of the inner macro's.
-      if (named === expression && !this.isOneOperand(first, last)) break;
-      if (!isConstant(expression)) break;
+      if (!this.covers(alias, last) || !this.isOperand(alias.macro)) continue;
       const { name } = alias.macro;
+      if (!this.isNameable(alias) || !this.isOneOperand(first, last) || !isConstant(expression)) {
+        if (this.isAdjustable(name) && expression.type.kind !== "array" && expression.kind !== "function")
+          return undefined;
+        continue;
+      }
       const { span, exact, type } = named;
       const definition = { ...named, exact: false };
       named = { kind: "constant", name, definition, adjustable: this.isAdjustable(name), type, span, exact };

@@ -7,7 +7,7 @@ import type { ExpandedText } from "../syntax/expanded-text.js";
 import { skipAttribute } from "../syntax/fragments.js";
 import { ASM_KEYWORDS } from "../syntax/keywords.js";
 import { startsDeclaration } from "../syntax/type-names.js";
-import { configuredStatement, rebindsNames, standsBetweenStatements } from "./configured.js";
+import { configuredStatement, groupsRebinding, standsBetweenStatements } from "./configured.js";
 import { implied, type Context } from "./context.js";
 import { lowerDeclaration } from "./declarations.js";
 import { lowerExpression } from "./expressions.js";
@@ -62,7 +62,7 @@ export class BodyLowering {
     const closeScope = context.symbols.openBlock();
     const body: Stmt[] = [];
     const open: { group: Group; index: number }[] = [];
-    const declaredInGroups = new Map<string, Group>();
+    const declaredInGroups = new Map<string, Group[]>();
     for (;;) {
       for (const mark of this.takeMarks()) {
         if (mark.kind === "if" && mark.group) open.push({ group: mark.group, index: body.length });
@@ -72,7 +72,8 @@ export class BodyLowering {
         const index = opened < 0 ? undefined : open.splice(opened)[0]?.index;
         if (index === undefined || !standsBetweenStatements(group, body.slice(index))) continue;
         body.push(configuredStatement(context, group, body.splice(index)));
-        if (!rebindsNames(context, group, close, declaredInGroups)) this.modelled.add(group);
+        this.modelled.add(group);
+        for (const each of groupsRebinding(context, group, close, declaredInGroups)) this.modelled.delete(each);
       }
       if (this.at >= close) break;
       body.push(this.statement());

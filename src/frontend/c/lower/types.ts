@@ -148,7 +148,6 @@ export function commonType(left: Type, right: Type): Type {
 }
 
 export function binaryType(operator: string, left: Type, right: Type): Type {
-  if (operator === ",") return valueType(right);
   if (/^([<>]=?|[=!]=|&&|\|\|)$/.test(operator)) return INT;
   if (operator === "<<" || operator === ">>") return promote(left);
   if (operator === "-" && pointee(left) && pointee(right)) return PTRDIFF_T;

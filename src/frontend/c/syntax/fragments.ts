@@ -23,6 +23,7 @@ const SPECIAL_FORMS = wordSet(`
 export function parseExpression(names: Names, first: number, last: number): Syntax {
   const { text } = names;
   const pieces: Piece[] = [];
+  const sequenceEnds: number[] = [];
   let afterOperand = false;
   for (let at = first; at <= last; at++) {
     const word = text.at(at);
@@ -44,7 +45,16 @@ export function parseExpression(names: Names, first: number, last: number): Synt
       pieces.push({ text: "(", first: at, last: at }, { text: "int", first: at + 1, last: close - 1 });
       pieces.push({ text: ")", first: close, last: close });
       at = close;
+    } else if (word === "[" && text.find(",", at + 1, text.closer(at)) < text.closer(at)) {
+      // The grammar has no comma operator in a subscript, other than in parentheses.
+      pieces.push({ text: "[", first: at, last: at }, { text: "(", first: at + 1, last: at + 1 });
+      sequenceEnds.push(text.closer(at));
+      afterOperand = false;
     } else if (OPERATORS.has(word)) {
+      if (at === sequenceEnds.at(-1)) {
+        pieces.push({ text: ")", first: at - 1, last: at - 1 });
+        sequenceEnds.pop();
+      }
       pieces.push({ text: word, first: at, last: at });
       afterOperand = word === ")" || word === "]" || word === "}";
     } else {

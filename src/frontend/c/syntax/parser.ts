@@ -42,7 +42,9 @@ const typeNames = new Map<number, string>();
 const parser = lazy((): Parser => {
   const require = createRequire(import.meta.url);
   const instance = new (require("tree-sitter") as typeof Parser)();
-  instance.setLanguage(require("tree-sitter-c") as Parser.Language);
+  const grammar = require("tree-sitter-c") as Parser.Language;
+  // Given node types, the binding compiles a class for each. That slows every start, and cursors need none.
+  instance.setLanguage({ ...grammar, nodeTypeInfo: [] });
   instance.setTimeoutMicros(limitOf("parseSeconds") * 1e6);
   return instance;
 });
