@@ -1,0 +1,154 @@
+/** The kernels that need no code generation. All of them keep the nest's order. */
+import { type ArrayKind, type Elements, kindOf, type TypedArray } from "../arrays.js";
+import { read, write } from "./access.js";
+import { type Axis, BY_INDEX, isRegular, type Nest, NEXT_ARRAY, ONCE, term, type Via } from "./nest.js";
+
+function picked(array: Elements, via: Via, turn: number): Elements {
+  return via === NEXT_ARRAY ? (array[turn] as Elements) : array;
+}
+
+function rereads(via: Via): boolean {
+  return typeof via === "object" && via.reread;
+}
+
+/** The element size that two arrays share, or 0. */
+export function commonWidth(source: Elements, target: Elements): number {
+  const width = (source as TypedArray).BYTES_PER_ELEMENT as number | undefined;
+  return width !== undefined && width === (target as TypedArray).BYTES_PER_ELEMENT ? width : 0;
+}
+
+/**
+ * The cases are the same on purpose. An engine optimises a subscript for at most four kinds of array, and is some
+ * twenty times slower beyond that, so each element size gets a subscript of its own.
+ */
+export function copyLine(
+  width: number,
+  source: Elements,
+  from: number,
+  fromStep: number,
+  target: Elements,
+  to: number,
+  toStep: number,
+  count: number,
+): void {
+  switch (width) {
+    case 1:
+      for (; count > 0; count--, from += fromStep, to += toStep) target[to] = source[from];
+      return;
+    case 2:
+      for (; count > 0; count--, from += fromStep, to += toStep) target[to] = source[from];
+      return;
+    case 4:
+      for (; count > 0; count--, from += fromStep, to += toStep) target[to] = source[from];
+      return;
+    case 8:
+      for (; count > 0; count--, from += fromStep, to += toStep) target[to] = source[from];
+      return;
+    default:
+      for (; count > 0; count--, from += fromStep, to += toStep) target[to] = source[from];
+  }
+}
+
+/** Copies the two innermost loops of a nest. */
+type Plane = (
+  nest: Nest,
+  source: Elements,
+  from: number,
+  target: Elements,
+  to: number,
+  rows: Axis,
+  columns: Axis,
+) => void;
+
+const regularPlane: Plane = (_nest, source, from, target, to, rows, columns) => {
+  const width = commonWidth(source, target);
+  for (let row = 0; row < rows.count; row++) {
+    const rowFrom = from + term(rows.fromVia, rows.from, row);
+    const rowTo = to + term(rows.toVia, rows.to, row);
+    copyLine(width, source, rowFrom, columns.from, target, rowTo, columns.to, columns.count);
+  }
+};
+
+const generalPlane: Plane = (nest, source, from, target, to, rows, columns) => {
+  const sourceAccess = nest.source.access;
+  const targetAccess = nest.target.access;
+  const reread = rereads(rows.fromVia) || rereads(rows.toVia);
+  const { count, fromVia, toVia, from: fromStep, to: toStep } = columns;
+  for (let row = 0; row < rows.count; row++) {
+    const rowSource = picked(source, rows.fromVia, row);
+    const rowTarget = picked(target, rows.toVia, row);
+    let rowFrom = from + term(rows.fromVia, rows.from, row);
+    let rowTo = to + term(rows.toVia, rows.to, row);
+    for (let column = 0; column < count; column++) {
+      if (reread) {
+        if (rereads(rows.fromVia)) rowFrom = from + term(rows.fromVia, rows.from, row);
+        if (rereads(rows.toVia)) rowTo = to + term(rows.toVia, rows.to, row);
+      }
+      const value = read(picked(rowSource, fromVia, column), sourceAccess, rowFrom + term(fromVia, fromStep, column));
+      write(picked(rowTarget, toVia, column), targetAccess, rowTo + term(toVia, toStep, column), value);
+    }
+  }
+};
+
+const blockPlane: Plane = (_nest, source, from, target, to, rows, columns) => {
+  // The constructor is cheaper than subarray(), which looks up a species first.
+  const Kind = kindOf(source) as ArrayKind;
+  const { buffer, byteOffset } = source as TypedArray;
+  for (let row = 0; row < rows.count; row++) {
+    const start = byteOffset + (from + term(rows.fromVia, rows.from, row)) * Kind.BYTES_PER_ELEMENT;
+    const block = new Kind(buffer, start, columns.count) as Uint8Array;
+    (target as Uint8Array).set(block, to + term(rows.toVia, rows.to, row));
+  }
+};
+
+function walk(
+  plane: Plane,
+  nest: Nest,
+  depth: number,
+  source: Elements,
+  from: number,
+  target: Elements,
+  to: number,
+): void {
+  const { axes } = nest;
+  const left = axes.length - depth;
+  const loop = left > 0 ? (axes[depth] as Axis) : ONCE;
+  if (left < 2) return plane(nest, source, from, target, to, ONCE, loop);
+  if (left === 2) return plane(nest, source, from, target, to, loop, axes[depth + 1] as Axis);
+  for (let turn = 0; turn < loop.count; turn++) {
+    const turnFrom = from + term(loop.fromVia, loop.from, turn);
+    const turnTo = to + term(loop.toVia, loop.to, turn);
+    walk(
+      plane,
+      nest,
+      depth + 1,
+      picked(source, loop.fromVia, turn),
+      turnFrom,
+      picked(target, loop.toVia, turn),
+      turnTo,
+    );
+  }
+}
+
+/** Whether the nest needs the slower of the two element kernels. */
+export function isGeneral({ source, target, axes }: Nest): boolean {
+  if (source.access !== BY_INDEX || target.access !== BY_INDEX) return true;
+  const depth = axes.length;
+  if (depth > 0 && !isRegular(axes[depth - 1] as Axis)) return true;
+  if (depth < 2) return false;
+  const { fromVia, toVia } = axes[depth - 2] as Axis;
+  return fromVia === NEXT_ARRAY || toVia === NEXT_ARRAY || rereads(fromVia) || rereads(toVia);
+}
+
+/** Copies element by element. */
+export function runFixed(nest: Nest): void {
+  const { source, target } = nest;
+  const plane = isGeneral(nest) ? generalPlane : regularPlane;
+  walk(plane, nest, 0, source.array, source.offset, target.array, target.offset);
+}
+
+/** Copies the innermost loop with `set`. The nest is independent, and that loop has a stride of 1 at both ends. */
+export function runBlocks(nest: Nest): void {
+  const { source, target } = nest;
+  walk(blockPlane, nest, 0, source.array, source.offset, target.array, target.offset);
+}

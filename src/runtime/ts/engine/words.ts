@@ -1,0 +1,71 @@
+/**
+ * Turns moves of bytes into loads and stores of 32-bit words. Four RGBA pixels become RGB in four loads and three
+ * stores, not twelve of each. Only the target's own bytes are stored, and no load leaves the span of the source's.
+ */
+
+/** A byte's displacement in the source and the target. */
+export interface ByteMove {
+  readonly from: number;
+  readonly to: number;
+}
+
+interface Load {
+  readonly name: string;
+  readonly start: number;
+  readonly size: number;
+}
+
+const TYPE_BY_SIZE: Readonly<Record<number, string>> = { 1: "Uint8", 2: "Uint16", 4: "Int32" };
+
+const ascending = (a: number, b: number): number => a - b;
+
+function coverWithLoads(bytes: readonly number[]): Load[] {
+  const sorted = [...bytes].sort(ascending);
+  const lowest = sorted[0] as number;
+  const limit = (sorted.at(-1) as number) + 1;
+  const size = [4, 2].find((candidate) => candidate <= limit - lowest) ?? 1;
+  const loads: Load[] = [];
+  let covered = -Infinity;
+  for (const byte of sorted) {
+    if (byte < covered) continue;
+    const alone = !sorted.some((other) => other > byte && other < byte + size);
+    const load = alone ? { start: byte, size: 1 } : { start: Math.min(byte, limit - size), size };
+    loads.push({ name: `w${loads.length}`, ...load });
+    covered = load.start + load.size;
+  }
+  return loads;
+}
+
+/** The expression whose bytes, lowest first, are the source's `bytes`. */
+function assemble(bytes: readonly number[], loads: readonly Load[]): string {
+  const masks = new Map<string, number>();
+  bytes.forEach((byte, place) => {
+    const load = loads.find(({ start, size }) => byte >= start && byte < start + size) as Load;
+    const shift = 8 * (place - (byte - load.start));
+    const shifted = shift < 0 ? `${load.name} >> ${-shift}` : `${load.name} << ${shift}`;
+    masks.set(shifted, (masks.get(shifted) ?? 0) | (0xff << (8 * place)));
+  });
+  return [...masks].map(([shifted, mask]) => `${shifted} & ${mask}`).join(" | ");
+}
+
+/** Statements on the DataViews `a` and `b`. `from` and `to` spell the address of a displacement. */
+export function wordStatements(
+  moves: readonly ByteMove[],
+  from: (displacement: number) => string,
+  to: (displacement: number) => string,
+): string[] {
+  const origins = new Map(moves.map((move) => [move.to, move.from]));
+  const loads = coverWithLoads([...origins.values()]);
+  const lines = loads.map(
+    ({ name, start, size }) => `const ${name} = a.get${TYPE_BY_SIZE[size]}(${from(start)}, true);`,
+  );
+  const places = [...origins.keys()].sort(ascending);
+  for (let index = 0; index < places.length;) {
+    const start = places[index] as number;
+    const size = [4, 2].find((candidate) => places[index + candidate - 1] === start + candidate - 1) ?? 1;
+    const bytes = places.slice(index, index + size).map((place) => origins.get(place) as number);
+    lines.push(`b.set${TYPE_BY_SIZE[size]}(${to(start)}, ${assemble(bytes, loads)}, true);`);
+    index += size;
+  }
+  return lines;
+}

@@ -1,0 +1,45 @@
+import { read, write } from "../engine/access.js";
+import { runFixed } from "../engine/fixed.js";
+import { runNest, SMALL_ELEMENTS } from "../engine/run.js";
+import { Position, repeat } from "./literal.js";
+import { checkSteps, lowerAxes, nestOf, totalTurns, withoutViews, writesOwnList } from "./lower.js";
+import { naturalAdvance, type Side } from "./sides.js";
+
+/** The positions of `to = from`, and the statement itself. */
+export function literalAssignment(from: Side, to: Side): { positions: Position[]; assign: () => void } {
+  const reading = new Position(from, naturalAdvance(from));
+  const writing = new Position(to, naturalAdvance(to));
+  return {
+    positions: [reading, writing],
+    assign: () => write(writing.array, to.access, writing.take(), read(reading.array, from.access, reading.take())),
+  };
+}
+
+function copyLiterally(counts: readonly number[], from: Side, to: Side): void {
+  const { positions, assign } = literalAssignment(from, to);
+  repeat(counts, 0, positions, assign);
+}
+
+/**
+ * Does exactly what these loops do, for any arrays and any numbers:
+ *
+ * ```js
+ * for (let i = 0; i < counts[0]; i++)
+ *   for (let j = 0; j < counts[1]; j++) // and so on
+ *     to = from;
+ * ```
+ *
+ * @example
+ * copyLoop([pixels, 3], strided(rgba, 0, [4, 1]), packed(rgb)); // rgb[k++] = rgba[i * 4 + j]
+ */
+export function copyLoop(counts: readonly number[], from: Side, to: Side): void {
+  checkSteps("copyLoop", counts.length, from, to);
+  const total = totalTurns(counts);
+  if (total === 0) return;
+  const axes = lowerAxes(counts, total, from, to, naturalAdvance(from), naturalAdvance(to));
+  if (axes === undefined) return copyLiterally(counts, from, to);
+  const nest = nestOf(from, to, axes);
+  if (total < SMALL_ELEMENTS && axes.length <= 2) runFixed(nest);
+  else if (writesOwnList(from, to)) copyLiterally(counts, from, to);
+  else runNest(total < SMALL_ELEMENTS ? nest : withoutViews(nest));
+}

@@ -1,0 +1,94 @@
+/** The two sides of a copy loop's assignment. Nothing here checks a value: a loop would not either. */
+import type { Elements } from "../arrays.js";
+import { VIEW_TYPES, type ViewType } from "../engine/access.js";
+import { BY_INDEX, type Lookup, NEXT_ARRAY } from "../engine/nest.js";
+
+/** A step that goes through an index list. Made by `listed` and `listedOnce`. */
+export interface Listed extends Lookup {
+  readonly scale: number | undefined;
+}
+
+/** As a step: the loop's counter picks one of several arrays, and adds nothing to the subscript. */
+export const nextArray: typeof NEXT_ARRAY = NEXT_ARRAY;
+
+/** What one loop adds to a subscript: a number is multiplied by the loop's counter. */
+export type Step = number | Listed | typeof nextArray;
+
+/** A DataView with the method to use on it. Made by `viewed`. */
+export class Viewed {
+  constructor(
+    readonly view: DataView,
+    readonly access: number,
+  ) {}
+}
+
+/** One side of the assignment. Made by `strided` and `packed`. */
+export interface Side {
+  readonly array: Elements;
+  readonly access: number;
+  readonly offset: number;
+  /** Undefined for a running counter. */
+  readonly steps: readonly Step[] | undefined;
+  readonly advance: number | undefined;
+}
+
+function side(
+  array: ArrayLike<unknown> | Viewed,
+  offset: number,
+  steps: Side["steps"],
+  advance: Side["advance"],
+): Side {
+  if (!(array instanceof Viewed)) return { array, access: BY_INDEX, offset, steps, advance };
+  return { array: array.view as unknown as Elements, access: array.access, offset, steps, advance };
+}
+
+/** `array[offset + i * steps[0] + j * steps[1] + …]`, with one step for each loop, outermost first. */
+export function strided(array: ArrayLike<unknown> | Viewed, offset: number, steps: readonly Step[]): Side {
+  return side(array, offset, steps, undefined);
+}
+
+// The functions below count their arguments: one that is passed but undefined spoils a subscript, as in the loop.
+
+/** `array[k]`, where `k` starts at `offset` (0), and `k += advance` (the size of what was copied) follows each use. */
+export function packed(array: ArrayLike<unknown> | Viewed, offset?: number, advance?: number): Side {
+  const given = arguments.length;
+  return side(array, given > 1 ? (offset as number) : 0, undefined, given > 2 ? Number(advance) : undefined);
+}
+
+function lookup(list: ArrayLike<number>, given: number, scale: unknown, first: unknown, reread: boolean): Listed {
+  return { list, first: given > 2 ? Number(first) : 0, reread, scale: given > 1 ? Number(scale) : undefined };
+}
+
+/** As a step: `list[first + i] * scale`, read for every element. */
+export function listed(list: ArrayLike<number>, scale?: number, first?: number): Listed {
+  return lookup(list, arguments.length, scale, first, true);
+}
+
+/** As a step: `list[first + i] * scale`, read once at the top of the loop's body. */
+export function listedOnce(list: ArrayLike<number>, scale?: number, first?: number): Listed {
+  return lookup(list, arguments.length, scale, first, false);
+}
+
+/** In place of an array: `view.getFloat32(index, littleEndian)` and the like, or the matching `set`. */
+export function viewed(view: DataView, type: ViewType, littleEndian?: boolean): Viewed {
+  const place = VIEW_TYPES.indexOf(type);
+  if (place < 0) throw new TypeError(`viewed: type must be one of ${VIEW_TYPES.join(", ")}, but is ${type}`);
+  return new Viewed(view, 2 * place + (littleEndian ? 1 : 0));
+}
+
+/** The bytes or elements that one assignment moves a running counter by, unless the side says otherwise. */
+export function naturalAdvance({ access }: Side): number {
+  return access === BY_INDEX ? 1 : (VIEW_WIDTHS[access >> 1] as number);
+}
+
+const VIEW_WIDTHS = VIEW_TYPES.map((type) => Number(type.replace(/\D+/, "")) / 8);
+
+/** The number of turns of `for (let i = start; i < end; i += step)`. */
+export function trips(start: number, end: number, step: number): number {
+  if (!(start < end)) return 0;
+  if (step <= 0 || (end === Infinity && step < Infinity)) return Infinity;
+  if (Number.isInteger(start) && Number.isInteger(step)) return Math.ceil((Math.ceil(end) - start) / step);
+  let turns = 0;
+  for (let i = start; i < end; i += step) turns++;
+  return turns;
+}

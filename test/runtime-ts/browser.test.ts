@@ -1,0 +1,65 @@
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+import { chromium } from "playwright-core";
+import { expect, onTestFinished, test } from "vitest";
+import { WebSocketServer } from "ws";
+
+const CHROMIUM = process.env.CHROMIUM ?? "/usr/bin/chromium";
+
+async function bundle(entry: string): Promise<{ code: string; inputs: string[] }> {
+  const { outputFiles, metafile } = await build({
+    entryPoints: [fileURLToPath(new URL(entry, import.meta.url))],
+    bundle: true,
+    minify: true,
+    format: "esm",
+    platform: "browser",
+    target: "es2022",
+    metafile: true,
+    write: false,
+  });
+  return { code: outputFiles[0]?.text ?? "", inputs: Object.keys(metafile.inputs) };
+}
+
+test("the whole runtime bundles on its own into less than 15 KB, minified and gzipped", async () => {
+  const { code, inputs } = await bundle("../../src/runtime/ts/index.ts");
+  expect(inputs.filter((input) => !input.includes("src/runtime/ts/"))).toEqual([]);
+  expect(gzipSync(code).length).toBeLessThan(15_000);
+});
+
+test.each([
+  { name: "with no policy", policy: undefined },
+  {
+    name: "under a strict Content Security Policy",
+    policy: "default-src 'none'; script-src 'self'; connect-src 'self'",
+  },
+])("runs in Chromium $name", async ({ policy }) => {
+  if (!existsSync(CHROMIUM)) {
+    throw new Error("Chromium is missing. Run: apt-get install -y --no-install-recommends chromium (or set CHROMIUM)");
+  }
+  const { code } = await bundle("./page.ts");
+  const server = createServer((request, response) => {
+    const isScript = request.url === "/page.js";
+    if (policy !== undefined) response.setHeader("Content-Security-Policy", policy);
+    response.setHeader("Content-Type", isScript ? "text/javascript" : "text/html");
+    response.end(isScript ? code : '<!doctype html><script type="module" src="/page.js"></script>');
+  }).listen(0, "127.0.0.1");
+  new WebSocketServer({ server }).on("connection", (socket) => socket.on("message", (message) => socket.send(message)));
+  await once(server, "listening");
+  const browser = await chromium.launch({ executablePath: CHROMIUM });
+  onTestFinished(() => browser.close().then(() => void server.close()));
+
+  const page = await browser.newPage();
+  const logged = page.waitForEvent("console", { predicate: (message) => message.type() === "log", timeout: 120_000 });
+  await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`, { waitUntil: "commit" });
+  expect(JSON.parse((await logged).text())).toEqual({
+    compiled: policy === undefined,
+    forbidden: policy !== undefined,
+    port: [0, 1, 0, 3, 0, 5],
+    socket: [0, 1, 0, 3, 0, 5],
+  });
+});
