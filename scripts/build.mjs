@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { cpSync } from "node:fs";
 import { createRequire } from "node:module";
+import { bundleCli } from "./lib/bundle-cli.mjs";
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 const compiled = spawnSync(process.execPath, [tsc], { stdio: "inherit" });
@@ -11,4 +12,10 @@ cpSync(new URL("../src/runtime/c", import.meta.url), new URL("../dist/runtime/c"
   recursive: true,
 });
 
-process.exitCode = compiled.status ?? 1;
+// esbuild has already printed why it failed.
+const isBundled = await bundleCli().then(
+  () => true,
+  (error) => (error.errors ? false : Promise.reject(error)),
+);
+
+process.exitCode = isBundled ? (compiled.status ?? 1) : 1;

@@ -111,11 +111,11 @@ export function volumeView(picture: ArrayPicture, count: number): Markup | undef
     return markup`<text x="${x + dx}" y="${y + dy}">${text}</text>`;
   };
   const axes = [
-    axis("i ↗", [depth / 2, 0, 0], -18, -12),
-    axis("j ↓", [0, rows / 2, 0], -18, 0),
-    axis("k →", [0, rows, columns / 2], 0, 14),
+    axis("a ↗", [depth / 2, 0, 0], -18, -12),
+    axis("b ↓", [0, rows / 2, 0], -18, 0),
+    axis("c →", [0, rows, columns / 2], 0, 14),
   ];
   const [width, height] = [project([depth, 0, columns])[0] + 4, project([0, rows, 0])[1] + margin];
-  return markup`<figure class="volume"><figcaption>${picture.name}[i][j][k]${picture.shape.length > 3 && "[…]"}</figcaption>
+  return markup`<figure class="volume"><figcaption>${picture.name}[a][b][c]${picture.shape.length > 3 && "[…]"}</figcaption>
 <svg role="img" aria-label="3-D view" width="${width}" height="${height}"><path class="walls" d="${farWalls}"/>${drawn}<path class="edges" d="${nearEdges}"/>${axes}</svg></figure>`;
 }

@@ -1,0 +1,42 @@
+// Puts the CLI into one CommonJS file, which Node loads several times faster than the modules that it is made of.
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { build } from "esbuild";
+import { projectRoot } from "./system.mjs";
+
+const SOURCES = path.join(projectRoot, "src");
+const BUNDLE = path.join(projectRoot, "dist/cli/bundle.cjs");
+
+/** A module finds its data files from its own URL, so each keeps the one that it has in dist/. */
+const keepModuleUrls = {
+  name: "keep-module-urls",
+  setup({ onLoad }) {
+    onLoad({ filter: /\.ts$/ }, ({ path: file }) => {
+      const fromBundle = path.relative(path.join(SOURCES, "cli"), file).replace(/\.ts$/, ".js");
+      const url = `require("node:url").pathToFileURL(__dirname + ${JSON.stringify(path.sep + fromBundle)}).href`;
+      const contents = readFileSync(file, "utf8").replaceAll("import.meta.url", url.replaceAll("\\\\", "/"));
+      return { contents, loader: "ts" };
+    });
+  },
+};
+
+export async function bundleCli() {
+  const { outputFiles } = await build({
+    absWorkingDir: projectRoot,
+    entryPoints: ["src/cli/program.ts"],
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    mainFields: ["module", "main"],
+    // Native, or large and loaded only when needed.
+    external: ["tree-sitter", "tree-sitter-c", "koffi", "ts-morph", "vscode-*"],
+    supported: { "dynamic-import": false },
+    plugins: [keepModuleUrls],
+    write: false,
+    logLevel: "warning",
+  });
+  // Renamed into place, so that a CLI which starts meanwhile never reads half of it.
+  const draft = `${BUNDLE}.${process.pid}`;
+  writeFileSync(draft, outputFiles[0].contents);
+  renameSync(draft, BUNDLE);
+}
