@@ -15,13 +15,14 @@ PL_INLINE MPI_Aint pl_datum(const pl_key *key, MPI_Aint item) {
   return word;
 }
 
-/* Hashes about `samples` of the key's parts and as many of its data, or all of them if that is 0. */
-PL_OUTLINE pl_hash pl_hash_key(const pl_key *key, int samples) {
-  pl_hash hash = (pl_hash)key->count * 64 + (pl_hash)key->kind;
+/* Hashes all of the key's parts and data, or only a few `samples` of each. */
+PL_INLINE pl_hash pl_hash_key(const pl_key *key, int samples) {
+  pl_hash hash = (pl_hash)key->count * 128 + (pl_hash)key->kind;
   for (MPI_Aint i = 0, step = samples ? key->part_count / 4 + 1 : 1; i < key->part_count; i += step) {
     const pl_part *part = &key->parts[i];
-    hash = pl_mix(hash * 31 + (pl_hash)part->address, part->type);
-    hash = pl_mix(hash + ((pl_hash)part->count << 32), part->stride);
+    hash = pl_mix(hash + (pl_hash)part->count * 0x100000001B3ull + (pl_hash)part->stride * 0xC2B2AE3D27D4EB4Full +
+                      (pl_hash)part->type * 0x165667B19E3779F9ull,
+                  part->address);
   }
   if (!pl_datum_size(key)) return hash;
   for (MPI_Aint i = key->count - 1, step = samples ? key->count / 4 + 1 : 1; i >= 0; i -= step)
@@ -29,9 +30,14 @@ PL_OUTLINE pl_hash pl_hash_key(const pl_key *key, int samples) {
   return pl_mix(hash, 0);
 }
 
+PL_OUTLINE pl_hash pl_full_hash(const pl_key *key) { return pl_hash_key(key, 0); }
+
 PL_INLINE int pl_same_key(const pl_key *kept, const pl_key *key) {
   if (kept->kind != key->kind || kept->count != key->count || kept->part_count != key->part_count) return 0;
-  if (key->part_count && __builtin_memcmp(kept->parts, key->parts, (pl_size)key->part_count * sizeof(pl_part))) return 0;
+  for (MPI_Aint i = 0; i < key->part_count; i++) {
+    const pl_part *a = &kept->parts[i], *b = &key->parts[i];
+    if ((a->address ^ b->address) | (a->count ^ b->count) | (a->stride ^ b->stride) | (a->type ^ b->type)) return 0;
+  }
   if (!pl_datum_size(key)) return 1;
   if (key->data_step == kept->data_step)
     return !__builtin_memcmp(kept->data, key->data, (pl_size)(key->count * key->data_step));
@@ -48,13 +54,15 @@ PL_OUTLINE pl_type *pl_find_key(pl_state *state, const pl_key *key) {
   pl_hash quick_hash = pl_hash_key(key, 1), full_hash = 0;
   pl_type **head = &state->by_key[quick_hash % PL_TYPE_BUCKETS];
   for (pl_type *type, **link = head; (type = *link); link = &type->next_by_key) {
-    if (type->quick_hash != quick_hash || (full_hash && type->full_hash != full_hash)) continue;
+    if (type->quick_hash != quick_hash || (full_hash && type->full_hash && type->full_hash != full_hash)) continue;
     if (pl_same_key(&type->key, key)) {
+      if (link == head) return type;
       *link = type->next_by_key;
       type->next_by_key = *head;
       return *head = type;
     }
-    full_hash = pl_hash_key(key, 0);
+    if (!full_hash) full_hash = pl_full_hash(key);
+    if (!type->full_hash) type->full_hash = pl_full_hash(&type->key);
   }
   return 0;
 }
@@ -74,14 +82,13 @@ PL_COLD pl_type *pl_new_type(const pl_key *key) {
   type->key.parts = parts;
   type->key.data = data;
   type->key.data_step = size;
-  type->handle = MPI_DATATYPE_NULL;
+  type->handle = type->real_handle = type->split_handle = MPI_DATATYPE_NULL;
   type->arena = arena;
   return type;
 }
 
 PL_COLD pl_type *pl_insert(pl_state *state, pl_type *type) {
   type->quick_hash = pl_hash_key(&type->key, 1);
-  type->full_hash = pl_hash_key(&type->key, 0);
   type->is_disjoint = pl_is_disjoint(&type->layout);
   type->weight += type->arena.bytes;
   state->types_made++;
@@ -229,13 +236,31 @@ PL_COLD pl_type *pl_build(pl_state *state, const pl_key *asked) {
     for (MPI_Aint i = 0; i < key.part_count; i++)
       (type->children[i] = pl_find_handle(state, (MPI_Datatype)parts[i].type))->holders++;
     pl_lay_out(type);
-    if (!(key.kind & PL_NO_HANDLE)) type->handle = pl_commit(&type->layout, type->bounds);
-    type->weight = PL_MPI_BYTES_PER_BLOCK * pl_listed_blocks(&type->layout);
+    MPI_Aint listed = pl_listed_blocks(&type->layout);
+    type->is_stand_in = key.kind & PL_PRIVATE && listed > PL_MAX_LANES && state->engine != PL_ENGINE_MPI;
+    if (type->is_stand_in) {
+      MPI_Type_contiguous(0, MPI_BYTE, &type->handle);
+    } else if (!(key.kind & PL_NO_HANDLE)) {
+      type->handle = pl_commit(&type->layout, type->bounds);
+      type->weight = PL_MPI_BYTES_PER_BLOCK * listed;
+    }
     pl_insert(state, type);
     pl_sweep(state);
   }
   __builtin_free(parts);
   return type;
+}
+
+/* What MPI is given for a handle, whose entry is `type` if it has one. */
+PL_INLINE MPI_Datatype pl_real_handle(pl_state *state, pl_type *type, MPI_Datatype handle) {
+  if (!type || !type->is_stand_in) return handle;
+  if (type->real_handle == MPI_DATATYPE_NULL) {
+    MPI_Aint weight = PL_MPI_BYTES_PER_BLOCK * pl_listed_blocks(&type->layout);
+    type->real_handle = pl_commit(&type->layout, type->bounds);
+    type->weight += weight;
+    state->weight_made += weight;
+  }
+  return type->real_handle;
 }
 
 PL_INLINE pl_type *pl_find_or_build(pl_state *state, const pl_key *key) {

@@ -13,6 +13,7 @@ typedef struct pl_piece {
   MPI_Aint stride;     /* only as a lane of a loop */
   const pl_unit *unit; /* null if the piece mixes several */
   const struct pl_loop *loop;
+  MPI_Aint packed_at; /* only as a lane: where it starts among an item's packed bytes */
 } pl_piece;
 
 /*
@@ -22,11 +23,12 @@ typedef struct pl_piece {
 typedef struct pl_loop {
   MPI_Aint count, lane_count;
   const int *list;
-  const pl_piece *lanes;
+  const pl_piece *lanes; /* the first has an offset of 0 */
   MPI_Aint item_bytes, item_blocks;
   MPI_Aint inner_stride; /* the distance between successive blocks in the first innermost loop */
   int dense;             /* all of its units are */
   int separable;         /* its lanes are blocks, and no two of them meet */
+  int transposes;        /* it or a loop within it does; see pl_is_transposing */
 } pl_loop;
 
 /* Loops are immutable and shared. Each is freed with the arena of the type that made it. */
@@ -56,7 +58,7 @@ PL_COLD void pl_arena_free(pl_arena arena) {
 #define PL_ARENA_TAKE(arena, type, count) ((type *)pl_arena_take(arena, (count) * PL_SIZEOF(type)))
 
 PL_INLINE pl_piece pl_empty_piece(void) {
-  pl_piece empty = {0, 0, 0, 0, 0};
+  pl_piece empty = {0, 0, 0, 0, 0, 0};
   return empty;
 }
 
@@ -67,6 +69,18 @@ PL_INLINE int pl_is_vector(const pl_loop *loop) { return loop->lane_count == 1 &
 
 PL_INLINE MPI_Aint pl_block_count(const pl_piece *piece) {
   return piece->loop ? piece->loop->count * piece->loop->item_blocks : 1;
+}
+
+/* What is inside a nest of vectors. */
+PL_INLINE const pl_piece *pl_innermost(const pl_piece *piece) {
+  while (piece->loop && pl_is_vector(piece->loop)) piece = piece->loop->lanes;
+  return piece;
+}
+
+/* Whether successive items share cache lines, while the blocks within an item do not. */
+PL_INLINE int pl_is_transposing(const pl_loop *loop) {
+  MPI_Aint stride = pl_abs(loop->lanes->stride);
+  return pl_is_vector(loop) && loop->count > 1 && stride <= 32 && stride < loop->inner_stride;
 }
 
 typedef struct pl_range {
@@ -117,11 +131,13 @@ PL_COLD pl_piece pl_make_loop(pl_arena *arena, MPI_Aint count, const int *list, 
                               MPI_Aint lane_count) {
   pl_loop *loop = PL_ARENA_TAKE(arena, pl_loop, 1);
   pl_piece *own = PL_ARENA_TAKE(arena, pl_piece, lane_count);
-  pl_piece whole = {lanes[0].offset, 0, 0, lanes[0].unit, loop};
-  pl_loop made = {count, lane_count, list, own, 0, 0, 0, 1, 0};
+  pl_piece whole = {lanes[0].offset, 0, 0, lanes[0].unit, loop, 0};
+  pl_loop made = {count, lane_count, list, own, 0, 0, 0, 1, 0, 0};
   for (MPI_Aint i = 0; i < lane_count; i++) {
     own[i] = lanes[i];
     own[i].offset -= whole.offset;
+    own[i].packed_at = made.item_bytes;
+    made.transposes |= own[i].loop && own[i].loop->transposes;
     made.item_bytes += own[i].bytes;
     made.item_blocks += pl_block_count(&own[i]);
     made.dense &= pl_is_dense(&own[i]);
@@ -129,6 +145,7 @@ PL_COLD pl_piece pl_make_loop(pl_arena *arena, MPI_Aint count, const int *list, 
   }
   made.inner_stride = own->loop ? own->loop->inner_stride : pl_abs(own->stride);
   made.separable = pl_is_separable(&made);
+  made.transposes |= pl_is_transposing(&made);
   *loop = made;
   whole.bytes = count * made.item_bytes;
   return whole;
@@ -167,9 +184,8 @@ PL_COLD pl_piece pl_repeat(pl_arena *arena, MPI_Aint count, MPI_Aint stride, pl_
 
 /* True only for nested vectors that provably name no byte twice: each stride clears all the smaller ones. */
 PL_COLD int pl_is_disjoint(const pl_piece *whole) {
-  const pl_piece *block = whole;
-  for (; block->loop; block = block->loop->lanes)
-    if (!pl_is_vector(block->loop)) return 0;
+  const pl_piece *block = pl_innermost(whole);
+  if (block->loop) return 0;
   for (const pl_loop *loop = whole->loop; loop; loop = loop->lanes->loop) {
     MPI_Aint stride = pl_abs(loop->lanes->stride), covered = block->bytes;
     for (const pl_loop *other = whole->loop; other; other = other->lanes->loop)

@@ -7,7 +7,7 @@
  * Thousands of long lists would not fit in memory. So a heavy type that a transfer has already taken
  * may go sooner, once this many new types, of this weight in bytes, have followed its last use.
  */
-#define PL_HEAVY_TYPE (16 * PL_KB)
+#define PL_HEAVY_TYPE (4 * PL_KB)
 #define PL_KEPT_HEAVY_TYPES 32
 #define PL_KEPT_WEIGHT (128 * PL_MB)
 
@@ -19,12 +19,16 @@ PL_INLINE void pl_touch(const pl_state *state, pl_type *type) {
 PL_INLINE int pl_is_stale(const pl_state *state, const pl_type *type) {
   long long age = state->types_made - type->types_at_last_use;
   if (type->holders || type->is_predefined) return 0;
-  return age > PL_KEPT_TYPES || (type->was_transferred && type->weight > PL_HEAVY_TYPE && age > PL_KEPT_HEAVY_TYPES &&
-                                 state->weight_made - type->weight_at_last_use > PL_KEPT_WEIGHT);
+  if (age > PL_KEPT_TYPES) return 1;
+  long long kept_weight = type->is_stand_in ? PL_KEPT_WEIGHT / 8 : PL_KEPT_WEIGHT;
+  return type->was_transferred && type->weight > PL_HEAVY_TYPE && age > PL_KEPT_HEAVY_TYPES &&
+         state->weight_made - type->weight_at_last_use > kept_weight;
 }
 
 PL_COLD void pl_free_type(pl_type *type) {
   if (type->handle != MPI_DATATYPE_NULL && !type->is_predefined) MPI_Type_free(&type->handle);
+  if (type->real_handle != MPI_DATATYPE_NULL) MPI_Type_free(&type->real_handle);
+  if (type->split_handle != MPI_DATATYPE_NULL) MPI_Type_free(&type->split_handle);
   pl_arena_free(type->arena);
 }
 
@@ -49,7 +53,7 @@ PL_COLD void pl_evict(pl_state *state, pl_type *type) {
 /* Evicts stale types, if enough have been made since the last sweep to pay for one. */
 PL_COLD void pl_sweep(pl_state *state) {
   if (state->types_made - state->types_at_sweep < PL_KEPT_TYPES / 4 &&
-      state->weight_made - state->weight_at_sweep < PL_KEPT_WEIGHT / 4)
+      state->weight_made - state->weight_at_sweep < PL_KEPT_WEIGHT / 16)
     return;
   state->types_at_sweep = state->types_made;
   state->weight_at_sweep = state->weight_made;
@@ -96,6 +100,17 @@ PL_COLD int pl_read_choice(const char *name, const char *first, const char *seco
   pl_abort();
 }
 
+/* Asking MPI would take a collective call, so this goes by what the launchers of MPICH and Open MPI say. */
+PL_COLD int pl_is_on_one_node(void) {
+  const char *local = pl_getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  char all[16];
+  int ranks;
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  __builtin_snprintf(all, sizeof all, "%d", ranks);
+  if (!local) local = pl_getenv("MPI_LOCALNRANKS");
+  return local && !__builtin_strcmp(local, all);
+}
+
 PL_COLD void pl_start(void) {
   if (packlift_state) {
     pl_unlock();
@@ -111,6 +126,7 @@ PL_COLD void pl_start(void) {
       (int)pl_min(pl_best_instruction_set(), pl_read_choice("PACKLIFT_SIMD", "portable", "avx2", "avx512"));
   state->prints_stats = stats && *stats && *stats != '0';
   state->type_keyval = state->window_keyval = MPI_KEYVAL_INVALID;
+  state->is_on_one_node = pl_is_on_one_node();
   MPI_Query_thread(&thread_level);
   state->is_multithreaded = thread_level > MPI_THREAD_FUNNELED;
   MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, pl_finish, &keyval, 0);

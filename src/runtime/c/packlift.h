@@ -28,10 +28,13 @@
 #include "lifetime.h"
 #include "cache.h"
 #include "constructors.h"
+#include "pack.h"
+#include "policy.h"
 #include "engine.h"
 #include "requests.h"
 #include "point_to_point.h"
 #include "collectives.h"
 #include "put.h"
+#include "deferral.h"
 #include "checks.h"
 #endif

@@ -35,7 +35,10 @@ extern "C" {
 extern char *pl_getenv(const char *) PL_FROM_LIBC("getenv");
 extern int pl_dprintf(int, const char *, ...) PL_FROM_LIBC("dprintf");
 extern int pl_sched_yield(void) PL_FROM_LIBC("sched_yield");
-#ifdef __linux__
+#if defined(__linux__) && defined(__LP64__) && (defined(__x86_64__) || defined(__aarch64__) || defined(__powerpc__))
+#define PL_MAPS_PAGES
+extern void *pl_mmap(void *, pl_size, int, int, int, long) PL_FROM_LIBC("mmap");
+extern int pl_munmap(void *, pl_size) PL_FROM_LIBC("munmap");
 extern int pl_madvise(void *, pl_size, int) PL_FROM_LIBC("madvise");
 #endif
 #ifdef _OPENMP
@@ -82,6 +85,21 @@ PL_OUTLINE void *pl_reallocate(void *memory, MPI_Aint bytes) {
 
 #define PL_SIZEOF(type) ((MPI_Aint)sizeof(type))
 #define PL_ALLOCATE(type, count) ((type *)pl_reallocate(0, (count) * PL_SIZEOF(type)))
+
+#ifdef PL_MAPS_PAGES
+/* Fresh pages, huge where the system allows. Memory from malloc may already lie in small ones. */
+PL_COLD char *pl_map_pages(MPI_Aint bytes) {
+  const int read_and_write = 3, private_and_anonymous = 0x22, prefer_huge_pages = 14;
+  void *pages = pl_mmap(0, (pl_size)bytes, read_and_write, private_and_anonymous, -1, 0);
+  if ((MPI_Aint)pages == -1) pl_fail("out of memory");
+  pl_madvise(pages, (pl_size)bytes, prefer_huge_pages);
+  return (char *)pages;
+}
+PL_INLINE void pl_unmap_pages(char *pages, MPI_Aint bytes) { pl_munmap(pages, (pl_size)bytes); }
+#else
+PL_INLINE char *pl_map_pages(MPI_Aint bytes) { return PL_ALLOCATE(char, bytes); }
+PL_INLINE void pl_unmap_pages(char *pages, MPI_Aint bytes) { (void)bytes, __builtin_free(pages); }
+#endif
 
 /* How many threads a copy may use here. */
 PL_INLINE int pl_available_threads(void) {

@@ -22,7 +22,7 @@ PL_OUTLINE int pl_posted(int result, pl_stage *stage, const MPI_Request *request
     pl_file_pending(pl_lock(), stage);
     pl_unlock();
   } else {
-    pl_close(stage, 0);
+    pl_close(stage, 0, 0);
   }
   return result;
 }
@@ -33,9 +33,7 @@ PL_INLINE void pl_clear_statuses(MPI_Status *statuses, int count) {
 }
 
 PL_OUTLINE MPI_Aint pl_received_bytes(const MPI_Status *status) {
-  int cancelled = 0, bytes = 0;
-  MPI_Test_cancelled(status, &cancelled);
-  if (cancelled) return 0;
+  int bytes = 0;
   MPI_Get_count(status, MPI_BYTE, &bytes);
   if (bytes != MPI_UNDEFINED) return bytes;
   MPI_Count many = 0;
@@ -96,9 +94,11 @@ PL_OUTLINE int pl_end_batch(pl_batch *batch, int result, const MPI_Request *requ
     } else if (stage->is_incoming) {
       int slot = indices ? 0 : stage->position, slots = !indices ? slot + 1 : index_count ? *index_count : 1;
       while (indices && slot < slots && indices[slot] != stage->position) slot++;
-      pl_close(stage, slot < slots ? pl_received_bytes(&batch->statuses[slot]) : 0);
+      int is_void = slot >= slots;
+      if (!is_void) MPI_Test_cancelled(&batch->statuses[slot], &is_void);
+      pl_close(0, stage, is_void ? 0 : pl_received_bytes(&batch->statuses[slot]));
     } else {
-      pl_close(stage, 0);
+      pl_close(stage, 0, 0);
     }
   }
   if (batch->allocated) __builtin_free(batch->allocated);

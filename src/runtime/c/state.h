@@ -2,7 +2,7 @@
 
 enum { PL_ENGINE_MPI, PL_ENGINE_PACKLIFT, PL_ENGINE_AUTO };
 
-/* One argument of a constructor. It is all words, handle included, so that it can be compared as bytes. */
+/* One argument of a constructor. The handle is held as a word, whatever its type in this MPI. */
 typedef struct pl_part {
   MPI_Aint address, count, stride, type;
 } pl_part;
@@ -14,7 +14,8 @@ enum {
   PL_OFFSETS = 4,        /* `data` holds an address-sized word for each item */
   PL_RESIZED = 8,        /* the part's stride is the new extent */
   PL_UNIT = 16,          /* a predefined type, or one of the program's own */
-  PL_NO_HANDLE = 32      /* only the kernels use it, so MPI never sees it */
+  PL_NO_HANDLE = 32,     /* only the kernels use it, so MPI never sees it */
+  PL_PRIVATE = 64        /* only pl_ calls get its handle, which may therefore be a stand-in */
 };
 
 /* A constructor call. */
@@ -30,33 +31,49 @@ typedef struct pl_traffic {
   long long calls, bytes;
 } pl_traffic;
 
+/* What packing a type has lately cost, in clock ticks, with ordinary stores [0] and with streaming ones [1]. */
+typedef struct pl_timing {
+  unsigned packs;
+  long long ticks[2];
+} pl_timing;
+
 typedef struct pl_type {
   struct pl_type *next_by_key, *next_by_handle;
-  pl_hash quick_hash, full_hash;
+  pl_hash quick_hash, full_hash; /* the second is 0 until it is needed */
   pl_key key;
   MPI_Datatype handle;
+  MPI_Datatype real_handle; /* for a stand-in, once MPI has needed it */
   pl_piece layout;
   pl_range bounds;
   pl_unit unit; /* only for PL_UNIT */
-  int is_predefined, is_disjoint;
+  int is_predefined, is_disjoint, is_stand_in;
   int was_transferred; /* since a constructor last returned it */
   long holders;        /* types built on it, transfers in progress, and threads that just asked for it */
   long long types_at_last_use, weight_at_last_use, weight;
   struct pl_type **children; /* one for each part */
   pl_traffic traffic[2];     /* by engine */
+  pl_timing timing;
+  MPI_Datatype split_handle; /* see pl_split_stage */
   pl_arena arena;
 } pl_type;
+
+typedef struct pl_slab {
+  char *mapping, *next;
+  MPI_Aint mapped_bytes, room;
+  int stages;
+} pl_slab;
 
 /* Staging memory, with what a transfer through it must remember. */
 typedef struct pl_stage {
   struct pl_stage *next;
   char *bytes;
   MPI_Aint capacity;
+  pl_slab *slab; /* null if the bytes follow this header */
   MPI_Request request;
   pl_type *type;    /* of the whole message */
   MPI_Aint address; /* the program's buffer */
   long long posted; /* orders deliveries */
-  int is_incoming;
+  int is_outgoing, is_incoming;
   int position; /* in the array of a completion call */
 } pl_stage;
 
@@ -65,12 +82,13 @@ typedef struct pl_stage {
 
 typedef struct pl_state {
   int version; /* first in every version */
-  int engine, instruction_set, prints_stats, is_multithreaded;
+  int engine, instruction_set, prints_stats, is_multithreaded, is_on_one_node;
   int type_keyval, window_keyval;
   MPI_Aint foreign_types;
   long long types_made, weight_made, types_at_sweep, weight_at_sweep;
   pl_traffic evicted_traffic[2];
   pl_stage *idle_stages;
+  pl_slab *slab; /* the one with room left */
   MPI_Aint idle_bytes, put_bytes;
   long long posted;
   long pending_count;

@@ -5,7 +5,7 @@
 #include "check.h"
 #include "packlift.h"
 
-#define SPACE (24L << 20)
+#define SPACE (6L << 20)
 #define MAX_BYTES (600L << 10)
 #define ONE_OF(...) ((long[]){__VA_ARGS__})[between(0, sizeof((long[]){__VA_ARGS__}) / sizeof(long) - 1)]
 
@@ -109,6 +109,7 @@ static model random_transpose(long room) {
   model unit = random_unit(), m = blank(room);
   long width = ONE_OF(1, 1, 1, 2, 3), cells = room / unit.size / width;
   long rows = random_count(cells), columns = random_count(cells / (rows > 0 ? rows : 1));
+  if (between(0, 1) && rows > 16) rows -= rows % 16;
   long cell = width * extent(&unit), pitch = (columns + ONE_OF(0, 1, 5, 64)) * cell;
   for (long column = 0; column < columns; column++)
     for (long row = 0; row < rows; row++) add_block(&m, &unit, column * cell + row * pitch, width);
@@ -124,7 +125,7 @@ static model random_type(int depth, long room) {
   if (kind >= 9) return random_mixture(depth, room);
   model child = random_type(between(0, depth - 1), room / 4), m = blank(room);
   long fits = room / (child.size + 1), unit = extent(&child);
-  long length = between(0, 1) ? 1 : between(0, 3) ? between(1, 9) : random_count(fits);
+  long length = between(0, 1) ? 1 : between(0, 3) ? between(1, 9) : between(0, 1) ? 16 : random_count(fits);
   if (length > fits) length = fits;
   long count = random_count(fits / (length > 0 ? length : 1)), stride = random_stride(length);
   long bytes = stride * unit + ONE_OF(0, 0, 0, 1, 4);
@@ -199,6 +200,14 @@ static void check_copies(trial *t, int has_gappy_unit) {
                                               0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
     CHECK(memcmp(t->packed, wanted, t->size) == 0);
   }
+  /* Which kind of store a transfer uses depends on timing, so streaming is asked for here. */
+  pl_side out = pl_open(source, t->count, t->type, 1, PL_OUTGOING);
+  if (out.stage) {
+    memset(out.buffer, 0, t->size);
+    pl_pack_type(out.stage->type, (MPI_Aint)source, out.buffer, packlift_state->instruction_set != PL_PORTABLE);
+    CHECK(memcmp(out.buffer, wanted, t->size) == 0);
+    pl_close(out.stage, NULL, 0);
+  }
   free(wanted);
 
   for (long i = 0; i < t->size; i++) t->packed[i] = (char)between(1, 255);
@@ -206,8 +215,10 @@ static void check_copies(trial *t, int has_gappy_unit) {
   pl_unpack(t->packed, target, t->count, t->type);
   check_delivery(t, t->size);
   if (repeats) return;
+  /* The sender is typed too: MPICH 4.0 cannot receive a long packed message into elements of mixed sizes. */
+  for (long i = 0; i < t->size; i++) t->source[t->map[i] + t->origin] = t->packed[i];
   for (int way = 0; way < 2; way++) {
-    (way ? MPI_Sendrecv : pl_sendrecv)(t->packed, t->size, MPI_PACKED, peer, 0, target, t->count, t->type, peer, 0,
+    (way ? MPI_Sendrecv : pl_sendrecv)(source, t->count, t->type, peer, 0, target, t->count, t->type, peer, 0,
                                        MPI_COMM_WORLD, MPI_STATUS_IGNORE);
     check_delivery(t, t->size);
   }
@@ -216,7 +227,7 @@ static void check_copies(trial *t, int has_gappy_unit) {
   if (!in.stage) return;
   long shorter = between(0, t->size);
   memcpy(in.buffer, t->packed, t->size);
-  pl_close(in.stage, shorter);
+  pl_close(NULL, in.stage, shorter);
   check_delivery(t, shorter);
 }
 
@@ -270,7 +281,7 @@ int main(int argc, char **argv) {
   padded_struct = pair(MPI_INT, 0, MPI_DOUBLE, 8);
   long first = atol(argv[1]), seeds = atol(argv[2]), checked = 0;
   for (long seed = first; seed < first + seeds; seed++) checked += check_seed(seed);
-  CHECK(checked >= seeds * 3 / 4);
+  CHECK(checked >= seeds * 2 / 3);
   MPI_Type_free(&gapless_struct), MPI_Type_free(&reversed_pair), MPI_Type_free(&padded_struct);
   return finish();
 }

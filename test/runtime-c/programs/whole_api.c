@@ -1,9 +1,9 @@
 /* Uses every name of the interface once. It is valid as C99 and as C++11, and includes no system header. */
 #include "packlift.h"
 
-/* Names that <string.h>, <stdlib.h> and <math.h> would take. */
+/* Names that <stdlib.h> and <stdio.h> would take. */
 #ifndef __cplusplus
-int index, random, y1;
+int div, rename;
 #endif
 
 static int all_equal(const double *a, const double *b, int count) {

@@ -1,0 +1,45 @@
+/* ---- Skipping the commit of a type that MPI will never see ---- */
+
+/*
+ * Committing a list costs dozens of times more than gathering through it, which matters when it changes
+ * every step. A constructor written directly as the argument of a pl_ call cannot reach anyone else, so
+ * these macros let it return a stand-in. The call commits the real type only if it picks the MPI engine.
+ */
+PL_INLINE void pl_begin_argument(int is_constructor) {
+  if (is_constructor) pl_argument_depth++;
+}
+
+PL_INLINE MPI_Datatype pl_end_argument(int is_constructor, MPI_Datatype type) {
+  if (is_constructor) pl_argument_depth--;
+  return type;
+}
+
+#define PL_IS_CONSTRUCTOR(text) (__builtin_strncmp(text "   ", "pl_", 3) == 0)
+#define PL_ARGUMENT(text, type) \
+  pl_end_argument(PL_IS_CONSTRUCTOR(text), (pl_begin_argument(PL_IS_CONSTRUCTOR(text)), (type)))
+
+#define pl_send(at, n, type, ...) pl_send(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_ssend(at, n, type, ...) pl_ssend(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_bsend(at, n, type, ...) pl_bsend(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_rsend(at, n, type, ...) pl_rsend(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_isend(at, n, type, ...) pl_isend(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_issend(at, n, type, ...) pl_issend(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_ibsend(at, n, type, ...) pl_ibsend(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_irsend(at, n, type, ...) pl_irsend(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_recv(at, n, type, ...) pl_recv(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_irecv(at, n, type, ...) pl_irecv(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_sendrecv_replace(at, n, type, ...) pl_sendrecv_replace(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_bcast(at, n, type, ...) pl_bcast(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_put(at, n, type, ...) pl_put(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_pack(at, n, type, ...) pl_pack(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_unpack(buffer, at, n, type) pl_unpack(buffer, at, n, PL_ARGUMENT(#type, type))
+#define pl_sendrecv(from, n, out, peer, tag, to, m, in, ...) \
+  pl_sendrecv(from, n, PL_ARGUMENT(#out, out), peer, tag, to, m, PL_ARGUMENT(#in, in), __VA_ARGS__)
+#define pl_scatter(from, n, out, to, m, in, ...) \
+  pl_scatter(from, n, PL_ARGUMENT(#out, out), to, m, PL_ARGUMENT(#in, in), __VA_ARGS__)
+#define pl_gather(from, n, out, to, m, in, ...) \
+  pl_gather(from, n, PL_ARGUMENT(#out, out), to, m, PL_ARGUMENT(#in, in), __VA_ARGS__)
+#define pl_allgather(from, n, out, to, m, in, ...) \
+  pl_allgather(from, n, PL_ARGUMENT(#out, out), to, m, PL_ARGUMENT(#in, in), __VA_ARGS__)
+#define pl_alltoall(from, n, out, to, m, in, ...) \
+  pl_alltoall(from, n, PL_ARGUMENT(#out, out), to, m, PL_ARGUMENT(#in, in), __VA_ARGS__)

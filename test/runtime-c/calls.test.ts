@@ -1,0 +1,37 @@
+import { describe, it } from "vitest";
+import { ENGINES, MPI_LIBRARIES } from "../support/mpi.js";
+import { expectToPass, SANITIZERS, useBuilder } from "./harness.js";
+
+const build = useBuilder();
+
+// Without optimisation these build several times faster, and the sanitizers see every access.
+const CHECKED = ["-O0", ...SANITIZERS];
+
+describe.each(MPI_LIBRARIES)("on %s", (library) => {
+  it.each(ENGINES)("sends, receives and completions behave as MPI's do with engine %s", async (engine) => {
+    const program = await build(library, ["transfers.c", "second_file.c"], CHECKED);
+    await expectToPass({ library, program, engine, ranks: 2 });
+  });
+
+  it.each([
+    { ranks: 1, engine: "packlift" },
+    { ranks: 2, engine: "mpi" },
+    { ranks: 3, engine: "auto" },
+    { ranks: 4, engine: "packlift" },
+  ] as const)("collectives and puts match MPI's on $ranks ranks with engine $engine", async ({ ranks, engine }) => {
+    await expectToPass({ library, program: await build(library, ["collectives.c"], CHECKED), engine, ranks });
+  });
+
+  it.each(["mpi", "auto"] as const)("a failed assumption stages every transfer with engine %s", async (engine) => {
+    await expectToPass({ library, program: await build(library, ["overlap.c"], CHECKED), engine, ranks: 1 });
+  });
+
+  it("the cache hits, notices changes and stays bounded", async () => {
+    await expectToPass({ library, program: await build(library, ["cache.c"], CHECKED), engine: "auto", ranks: 1 });
+  });
+
+  it("threads transfer at the same time under MPI_THREAD_MULTIPLE", async () => {
+    const program = await build(library, ["threads.c"], [...CHECKED, "-pthread"]);
+    await expectToPass({ library, program, engine: "auto", ranks: 2 });
+  });
+});
