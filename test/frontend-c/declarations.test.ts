@@ -24,6 +24,7 @@ describe("declarations", () => {
     ["enum side { L, R } u;", "int"],
     ["MPI_Request u[4];", "[4]MPI_Request"],
     ["Unseen *u;", "*Unseen"],
+    ["typedef Unseen (*rule)(Unseen[]); Unseen *u;", "*Unseen"],
     ["_Atomic(int) u;", "volatile int"],
     ["static u = 1;", "int"],
     ["float v[2]; __typeof__(v[0]) *u;", "*float"],
@@ -149,17 +150,22 @@ void f(int i) {
     expect(inner.pragmas.map(({ span }) => textOf(source, { span, exact: true }))).toEqual(["SIMD"]);
   });
 
-  it.each(["a = ;", "g(a;", "if (a) {", "a = a @ 1;", "FOREACH(a) { }", "int x __attribute__((cleanup(g)));"])(
-    "confines the error in %j to its function",
-    (code) => {
-      const unit = load(`int n;\nvoid bad(int a) {\n  n; ${code}\n}\nvoid good(void) { n++; }`);
-      const [bad, good] = unit.functions;
-      expect(bad?.error?.message).toBeTruthy();
-      expect(narrow(bad?.body.body[0], "unknown").mentions.map(({ name }) => name)).toEqual(["a", "n"]);
-      expect(good?.error).toBeUndefined();
-      expect(show(narrow(good?.body.body[0], "expression").expression)).toBe("(n += 1 old)");
-    },
-  );
+  it.each([
+    "a = ;",
+    "g(a;",
+    "if (a) {",
+    "a = a @ 1;",
+    "FOREACH(a) { }",
+    "LOCKED a = 1;",
+    "int x __attribute__((cleanup(g)));",
+  ])("confines the error in %j to its function", (code) => {
+    const unit = load(`int n;\nvoid bad(int a) {\n  n; ${code}\n}\nvoid good(void) { n++; }`);
+    const [bad, good] = unit.functions;
+    expect(bad?.error?.message).toBeTruthy();
+    expect(narrow(bad?.body.body[0], "unknown").mentions.map(({ name }) => name)).toEqual(["a", "n"]);
+    expect(good?.error).toBeUndefined();
+    expect(show(narrow(good?.body.body[0], "expression").expression)).toBe("(n += 1 old)");
+  });
 
   it("keeps the names of a global declaration that does not parse as variables", () => {
     expect(lastExpression("double *RESTRICT u, w; void f(void) { w; }")).toMatchObject({

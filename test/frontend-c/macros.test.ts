@@ -95,6 +95,7 @@ describe("spans", () => {
   it.each([
     ["FOR_ROWS(a, j) { b++; }", ["FOR_ROWS(a, j) { b++; }"]],
     ["TIMER(a);", ["TIMER(a);"]],
+    ["for (;;) {\n#if X\n#undef K\n#endif\n}", ["~for (;;) {\n#if X\n#undef K\n#endif\n}"]],
     ["TWO(a);", ["~TWO(a)", "~TWO(a);"]],
     ["ID(a++; b++;)", ["a++;", "b++;"]],
     ["for (;;) {\n#define K 1\n}", ["~for (;;) {\n#define K 1\n}"]],

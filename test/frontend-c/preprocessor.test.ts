@@ -158,6 +158,7 @@ describe("limits", () => {
     ["a long sum", () => inBody(`a${" + a".repeat(DEEP)};`)],
     ["prefix operators", () => inBody(`${"!".repeat(DEEP)}a;`)],
     ["else if", () => inBody(`${"if (a) ; else ".repeat(DEEP)};`)],
+    ["thousands of tested values", () => chain(3000, (i) => `#if A == ${i + 1}\n#endif`)],
     ["pointers", () => `int ${"*".repeat(DEEP)}p;`],
     ["typedefs", () => `typedef int T0;\n${chain(DEEP, (i) => `typedef T${i} T${i + 1}[1];`)}`],
     ["records", () => `${"struct { ".repeat(DEEP)}${"} m; ".repeat(DEEP)}`],

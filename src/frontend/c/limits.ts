@@ -2,7 +2,7 @@ import { LimitError } from "../../program/limit.js";
 
 const LIMITS = {
   fileSize: { most: 16_000_000, of: "characters in a file" },
-  tokens: { most: 1_500_000, of: "tokens in a file with its headers" },
+  tokens: { most: 750_000, of: "tokens in a file with its headers" },
   statementSize: { most: 400_000, of: "tokens in one expression or initialiser" },
   includeDepth: { most: 200, of: "levels of #include" },
   directives: { most: 500_000, of: "directives in a file with its headers" },
@@ -10,6 +10,7 @@ const LIMITS = {
   tokenSize: { most: 1_000_000, of: "characters in a token made by # or ##" },
   directiveNesting: { most: 200, of: "levels of nesting in #if groups, conditions or macro arguments" },
   nesting: { most: 600, of: "levels of nesting in statements, expressions or types" },
+  trials: { most: 200_000, of: "evaluations of conditions to find the settings of one macro" },
   parseSeconds: { most: 5, of: "seconds to parse one expression" },
 } as const;
 

@@ -1,6 +1,7 @@
 /** Finds the settings of macros that lead to other branches. */
 import type { Pins } from "../../../program/model.js";
 import { cached } from "../collections.js";
+import { enforce } from "../limits.js";
 import { macroWords } from "../preprocess/macro.js";
 import { parseCharacter, parseInteger } from "../preprocess/numbers.js";
 import { bracketStep, closingBracket, spell, type Token } from "../preprocess/token.js";
@@ -38,7 +39,9 @@ export class Settings {
         return [...atoms.values()].map(({ condition, time }) => world.holds(condition, time));
       };
       const seen: boolean[][] = [];
-      for (const setting of new Set([current, ...this.candidates(macro, tests)])) {
+      const candidates = new Set([current, ...this.candidates(macro, tests)]);
+      enforce("trials", candidates.size * atoms.size);
+      for (const setting of candidates) {
         const outcome = outcomeUnder(setting);
         // Sizes and switches are not negative, so such a value has to earn its place with a branch of its own.
         const novel = (): boolean => outcome.some((holds, atom) => seen.every((other) => other[atom] !== holds));

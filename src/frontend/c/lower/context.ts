@@ -75,7 +75,7 @@ export class Context implements Names {
     const called = this.text.at(index + 1) === "(" && this.text.at(index + 2) !== "*";
     if (called || name === "NULL" || name.startsWith("MPI_")) return "undeclared";
     const { types, changed } = this.unit.usage();
-    return !changed.has(name) && (types.has(name) || name.endsWith("_t")) ? "type" : "undeclared";
+    return types.has(name) || (name.endsWith("_t") && !changed.has(name)) ? "type" : "undeclared";
   };
 
   resolve(name: string, position: number): Entry | undefined {

@@ -28,6 +28,8 @@ export function lowerDeclaration(context: Context, first: number, last: number):
     if (nameAt === undefined) throw text.unexpected(range.first, "a name");
     const name = text.at(nameAt);
 
+    if (equals <= range.last && nameAt === first + 1 && mayBeAssignment(context, first)) throw text.unexpected(first);
+
     let meaning: Meaning;
     if (storage.includes("typedef")) meaning = { kind: "typedef", type };
     else if (type.kind === "function") meaning = { kind: "function", type };
@@ -60,6 +62,13 @@ export function lowerDeclaration(context: Context, first: number, last: number):
     for (const used of uses) context.uses.add(used);
   }
   return { declarators, definesType: specifiers.definesType || functions.length > 0, functions };
+}
+
+/** `LOCKED total = 0;` may be a macro of a missing header and then an assignment, which a new `total` would hide. */
+function mayBeAssignment({ text, symbols, atFileScope }: Context, first: number): boolean {
+  const word = text.at(first);
+  const unexplained = /^[A-Z][A-Z\d_]*$/.test(word) && !symbols.lookup(word, first);
+  return !atFileScope && unexplained && symbols.lookup(text.at(first + 1), first)?.meaning.kind === "variable";
 }
 
 function variableFor(context: Context, nameAt: number, type: Type, storage: readonly string[]): Variable {

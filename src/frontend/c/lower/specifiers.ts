@@ -83,7 +83,8 @@ function isComplexMacro(context: Context, at: number, afterKeyword: boolean): bo
 
 /** Otherwise the identifier is what is declared, with an implicit `int`. */
 function namesType(context: Context, at: number, typeRequired: boolean): boolean {
-  return startsDeclaration(context, at) || (typeRequired && context.kindAt(at) === "undeclared");
+  const beforeDeclarator = context.text.at(at + 1) === "(" && context.text.at(at + 2) === "*";
+  return startsDeclaration(context, at) || ((typeRequired || beforeDeclarator) && context.kindAt(at) === "undeclared");
 }
 
 function lowerTypedefName(context: Context, at: number): Type {

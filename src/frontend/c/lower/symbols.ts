@@ -1,5 +1,5 @@
 import type { Expr, Scope, Type, Variable } from "../../../program/model.js";
-import { append } from "../collections.js";
+import { append, partitionPoint } from "../collections.js";
 import type { MacroTable } from "../preprocess/macro-table.js";
 import type { Token } from "../preprocess/token.js";
 import type { Range } from "../syntax/expanded-text.js";
@@ -33,6 +33,8 @@ export interface Entry {
   /** It is visible from this token to the end of its block. */
   readonly from: number;
   readonly block: Block;
+  /** The entry of the same name that was visible when this one was declared. */
+  readonly hides: Entry | undefined;
 }
 
 /** Entries know where they are visible, so a position is a snapshot, and bodies can be lowered in any order. */
@@ -44,18 +46,25 @@ export class SymbolTable {
   constructor(readonly outer?: SymbolTable) {}
 
   declare(name: string, meaning: Meaning, definition: Definition, from: number): void {
-    const entry = { name, meaning, definition, from, block: this.block };
+    const entry = { name, meaning, definition, from, block: this.block, hides: this.visibleAt(name, from) };
     this.entries.push(entry);
     append(this.byName, name, entry);
   }
 
   lookup(name: string, position: number): Entry | undefined {
-    const entry = this.byName.get(name)?.findLast(({ from, block }) => from <= position && position <= block.end);
-    return entry ?? this.outer?.lookup(name, position);
+    return this.visibleAt(name, position) ?? this.outer?.lookup(name, position);
   }
 
   lookupInBlock(name: string): Entry | undefined {
-    return this.byName.get(name)?.findLast(({ block }) => block === this.block);
+    const entry = this.visibleAt(name, Infinity);
+    return entry?.block === this.block ? entry : undefined;
+  }
+
+  private visibleAt(name: string, position: number): Entry | undefined {
+    const entries = this.byName.get(name);
+    let entry = entries?.[partitionPoint(entries, ({ from }) => from <= position) - 1];
+    while (entry && entry.block.end < position) entry = entry.hides;
+    return entry;
   }
 
   /** Returns what closes the block, given its last token. */

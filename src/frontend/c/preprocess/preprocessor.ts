@@ -1,11 +1,11 @@
 /** Runs the directives of a unit, and notes what the branches that are not taken would have done. */
 import { dirname } from "node:path";
+import { LimitError } from "../../../program/limit.js";
 import type { Pins, Pragma, Span, Unit } from "../../../program/model.js";
 import { cached } from "../collections.js";
 import { Choices, type Branch, type Group, type Visit } from "../configurations/choices.js";
 import type { FileFlags } from "../flags.js";
 import { enforce } from "../limits.js";
-import { LimitError } from "../../../program/limit.js";
 import { evaluateCondition, type ConditionEnvironment } from "./condition.js";
 import { auditArguments, Expander, type TokenSource } from "./expander.js";
 import { MacroTable } from "./macro-table.js";
@@ -19,7 +19,7 @@ import { spell, type Token } from "./token.js";
 export type Mark = { readonly at: number } & (
   | { readonly kind: "pragma"; readonly pragma: Pragma }
   /** `group` is unset when every configuration takes the same branch. */
-  | { readonly kind: "if" | "endif"; readonly node: Conditional; readonly group: Group | undefined }
+  | { readonly kind: "if" | "endif"; readonly group: Group | undefined }
   /** `#define`, `#undef` or `#include`: text that holds one cannot be moved or removed. */
   | { readonly kind: "definition" }
 );
@@ -175,10 +175,10 @@ class Preprocessor implements TokenSource {
     if (name === "define" || name === "undef") {
       const subject = operands[0]?.text ?? "";
       this.choices.define(subject, macro, cursor, "source");
-      if (!cursor.active) return;
-      this.macros.set(subject, macro, at);
+      if (cursor.active) this.macros.set(subject, macro, at);
       this.marks.push({ at, kind: "definition" });
     } else if (name === "include" || name === "include_next") {
+      this.marks.push({ at, kind: "definition" });
       if (cursor.active) this.include(directive, cursor);
       else this.survey(directive, cursor);
     } else if (name === "error") {
@@ -215,7 +215,7 @@ class Preprocessor implements TokenSource {
         this.choices.define(macro.name, macro, cursor, "default");
         if (applies) this.macros.set(macro.name, macro, this.output.length);
       }
-      if (active) this.marks.push({ at: this.output.length, kind: "definition" });
+      this.marks.push({ at: this.output.length, kind: "definition" });
       return;
     }
 
@@ -230,13 +230,13 @@ class Preprocessor implements TokenSource {
       return;
     }
 
-    if (active) this.marks.push({ at: this.output.length, kind: "if", node, group });
+    if (active) this.marks.push({ at: this.output.length, kind: "if", group });
     if (group) {
       group.from = this.output.length;
       group.interruptsMacro = this.expander.collecting !== undefined;
     }
     const onEnd = (): void => {
-      if (active) this.marks.push({ at: this.output.length, kind: "endif", node, group });
+      if (active) this.marks.push({ at: this.output.length, kind: "endif", group });
       if (!group) return;
       group.to = this.output.length;
       group.open = false;
@@ -278,7 +278,6 @@ class Preprocessor implements TokenSource {
     const builtIn = isBuiltInHeader(name);
     const source = header && !builtIn ? this.find(header, includer, directive.name) : undefined;
     if (!source && !builtIn) this.reportMissing(name, directive.span);
-    this.marks.push({ at: this.output.length, kind: "definition" });
 
     const onEnd = (): void => {
       const headers = new Set([name, ...((source && this.broughtIn.get(source.file)) ?? [])]);

@@ -30,7 +30,7 @@ export function startsDeclaration(names: Names, index: number): boolean {
   return text.at(next) === "(" && text.at(next + 1) === "*" && (next > index + 1 || isArrayPointer(text, next));
 }
 
-/** `(*name)[…] =`, or the same before `;` or `,`. */
+/** `(*name)[`, which is far more often a declarator than a call whose result is subscripted. */
 function isArrayPointer(text: ExpandedText, open: number): boolean {
   return text.isIdentifier(open + 2) && text.at(open + 3) === ")" && text.at(open + 4) === "[";
 }
