@@ -150,9 +150,10 @@ class World {
       if (depth === picking) return { step: runtime.nextArray, term: () => 0 };
       if (into || !random.oneIn(6)) return { step: stride, term: (turn: number) => turn * stride };
       const list = this.#list(turns[depth] ?? 1, first);
-      const term = (turn: number): number => (list[1 + turn] as number) * stride;
-      if (random.oneIn(2)) return { step: runtime.listed(list, stride, 1), term };
-      return { step: runtime.listedOnce(list, stride, 1), hoisted: term, term: () => held[depth] as number };
+      const skip = random.integer(0, 1);
+      const term = (turn: number): number => (list[skip + turn] as number) * stride;
+      if (random.oneIn(2)) return { step: runtime.listed(list, stride, skip), term };
+      return { step: runtime.listedOnce(list, stride, skip), hoisted: term, term: () => held[depth] as number };
     });
     return {
       side: runtime.strided(
@@ -228,9 +229,11 @@ function compare(random: Random, build: (world: World) => Case): void {
   }
 }
 
-export function copyLoopMatchesLoop(random: Random): void {
+export function copyLoopMatchesLoop(random: Random, small = false): void {
   compare(random, (world) => {
-    const counts = world.counts(world.random.integer(1, 4));
+    const counts = small
+      ? world.random.list(world.random.integer(1, 2), () => world.number(world.random.integer(1, 6)))
+      : world.counts(world.random.integer(1, 4));
     const [from, to] = [world.operand(counts), world.operand(counts)];
     return {
       rewritten: () => runtime.copyLoop(counts, from.side, to.side),

@@ -131,7 +131,7 @@ describe("compilation", () => {
   });
 
   test("lets only integers into generated code", () => {
-    const recipe = (stride: unknown): number[] => [1, 1, -1, -1, 0, 1, 1, 0, stride as number, 0, 1];
+    const recipe = (stride: unknown): number[] => [1, 1, -1, -1, 0, 1, 1, 1, 0, stride as number, 0, 1];
     expect(kernelSource(recipe(7))).toContain("* 7");
     for (const stride of ["7", 0.5, NaN, { toString: () => "7" }]) expect(kernelSource(recipe(stride))).toBeUndefined();
   });

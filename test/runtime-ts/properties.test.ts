@@ -22,3 +22,7 @@ describe.each([
     expect(compilerStatus().compiled > before).toBe(threshold === 0);
   });
 });
+
+test("copyLoop equals a small loop", () => {
+  forSeeds(3000, (random) => copyLoopMatchesLoop(random, true));
+});

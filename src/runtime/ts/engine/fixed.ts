@@ -7,10 +7,6 @@ function picked(array: Elements, via: Via, turn: number): Elements {
   return via === NEXT_ARRAY ? (array[turn] as Elements) : array;
 }
 
-function rereads(via: Via): boolean {
-  return typeof via === "object" && via.reread;
-}
-
 /** The element size that two arrays share, or 0. */
 export function commonWidth(source: Elements, target: Elements): number {
   const width = (source as TypedArray).BYTES_PER_ELEMENT as number | undefined;
@@ -49,6 +45,15 @@ export function copyLine(
   }
 }
 
+/** Has a subscript for each element size, like `copyLine`. */
+export function copyElement(width: number, source: Elements, from: number, target: Elements, to: number): void {
+  if (width === 1) target[to] = source[from];
+  else if (width === 2) target[to] = source[from];
+  else if (width === 4) target[to] = source[from];
+  else if (width === 8) target[to] = source[from];
+  else target[to] = source[from];
+}
+
 /** Copies the two innermost loops of a nest. */
 type Plane = (
   nest: Nest,
@@ -70,22 +75,25 @@ const regularPlane: Plane = (_nest, source, from, target, to, rows, columns) => 
 };
 
 const generalPlane: Plane = (nest, source, from, target, to, rows, columns) => {
-  const sourceAccess = nest.source.access;
-  const targetAccess = nest.target.access;
-  const reread = rereads(rows.fromVia) || rereads(rows.toVia);
+  const reads = nest.source.access;
+  const writes = nest.target.access;
   const { count, fromVia, toVia, from: fromStep, to: toStep } = columns;
+  const width = commonWidth(
+    picked(picked(source, rows.fromVia, 0), fromVia, 0),
+    picked(picked(target, rows.toVia, 0), toVia, 0),
+  );
   for (let row = 0; row < rows.count; row++) {
     const rowSource = picked(source, rows.fromVia, row);
     const rowTarget = picked(target, rows.toVia, row);
-    let rowFrom = from + term(rows.fromVia, rows.from, row);
-    let rowTo = to + term(rows.toVia, rows.to, row);
+    const rowFrom = from + term(rows.fromVia, rows.from, row);
+    const rowTo = to + term(rows.toVia, rows.to, row);
     for (let column = 0; column < count; column++) {
-      if (reread) {
-        if (rereads(rows.fromVia)) rowFrom = from + term(rows.fromVia, rows.from, row);
-        if (rereads(rows.toVia)) rowTo = to + term(rows.toVia, rows.to, row);
-      }
-      const value = read(picked(rowSource, fromVia, column), sourceAccess, rowFrom + term(fromVia, fromStep, column));
-      write(picked(rowTarget, toVia, column), targetAccess, rowTo + term(toVia, toStep, column), value);
+      const a = picked(rowSource, fromVia, column);
+      const b = picked(rowTarget, toVia, column);
+      const s = rowFrom + term(fromVia, fromStep, column);
+      const t = rowTo + term(toVia, toStep, column);
+      if (reads === BY_INDEX && writes === BY_INDEX) copyElement(width, a, s, b, t);
+      else write(b, writes, t, read(a, reads, s));
     }
   }
 };
@@ -137,7 +145,7 @@ export function isGeneral({ source, target, axes }: Nest): boolean {
   if (depth > 0 && !isRegular(axes[depth - 1] as Axis)) return true;
   if (depth < 2) return false;
   const { fromVia, toVia } = axes[depth - 2] as Axis;
-  return fromVia === NEXT_ARRAY || toVia === NEXT_ARRAY || rereads(fromVia) || rereads(toVia);
+  return fromVia === NEXT_ARRAY || toVia === NEXT_ARRAY;
 }
 
 /** Copies element by element. */

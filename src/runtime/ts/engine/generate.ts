@@ -5,7 +5,7 @@
  */
 import { isLittleEndian, viewTypeOf } from "./access.js";
 import { BY_INDEX } from "./nest.js";
-import { HEADER, type LoopRecipe, type Move, readRecipe, type Recipe, STEP } from "./recipe.js";
+import { HEADER, type LoopRecipe, type Move, NARROW_MASK, readRecipe, type Recipe, STEP } from "./recipe.js";
 import { wordStatements } from "./words.js";
 
 const UNROLLED_ELEMENTS = 16;
@@ -22,8 +22,6 @@ class KernelWriter {
   readonly #wordWidth: number;
   /** Subscripts count bytes when elements are moved as words. */
   readonly #scale: number;
-  /** Spares the optimiser its overflow checks. */
-  readonly #truncate: string;
   readonly #recipe: Recipe;
 
   constructor(recipe: Recipe) {
@@ -33,7 +31,6 @@ class KernelWriter {
     this.#cell = cell;
     this.#wordWidth = recipe[HEADER.wordWidth] as number;
     this.#scale = this.#wordWidth || 1;
-    this.#truncate = recipe[HEADER.narrow] === 1 ? " | 0" : "";
   }
 
   write(): string {
@@ -42,14 +39,14 @@ class KernelWriter {
   }
 
   #prologue(): string[] {
-    const lines = new Set([`s0 = s0 * ${this.#scale}${this.#truncate}; t0 = t0 * ${this.#scale}${this.#truncate};`]);
+    const lines = new Set([`s0 = s0 * ${this.#scale}; t0 = t0 * ${this.#scale};`]);
     lines.add("const a = source, b = target;");
     for (const { sourceArray, targetArray } of this.#cell) {
       if (sourceArray >= 0) lines.add(`const a${sourceArray} = source[${sourceArray}];`);
       if (targetArray >= 0) lines.add(`const b${targetArray} = target[${targetArray}];`);
     }
     this.#loops.forEach(({ fromStep, toStep }, depth) => {
-      lines.add(`const n${depth} = axes[${depth}].count${this.#truncate};`);
+      lines.add(`const n${depth} = axes[${depth}].count;`);
       if (fromStep === STEP.lookup)
         lines.add(`const { list: sl${depth}, first: sf${depth} } = axes[${depth}].fromVia;`);
       if (toStep === STEP.lookup) lines.add(`const { list: tl${depth}, first: tf${depth} } = axes[${depth}].toVia;`);
@@ -62,7 +59,7 @@ class KernelWriter {
     const { fromStep, from, toStep, to } = this.#loops[depth] as LoopRecipe;
     const subscript = (side: string, step: number, stride: number): string => {
       const factor = step === STEP.lookup ? `${side}l${depth}[${side}f${depth} + ${turn}]` : `(${turn})`;
-      return `${side}${depth + 1} = ${side}${depth} + ${factor} * ${stride * this.#scale}${this.#truncate}`;
+      return `${side}${depth + 1} = ${side}${depth} + ${factor} * ${stride * this.#scale}`;
     };
     const lines = [`const ${subscript("s", fromStep, from)}, ${subscript("t", toStep, to)};`];
     if (fromStep === STEP.array) lines.push(`const a = source[${turn}];`);
@@ -101,9 +98,32 @@ class KernelWriter {
     return [...this.#enter(depth, `i${depth}`), ...this.#body(moves)];
   }
 
+  /** Declares the lowest subscript of one end of a body, and spells the others from it. */
+  #subscripts(side: "s" | "t", displacements: readonly number[], lines: string[]): (displacement: number) => string {
+    const lowest = Math.min(...displacements) * this.#scale;
+    // The mask changes no value, but tells the optimiser that the sums below are small and not negative.
+    const mask =
+      this.#recipe[side === "s" ? HEADER.sourceNarrow : HEADER.targetNarrow] === 1 ? ` & ${NARROW_MASK}` : "";
+    lines.push(`const ${side} = ${side}${this.#loops.length} + ${lowest}${mask};`);
+    return (displacement) => `${side} + ${displacement - lowest}`;
+  }
+
   #body(moves: readonly Move[]): string[] {
-    const from = (displacement: number): string => `s${this.#loops.length} + ${displacement}${this.#truncate}`;
-    const to = (displacement: number): string => `t${this.#loops.length} + ${displacement}${this.#truncate}`;
+    const lines: string[] = [];
+    const from = this.#subscripts(
+      "s",
+      moves.map((move) => move.from),
+      lines,
+    );
+    const to = this.#subscripts(
+      "t",
+      moves.map((move) => move.to),
+      lines,
+    );
+    return [...lines, ...this.#statements(moves, from, to)];
+  }
+
+  #statements(moves: readonly Move[], from: (at: number) => string, to: (at: number) => string): string[] {
     const width = this.#wordWidth;
     if (width > 0) {
       const bytes = moves.flatMap((move) =>

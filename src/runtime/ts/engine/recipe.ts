@@ -1,9 +1,11 @@
 /** A recipe is all that a generated kernel depends on. It holds only integers, so nothing else can enter the code. */
 import { type ArrayKind, kindOf, KINDS } from "../arrays.js";
-import { type Axis, type Direction, type End, type Nest, NEXT_ARRAY, strideOf, term, type Via, viaOf } from "./nest.js";
+import { type Axis, type Direction, type End, type Nest, NEXT_ARRAY, reachOf, term, type Via, viaOf } from "./nest.js";
 
 /** Inner loops with at most this many elements between them are written out in full. */
 export const CELL_ELEMENTS = 16;
+
+export const NARROW_MASK = 2 ** 29 - 1;
 
 export const STEP = { stride: 0, lookup: 1, array: 2 } as const;
 
@@ -20,10 +22,11 @@ export const HEADER = {
   targetAccess: 3,
   /** The element size if elements are moved as words, else 0. */
   wordWidth: 4,
-  /** 1 if every subscript fits 32 bits. */
-  narrow: 5,
-  loops: 6,
-  length: 7,
+  /** 1 if every subscript of that end is known to lie from 0 to `NARROW_MASK`. */
+  sourceNarrow: 5,
+  targetNarrow: 6,
+  loops: 7,
+  length: 8,
 } as const;
 
 function stepOf(via: Via): number {
@@ -45,23 +48,25 @@ export function loopCount(axes: readonly Axis[]): number {
   return loops;
 }
 
-function staysNarrow(axes: readonly Axis[], loops: number, offset: number, direction: Direction): boolean {
-  let farthest = Math.abs(offset);
-  for (let depth = 0; depth < axes.length; depth++) {
-    const loop = axes[depth] as Axis;
-    const via = viaOf(loop, direction);
-    const stride = strideOf(loop, direction);
-    if (typeof via !== "object") farthest += Math.abs(stride) * loop.count;
-    else if (depth < loops) return false;
-    else for (let turn = 0; turn < loop.count; turn++) farthest += Math.abs(term(via, stride, turn));
-  }
-  return farthest < 2 ** 28;
+/** Long lists are not searched for their bounds. */
+function isNarrow(axes: readonly Axis[], loops: number, offset: number, direction: Direction, scale: number): number {
+  for (let depth = 0; depth < loops; depth++) if (typeof viaOf(axes[depth] as Axis, direction) === "object") return 0;
+  const { low, high } = reachOf(axes, offset, direction);
+  return low >= 0 && (high + 1) * scale <= NARROW_MASK ? 1 : 0;
 }
 
 export function recipeFor({ source, target, axes }: Nest, wordWidth: number): Recipe {
   const loops = loopCount(axes);
-  const narrow = staysNarrow(axes, loops, source.offset, "from") && staysNarrow(axes, loops, target.offset, "to");
-  const recipe = [kindNumber(source), kindNumber(target), source.access, target.access, wordWidth, +narrow, loops];
+  const recipe = [
+    kindNumber(source),
+    kindNumber(target),
+    source.access,
+    target.access,
+    wordWidth,
+    isNarrow(axes, loops, source.offset, "from", wordWidth || 1),
+    isNarrow(axes, loops, target.offset, "to", wordWidth || 1),
+    loops,
+  ];
   for (let depth = 0; depth < axes.length; depth++) {
     const { count, from, to, fromVia, toVia } = axes[depth] as Axis;
     if (depth < loops) {

@@ -36,8 +36,7 @@ function hasLongList(axes: readonly Axis[], total: number): boolean {
 }
 
 /**
- * No list may change while the nest runs, unless the nest is small and at most two deep. `independent` promises what
- * `isIndependent` would check.
+ * No list may change while the nest runs. `independent` promises what `isIndependent` would check.
  */
 export function runNest(nest: Nest, independent = false): void {
   const { axes } = nest;

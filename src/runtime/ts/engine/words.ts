@@ -19,6 +19,8 @@ const TYPE_BY_SIZE: Readonly<Record<number, string>> = { 1: "Uint8", 2: "Uint16"
 
 const ascending = (a: number, b: number): number => a - b;
 
+const lowBytes = (count: number): number => -1 >>> (32 - 8 * count);
+
 function coverWithLoads(bytes: readonly number[]): Load[] {
   const sorted = [...bytes].sort(ascending);
   const lowest = sorted[0] as number;
@@ -38,14 +40,17 @@ function coverWithLoads(bytes: readonly number[]): Load[] {
 
 /** The expression whose bytes, lowest first, are the source's `bytes`. */
 function assemble(bytes: readonly number[], loads: readonly Load[]): string {
-  const masks = new Map<string, number>();
+  const terms = new Map<string, { wanted: number; present: number }>();
   bytes.forEach((byte, place) => {
-    const load = loads.find(({ start, size }) => byte >= start && byte < start + size) as Load;
-    const shift = 8 * (place - (byte - load.start));
-    const shifted = shift < 0 ? `${load.name} >> ${-shift}` : `${load.name} << ${shift}`;
-    masks.set(shifted, (masks.get(shifted) ?? 0) | (0xff << (8 * place)));
+    const { name, start, size } = loads.find((load) => byte >= load.start && byte < load.start + load.size) as Load;
+    const shift = 8 * (place - (byte - start));
+    const shifted = shift < 0 ? `${name} >>> ${-shift}` : `${name} << ${shift}`;
+    const present = (shift < 0 ? lowBytes(size) >>> -shift : lowBytes(size) << shift) & lowBytes(bytes.length);
+    terms.set(shifted, { wanted: (terms.get(shifted)?.wanted ?? 0) | (0xff << (8 * place)), present });
   });
-  return [...masks].map(([shifted, mask]) => `${shifted} & ${mask}`).join(" | ");
+  return [...terms]
+    .map(([shifted, { wanted, present }]) => (wanted === present ? shifted : `${shifted} & ${wanted}`))
+    .join(" | ");
 }
 
 /** Statements on the DataViews `a` and `b`. `from` and `to` spell the address of a displacement. */

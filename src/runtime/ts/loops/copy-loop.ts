@@ -1,9 +1,9 @@
 import { read, write } from "../engine/access.js";
-import { runFixed } from "../engine/fixed.js";
 import { runNest, SMALL_ELEMENTS } from "../engine/run.js";
 import { Position, repeat } from "./literal.js";
 import { checkSteps, lowerAxes, nestOf, totalTurns, withoutViews, writesOwnList } from "./lower.js";
 import { naturalAdvance, type Side } from "./sides.js";
+import { copiedSmall } from "./small.js";
 
 /** The positions of `to = from`, and the statement itself. */
 export function literalAssignment(from: Side, to: Side): { positions: Position[]; assign: () => void } {
@@ -34,12 +34,14 @@ function copyLiterally(counts: readonly number[], from: Side, to: Side): void {
  */
 export function copyLoop(counts: readonly number[], from: Side, to: Side): void {
   checkSteps("copyLoop", counts.length, from, to);
+  if (!copiedSmall(counts, from, to)) copyNest(counts, from, to);
+}
+
+function copyNest(counts: readonly number[], from: Side, to: Side): void {
   const total = totalTurns(counts);
   if (total === 0) return;
   const axes = lowerAxes(counts, total, from, to, naturalAdvance(from), naturalAdvance(to));
-  if (axes === undefined) return copyLiterally(counts, from, to);
+  if (axes === undefined || writesOwnList(from, to)) return copyLiterally(counts, from, to);
   const nest = nestOf(from, to, axes);
-  if (total < SMALL_ELEMENTS && axes.length <= 2) runFixed(nest);
-  else if (writesOwnList(from, to)) copyLiterally(counts, from, to);
-  else runNest(total < SMALL_ELEMENTS ? nest : withoutViews(nest));
+  runNest(total < SMALL_ELEMENTS ? nest : withoutViews(nest));
 }

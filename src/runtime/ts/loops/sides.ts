@@ -38,7 +38,8 @@ function side(
   steps: Side["steps"],
   advance: Side["advance"],
 ): Side {
-  if (!(array instanceof Viewed)) return { array, access: BY_INDEX, offset, steps, advance };
+  if (ArrayBuffer.isView(array) || !(array instanceof Viewed))
+    return { array: array as Elements, access: BY_INDEX, offset, steps, advance };
   return { array: array.view as unknown as Elements, access: array.access, offset, steps, advance };
 }
 
