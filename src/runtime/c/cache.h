@@ -90,6 +90,7 @@ PL_COLD pl_type *pl_new_type(const pl_key *key) {
 PL_COLD pl_type *pl_insert(pl_state *state, pl_type *type) {
   type->quick_hash = pl_hash_key(&type->key, 1);
   type->is_disjoint = pl_is_disjoint(&type->layout);
+  type->is_short_vector = pl_is_short_vector(&type->layout);
   type->weight += type->arena.bytes;
   state->types_made++;
   state->weight_made += type->weight;

@@ -117,7 +117,8 @@ template <typename pl_holder> static inline auto pl_first_of(pl_holder &&array) 
   return &array.elements[0];
 }
 }
-#define PL_ARRAY(type, ...) pl_first_of(pl_array_of<type>(__VA_ARGS__)), sizeof(pl_array_of<type>(__VA_ARGS__)) / sizeof(type)
+#define PL_ARRAY(type, ...) \
+  pl_first_of(pl_array_of<type>(__VA_ARGS__)), sizeof(pl_array_of<type>(__VA_ARGS__)) / sizeof(type)
 #else
 #define PL_ARRAY(type, ...) (type[]){__VA_ARGS__}, sizeof((type[]){__VA_ARGS__}) / sizeof(type)
 #endif

@@ -24,14 +24,15 @@ PL_OUTLINE void pl_copy_across(const pl_walk *walk, const pl_items *items, const
   int set = walk->instruction_set;
   address += piece->offset;
   if (!loop) {
-    if (items->list && walk->is_unpack) pl_scatter_blocks(address, stride, items->list, packed, step, count, piece->bytes);
-    else if (items->list) pl_gather_blocks(packed, step, address, stride, items->list, count, piece->bytes);
-    else if (walk->is_unpack) pl_copy_strided((char *)address, stride, packed, step, count, piece->bytes, set);
+    MPI_Aint bytes = piece->bytes;
+    if (items->list && walk->is_unpack) pl_scatter_blocks(address, stride, items->list, packed, step, count, bytes);
+    else if (items->list) pl_gather_blocks(packed, step, address, stride, items->list, count, bytes);
+    else if (walk->is_unpack) pl_copy_strided((char *)address, stride, packed, step, count, bytes, set);
 #if PL_X86
-    else if (walk->streams && ((MPI_Aint)packed | step | piece->bytes) % PL_LINE == 0)
-      pl_stream(packed, step, (char *)address, stride, count, piece->bytes, set);
+    else if (walk->streams && ((MPI_Aint)packed | step | bytes) % PL_LINE == 0)
+      pl_stream(packed, step, (char *)address, stride, count, bytes, set);
 #endif
-    else pl_copy_strided(packed, step, (char *)address, stride, count, piece->bytes, set);
+    else pl_copy_strided(packed, step, (char *)address, stride, count, bytes, set);
     return;
   }
   const pl_piece *lane = loop->lanes;
@@ -60,16 +61,18 @@ PL_INLINE MPI_Aint pl_tile_size(const pl_walk *walk, const pl_loop *loop, MPI_Ai
   return pl_abs(loop->lanes->stride) >= 512 ? 8 : pl_min(128, PL_TILE_BYTES / loop->item_bytes);
 }
 
-/* A short cut for the commonest nest, a loop of vectors, whose rows may be too short to pay for a walk. */
-PL_INLINE void pl_copy_rows(const pl_walk *walk, const pl_loop *loop, MPI_Aint address, char *packed, MPI_Aint first,
-                            MPI_Aint end) {
-  const pl_piece row = *loop->lanes, block = *row.loop->lanes;
-  MPI_Aint count = row.loop->count;
-  for (MPI_Aint item = first; item < end; item++, packed += row.bytes) {
-    char *start = (char *)(address + pl_index_at(loop->list, item) * row.stride);
-    if (walk->is_unpack) pl_copy_strided(start, block.stride, packed, block.bytes, count, block.bytes, walk->instruction_set);
-    else pl_copy_strided(packed, block.bytes, start, block.stride, count, block.bytes, walk->instruction_set);
-  }
+/* Too short to stream or to share among threads, and so short that even a walk to the kernel would show. */
+PL_COLD int pl_is_short_vector(const pl_piece *layout) {
+  const pl_loop *loop = layout->loop;
+  return loop && pl_is_vector(loop) && pl_is_block(loop->lanes) && loop->count <= 1024 && layout->bytes <= 4 * PL_KB;
+}
+
+/* Copies a vector of blocks. */
+PL_INLINE void pl_copy_vector(const pl_walk *walk, const pl_piece *vector, MPI_Aint address, char *packed) {
+  MPI_Aint count = vector->loop->count, bytes = vector->loop->lanes->bytes, stride = vector->loop->lanes->stride;
+  char *start = (char *)(address + vector->offset);
+  if (walk->is_unpack) pl_copy_strided(start, stride, packed, bytes, count, bytes, walk->instruction_set);
+  else pl_copy_strided(packed, bytes, start, stride, count, bytes, walk->instruction_set);
 }
 
 /* Copies the items from `first` to before `end` of a loop at `address`. Item `first` is packed at `packed`. */
@@ -79,7 +82,9 @@ PL_OUTLINE void pl_copy_items(const pl_walk *walk, const pl_loop *loop, MPI_Aint
   MPI_Aint tile = pl_tile_size(walk, loop, end - first);
   const pl_loop *inner = loop->lanes->loop;
   if (!tile && !walk->streams && loop->lane_count == 1 && inner && pl_is_vector(inner) && !inner->lanes->loop) {
-    pl_copy_rows(walk, loop, address, packed, first, end);
+    /* The commonest nest skips the rest of the walk, since its rows may be short. */
+    for (MPI_Aint item = first; item < end; item++, packed += loop->item_bytes)
+      pl_copy_vector(walk, loop->lanes, address + pl_index_at(loop->list, item) * loop->lanes->stride, packed);
     return;
   }
   for (MPI_Aint item = first; item < end; item += tile ? tile : 1) {
@@ -180,7 +185,8 @@ PL_OUTLINE void pl_copy_layout(const pl_walk *walk, const pl_piece *layout, MPI_
     MPI_Aint share = (bytes / threads / PL_LINE + 1) * PL_LINE;
 #pragma omp parallel for schedule(static) num_threads(threads)
     for (int part = 0; part < threads; part++)
-      if (part * share < bytes) pl_copy_share(walk, layout, base, packed, part * share, pl_min(bytes, (part + 1) * share));
+      if (part * share < bytes)
+        pl_copy_share(walk, layout, base, packed, part * share, pl_min(bytes, (part + 1) * share));
     return;
   }
 #endif

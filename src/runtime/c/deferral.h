@@ -5,18 +5,22 @@
  * every step. A constructor written directly as the argument of a pl_ call cannot reach anyone else, so
  * these macros let it return a stand-in. The call commits the real type only if it picks the MPI engine.
  */
-PL_INLINE void pl_begin_argument(int is_constructor) {
-  if (is_constructor) pl_argument_depth++;
+PL_INLINE int pl_constructs_a_list(const char *source_text) {
+  return __builtin_strncmp(source_text, "pl_", 3) == 0 &&
+         (__builtin_strstr(source_text, "indexed(") || __builtin_strstr(source_text, "pl_rows(") ||
+          __builtin_strstr(source_text, "pl_zip(") || __builtin_strstr(source_text, "pl_listed("));
 }
 
-PL_INLINE MPI_Datatype pl_end_argument(int is_constructor, MPI_Datatype type) {
-  if (is_constructor) pl_argument_depth--;
+PL_INLINE void pl_begin_argument(const char *source_text) {
+  if (pl_constructs_a_list(source_text)) pl_argument_depth++;
+}
+
+PL_INLINE MPI_Datatype pl_end_argument(const char *source_text, MPI_Datatype type) {
+  if (pl_constructs_a_list(source_text)) pl_argument_depth--;
   return type;
 }
 
-#define PL_IS_CONSTRUCTOR(text) (__builtin_strncmp(text "   ", "pl_", 3) == 0)
-#define PL_ARGUMENT(text, type) \
-  pl_end_argument(PL_IS_CONSTRUCTOR(text), (pl_begin_argument(PL_IS_CONSTRUCTOR(text)), (type)))
+#define PL_ARGUMENT(source_text, type) pl_end_argument(source_text, (pl_begin_argument(source_text), (type)))
 
 #define pl_send(at, n, type, ...) pl_send(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
 #define pl_ssend(at, n, type, ...) pl_ssend(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)

@@ -9,7 +9,7 @@ typedef struct pl_side {
 } pl_side;
 
 /* Describes `bytes` packed bytes as the elements they hold, so that the peer sees the message it always saw. */
-PL_OUTLINE void pl_describe_packed(pl_side *side, const pl_unit *unit, MPI_Aint bytes) {
+PL_INLINE void pl_describe_packed(pl_side *side, const pl_unit *unit, MPI_Aint bytes) {
   MPI_Aint count = unit && unit->dense ? bytes / unit->size : bytes;
   side->type = unit && unit->dense ? unit->handle : MPI_PACKED;
   side->count = count > PL_INT_MAX ? 1 : (int)count;

@@ -1,41 +1,40 @@
 /* ---- Kernels: copies of many blocks of one size ---- */
 
-/* A block is copied by `moves` moves of a constant width, the last of which ends where the block does. */
-PL_INLINE void pl_copy_block(char *to, const char *from, MPI_Aint bytes, int width, int moves) {
-  __builtin_memcpy(to, from, (pl_size)width);
-  if (moves >= 3) __builtin_memcpy(to + 16, from + 16, 16);
-  if (moves >= 4) __builtin_memcpy(to + 32, from + 32, 16);
-  if (moves >= 2) __builtin_memcpy(to + bytes - width, from + bytes - width, (pl_size)width);
+/* Copies a block as a `head` and a `tail` of constant sizes, which may overlap. */
+PL_INLINE void pl_copy_block(char *to, const char *from, MPI_Aint bytes, int head, int tail) {
+  __builtin_memcpy(to, from, (pl_size)head);
+  if (tail) __builtin_memcpy(to + bytes - tail, from + bytes - tail, (pl_size)tail);
 }
 
 /* One block of any size, without a call if it is short. */
 PL_INLINE void pl_copy_any_block(char *to, const char *from, MPI_Aint bytes) {
   if (bytes > 32 || bytes < 4) pl_copy_bytes(to, from, bytes);
-  else if (bytes > 16) pl_copy_block(to, from, bytes, 16, 2);
-  else if (bytes >= 8) pl_copy_block(to, from, bytes, 8, 2);
-  else pl_copy_block(to, from, bytes, 4, 2);
+  else if (bytes > 16) pl_copy_block(to, from, bytes, 16, 16);
+  else if (bytes >= 8) pl_copy_block(to, from, bytes, 8, 8);
+  else pl_copy_block(to, from, bytes, 4, 4);
 }
 
-/* Each kernel defines PL_TO and PL_FROM for its block i. Blocks are copied in order. */
-#define PL_COPY_ONE(width, moves) pl_copy_block(PL_TO, PL_FROM, bytes, width, moves), i++
-#define PL_ROLLED(width, moves) \
-  while (i < count) PL_COPY_ONE(width, moves)
-#define PL_UNROLLED(width, moves) \
-  while (i + 4 <= count)          \
-  PL_COPY_ONE(width, moves), PL_COPY_ONE(width, moves), PL_COPY_ONE(width, moves), PL_COPY_ONE(width, moves)
+/* Each kernel defines PL_TO and PL_FROM for its block i, and PL_LOOK_AHEAD. Blocks are copied in order. */
+#define PL_COPY_ONE(head, tail) pl_copy_block(PL_TO, PL_FROM, bytes, head, tail), i++
+#define PL_ROLLED(head, tail) \
+  while (i < count) PL_LOOK_AHEAD, PL_COPY_ONE(head, tail)
+#define PL_UNROLLED(size) \
+  while (i + 4 <= count) PL_COPY_ONE(size, 0), PL_COPY_ONE(size, 0), PL_COPY_ONE(size, 0), PL_COPY_ONE(size, 0)
 
-#define PL_COPY_BY_BLOCK_SIZE            \
-  if (bytes == 8) PL_UNROLLED(8, 1);      \
-  else if (bytes == 4) PL_UNROLLED(4, 1); \
-  else if (bytes == 16) PL_ROLLED(16, 1); \
-  else if (bytes == 1) PL_ROLLED(1, 1);   \
-  else if (bytes < 4) PL_ROLLED(2, 2);    \
-  else if (bytes < 8) PL_ROLLED(4, 2);    \
-  else if (bytes < 16) PL_ROLLED(8, 2);   \
-  else if (bytes <= 32) PL_ROLLED(16, 2); \
-  else if (bytes <= 48) PL_ROLLED(16, 3); \
-  else if (bytes <= 64) PL_ROLLED(16, 4); \
+#define PL_COPY_BY_BLOCK_SIZE                            \
+  if (bytes == 8) PL_UNROLLED(8);                        \
+  else if (bytes == 4) PL_UNROLLED(4);                   \
+  else if (bytes == 16) PL_ROLLED(16, 0);                \
+  else if (bytes == 1) PL_ROLLED(1, 0);                  \
+  else if (bytes < 4) PL_ROLLED(2, 1);                   \
+  else if (bytes > 8 && bytes <= 12) PL_ROLLED(8, 4);    \
+  else if (bytes > 16 && bytes <= 24) PL_ROLLED(16, 8);  \
+  else if (bytes > 24 && bytes <= 32) PL_ROLLED(16, 16); \
+  else if (bytes > 32 && bytes <= 48) PL_ROLLED(32, 16); \
+  else if (bytes > 48 && bytes <= 64) PL_ROLLED(32, 32); \
   for (; i < count; i++) pl_copy_any_block(PL_TO, PL_FROM, bytes)
+
+#define PL_PREFETCH_BLOCKS 32
 
 PL_OUTLINE void pl_copy_strided(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, MPI_Aint count,
                                 MPI_Aint bytes, int instruction_set) {
@@ -55,12 +54,20 @@ PL_OUTLINE void pl_copy_strided(char *to, MPI_Aint to_step, const char *from, MP
 #endif
   (void)instruction_set;
   MPI_Aint to_at = (MPI_Aint)to + (i - 1) * to_step, from_at = (MPI_Aint)from + (i - 1) * from_step;
+  /* The processor's own prefetcher gets far enough ahead of a long stride only in the unrolled loops. */
+  MPI_Aint far_step = from_step == bytes ? to_step : from_step;
+  MPI_Aint ahead = (from_step == bytes ? to_at : from_at) + PL_PREFETCH_BLOCKS * far_step;
+#define PL_LOOK_AHEAD __builtin_prefetch((const void *)(ahead += far_step))
 #define PL_TO (char *)(to_at += to_step)
 #define PL_FROM (const char *)(from_at += from_step)
   PL_COPY_BY_BLOCK_SIZE;
 #undef PL_TO
 #undef PL_FROM
+#undef PL_LOOK_AHEAD
 }
+
+/* A listed block's address does not depend on the last one, so the processor runs ahead by itself. */
+#define PL_LOOK_AHEAD (void)0
 
 PL_OUTLINE void pl_gather_blocks(char *to, MPI_Aint to_step, MPI_Aint from, MPI_Aint stride, const int *list,
                                  MPI_Aint count, MPI_Aint bytes) {

@@ -1,17 +1,20 @@
 /* ---- Packing and unpacking a cached type ---- */
 
-/* The entry for `count` of any type, whose own entry is `known` if it has one. The caller holds the lock. */
-PL_OUTLINE pl_type *pl_whole_message(pl_state *state, MPI_Aint count, MPI_Datatype handle, pl_type *known) {
-  if (known) {
-    pl_touch(state, known);
-    known->was_transferred = 1;
-    if (count == 1) return known;
-  }
+PL_OUTLINE pl_type *pl_repeated(pl_state *state, MPI_Aint count, MPI_Datatype handle) {
   pl_part part = pl_make_part(0, count, 0, handle);
   pl_key key = {PL_NO_HANDLE, 1, 1, &part, 0, 0};
   pl_type *whole = pl_find_or_build(state, &key);
   whole->was_transferred = 1;
   return whole;
+}
+
+/* The entry for `count` of any type, whose own entry is `known` if it has one. The caller holds the lock. */
+PL_INLINE pl_type *pl_whole_message(pl_state *state, MPI_Aint count, MPI_Datatype handle, pl_type *known) {
+  if (known) {
+    pl_touch(state, known);
+    known->was_transferred = 1;
+  }
+  return known && count == 1 ? known : pl_repeated(state, count, handle);
 }
 
 PL_INLINE void pl_let_go(pl_type *type) {
@@ -27,7 +30,8 @@ PL_INLINE void pl_count_traffic(pl_type *type, int engine) {
 
 PL_OUTLINE void pl_pack_type(const pl_type *type, MPI_Aint source, char *packed, int streams) {
   pl_walk walk = {0, 1, packlift_state->instruction_set, streams};
-  if (pl_is_dense(&type->layout)) pl_copy_layout(&walk, &type->layout, source, packed, type->layout.bytes);
+  if (type->is_short_vector) pl_copy_vector(&walk, &type->layout, source, packed);
+  else if (pl_is_dense(&type->layout)) pl_copy_layout(&walk, &type->layout, source, packed, type->layout.bytes);
   else pl_mpi_copy(&type->layout, source, packed, 0);
 }
 
@@ -82,7 +86,8 @@ PL_COLD void pl_unpack_with_mpi(const pl_piece *layout, MPI_Aint target, char *p
 /* Writes the first `bytes` of the type. If it `may_repeat` a byte, the later value wins. */
 PL_OUTLINE void pl_unpack_type(const pl_type *type, MPI_Aint target, char *packed, MPI_Aint bytes, int may_repeat) {
   pl_walk walk = {1, type->is_disjoint || !may_repeat, packlift_state->instruction_set, 0};
-  if (pl_is_dense(&type->layout)) pl_copy_layout(&walk, &type->layout, target, packed, bytes);
+  if (type->is_short_vector && bytes == type->layout.bytes) pl_copy_vector(&walk, &type->layout, target, packed);
+  else if (pl_is_dense(&type->layout)) pl_copy_layout(&walk, &type->layout, target, packed, bytes);
   else pl_unpack_with_mpi(&type->layout, target, packed, bytes);
 }
 

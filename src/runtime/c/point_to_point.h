@@ -4,18 +4,18 @@ PL_INLINE pl_side pl_open_for_peer(const void *buffer, int count, MPI_Datatype t
   return pl_open(buffer, count, type, peer == MPI_PROC_NULL ? PL_UNUSED : 1, use | PL_ONE_TO_ONE);
 }
 
-#define PL_DEFINE_SENDS(blocking, nonblocking, mpi_blocking, mpi_nonblocking)                                  \
-  PL_API int blocking(const void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm) {    \
-    pl_side out = pl_open_for_peer(buffer, count, type, peer, PL_OUTGOING);                                    \
-    int result = mpi_blocking(out.buffer, out.count, out.type, peer, tag, comm);                               \
-    pl_close(out.stage, 0, 0);                                                                                 \
-    return result;                                                                                             \
-  }                                                                                                            \
-  PL_API int nonblocking(const void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm,   \
-                         MPI_Request *request) {                                                               \
-    pl_side out = pl_open_for_peer(buffer, count, type, peer, PL_OUTGOING);                                    \
-    return pl_posted(mpi_nonblocking(out.buffer, out.count, out.type, peer, tag, comm, request), out.stage,    \
-                     request);                                                                                 \
+#define PL_DEFINE_SENDS(blocking, nonblocking, mpi_blocking, mpi_nonblocking)                                \
+  PL_API int blocking(const void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm) {  \
+    pl_side out = pl_open_for_peer(buffer, count, type, peer, PL_OUTGOING);                                  \
+    int result = mpi_blocking(out.buffer, out.count, out.type, peer, tag, comm);                             \
+    pl_close(out.stage, 0, 0);                                                                               \
+    return result;                                                                                           \
+  }                                                                                                          \
+  PL_API int nonblocking(const void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm, \
+                         MPI_Request *request) {                                                             \
+    pl_side out = pl_open_for_peer(buffer, count, type, peer, PL_OUTGOING);                                  \
+    return pl_posted(mpi_nonblocking(out.buffer, out.count, out.type, peer, tag, comm, request), out.stage,  \
+                     request);                                                                               \
   }
 
 PL_DEFINE_SENDS(pl_send, pl_isend, MPI_Send, MPI_Isend)
@@ -37,7 +37,7 @@ PL_INLINE MPI_Status *pl_status_for(const pl_side *in, MPI_Status *status, MPI_S
 }
 
 /* After an error the status means nothing, unless the error is that the message was too long. */
-PL_OUTLINE int pl_close_receive(int result, pl_stage *out, pl_stage *in, const MPI_Status *status) {
+PL_INLINE int pl_close_receive(int result, pl_stage *out, pl_stage *in, const MPI_Status *status) {
   int error_class = result;
   if (result != MPI_SUCCESS) MPI_Error_class(result, &error_class);
   int has_data = in && (result == MPI_SUCCESS || error_class == MPI_ERR_TRUNCATE);

@@ -30,11 +30,12 @@ typedef int pl_vector16 PL_VECTOR(16);
 /* Written out, so that a square stays in registers without the optimiser's help. */
 #define PL_EACH_OF_2(step, w, e) step(w, e, 0, 1, 0, 1)
 #define PL_EACH_OF_4(step, w, e) step(w, e, 0, 2, 0, 1) step(w, e, 1, 3, 2, 3)
-#define PL_EACH_OF_8(step, w, e) step(w, e, 0, 4, 0, 1) step(w, e, 1, 5, 2, 3) step(w, e, 2, 6, 4, 5) step(w, e, 3, 7, 6, 7)
-#define PL_LOAD_ROWS(w, e, a, b, x, y)                              \
+#define PL_EACH_OF_8(step, w, e) \
+  step(w, e, 0, 4, 0, 1) step(w, e, 1, 5, 2, 3) step(w, e, 2, 6, 4, 5) step(w, e, 3, 7, 6, 7)
+#define PL_LOAD_ROWS(w, e, a, b, x, y)                                          \
   pl_vector##w row##x = *(const pl_vector##w *)(in + x * from_step), zipped##x; \
   pl_vector##w row##y = *(const pl_vector##w *)(in + y * from_step), zipped##y;
-#define PL_ZIP_ROWS(w, e, a, b, x, y)                                       \
+#define PL_ZIP_ROWS(w, e, a, b, x, y)                                        \
   zipped##x = PL_SHUFFLE(pl_vector##w, row##a, row##b, PL_ZIP_##w##_##e(0)); \
   zipped##y = PL_SHUFFLE(pl_vector##w, row##a, row##b, PL_ZIP_##w##_##e(1));
 #define PL_KEEP_ROWS(w, e, a, b, x, y) row##x = zipped##x, row##y = zipped##y;
@@ -45,21 +46,21 @@ typedef void pl_transposer(char *to, MPI_Aint to_step, const char *from, MPI_Ain
                            MPI_Aint columns);
 
 /* Transposes whole squares of `side` vectors of `w` bytes, with elements of `e`, by log2(side) perfect shuffles. */
-#define PL_DEFINE_TRANSPOSER(target, w, e, side, leave)                                                              \
-  PL_OUTLINE target void pl_transpose_##w##_##e(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step,    \
-                                                MPI_Aint rows, MPI_Aint columns) {                                   \
-    for (MPI_Aint row = 0; row < rows; row += side) {                                                                \
-      for (MPI_Aint column = 0; column < columns; column += side) {                                                  \
-        const char *in = from + row * from_step + column * e;                                                        \
-        char *out = to + column * to_step + row * e;                                                                 \
-        PL_EACH_OF_##side(PL_LOAD_ROWS, w, e)                                                                        \
-        for (int done = 1; done < side; done *= 2) {                                                                 \
-          PL_EACH_OF_##side(PL_ZIP_ROWS, w, e) PL_EACH_OF_##side(PL_KEEP_ROWS, w, e)                                 \
-        }                                                                                                            \
-        PL_EACH_OF_##side(PL_STORE_ROWS, w, e)                                                                       \
-      }                                                                                                              \
-    }                                                                                                                \
-    leave;                                                                                                           \
+#define PL_DEFINE_TRANSPOSER(target, w, e, side, leave)                                                           \
+  PL_OUTLINE target void pl_transpose_##w##_##e(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, \
+                                                MPI_Aint rows, MPI_Aint columns) {                                \
+    for (MPI_Aint row = 0; row < rows; row += side) {                                                             \
+      for (MPI_Aint column = 0; column < columns; column += side) {                                               \
+        const char *in = from + row * from_step + column * e;                                                     \
+        char *out = to + column * to_step + row * e;                                                              \
+        PL_EACH_OF_##side(PL_LOAD_ROWS, w, e)                                                                     \
+        for (int done = 1; done < side; done *= 2) {                                                              \
+          PL_EACH_OF_##side(PL_ZIP_ROWS, w, e) PL_EACH_OF_##side(PL_KEEP_ROWS, w, e)                              \
+        }                                                                                                         \
+        PL_EACH_OF_##side(PL_STORE_ROWS, w, e)                                                                    \
+      }                                                                                                           \
+    }                                                                                                             \
+    leave;                                                                                                        \
   }
 
 #define PL_ANY_TARGET
@@ -88,20 +89,20 @@ PL_DEFINE_TRANSPOSER(PL_WITH_AVX512, 64, 8, 8, PL_LEAVE_WIDE_CODE())
 PL_DEFINE_TRANSPOSER(PL_WITH_AVX512, 64, 16, 4, PL_LEAVE_WIDE_CODE())
 
 /* Blocks longer than a vector, yet too short to pay for a call of memcpy. */
-#define PL_DEFINE_BLOCK_COPIER(target, w)                                                                       \
-  PL_OUTLINE target void pl_copy_blocks_##w(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step,   \
-                                            MPI_Aint count, MPI_Aint bytes) {                                   \
-    for (MPI_Aint i = 0; i < count; i++) {                                                                      \
-      char *out = to + i * to_step;                                                                             \
-      const char *in = from + i * from_step;                                                                    \
-      *(pl_vector##w *)out = *(const pl_vector##w *)in;                                                         \
-      for (MPI_Aint at = w - ((MPI_Aint)out & (w - 1)); at < bytes - w; at += w) {                              \
-        *(pl_vector##w *)(out + at) = *(const pl_vector##w *)(in + at);                                         \
-        __asm__(""); /* or the optimiser turns the loop back into that call */                                  \
-      }                                                                                                         \
-      *(pl_vector##w *)(out + bytes - w) = *(const pl_vector##w *)(in + bytes - w);                             \
-    }                                                                                                           \
-    PL_LEAVE_WIDE_CODE();                                                                                       \
+#define PL_DEFINE_BLOCK_COPIER(target, w)                                                                     \
+  PL_OUTLINE target void pl_copy_blocks_##w(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, \
+                                            MPI_Aint count, MPI_Aint bytes) {                                 \
+    for (MPI_Aint i = 0; i < count; i++) {                                                                    \
+      char *out = to + i * to_step;                                                                           \
+      const char *in = from + i * from_step;                                                                  \
+      *(pl_vector##w *)out = *(const pl_vector##w *)in;                                                       \
+      for (MPI_Aint at = w - ((MPI_Aint)out & (w - 1)); at < bytes - w; at += w) {                            \
+        *(pl_vector##w *)(out + at) = *(const pl_vector##w *)(in + at);                                       \
+        __asm__(""); /* or the optimiser turns the loop back into that call */                                \
+      }                                                                                                       \
+      *(pl_vector##w *)(out + bytes - w) = *(const pl_vector##w *)(in + bytes - w);                           \
+    }                                                                                                         \
+    PL_LEAVE_WIDE_CODE();                                                                                     \
   }
 PL_DEFINE_BLOCK_COPIER(PL_WITH_AVX2, 32)
 PL_DEFINE_BLOCK_COPIER(PL_WITH_AVX512, 64)
@@ -133,15 +134,15 @@ PL_OUTLINE PL_WITH_AVX512 MPI_Aint pl_copy_close_blocks(char *spread, int stride
 }
 
 /* Copies rows of whole lines to aligned addresses with stores that bypass the cache. End with pl_finish_streaming. */
-#define PL_DEFINE_STREAMER(target, w)                                                                             \
-  PL_OUTLINE target void pl_stream_##w(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step,          \
-                                       MPI_Aint rows, MPI_Aint bytes) {                                           \
-    for (MPI_Aint row = 0; row < rows; row++)                                                                     \
-      for (MPI_Aint at = 0; at < bytes; at += w)                                                                  \
-        __asm__("vmovntdq {%1, %0|%0, %1}"                                                                        \
-                : "=m"(*(pl_vector##w *)(to + row * to_step + at))                                                \
-                : "x"(*(const pl_vector##w *)(from + row * from_step + at)));                                     \
-    PL_LEAVE_WIDE_CODE();                                                                                         \
+#define PL_DEFINE_STREAMER(target, w)                                                                    \
+  PL_OUTLINE target void pl_stream_##w(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, \
+                                       MPI_Aint rows, MPI_Aint bytes) {                                  \
+    for (MPI_Aint row = 0; row < rows; row++)                                                            \
+      for (MPI_Aint at = 0; at < bytes; at += w)                                                         \
+        __asm__("vmovntdq {%1, %0|%0, %1}"                                                               \
+                : "=m"(*(pl_vector##w *)(to + row * to_step + at))                                       \
+                : "x"(*(const pl_vector##w *)(from + row * from_step + at)));                            \
+    PL_LEAVE_WIDE_CODE();                                                                                \
   }
 PL_DEFINE_STREAMER(PL_WITH_AVX2, 32)
 PL_DEFINE_STREAMER(PL_WITH_AVX512, 64)

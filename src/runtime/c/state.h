@@ -46,7 +46,7 @@ typedef struct pl_type {
   pl_piece layout;
   pl_range bounds;
   pl_unit unit; /* only for PL_UNIT */
-  int is_predefined, is_disjoint, is_stand_in;
+  int is_predefined, is_disjoint, is_short_vector, is_stand_in;
   int was_transferred; /* since a constructor last returned it */
   long holders;        /* types built on it, transfers in progress, and threads that just asked for it */
   long long types_at_last_use, weight_at_last_use, weight;
@@ -116,7 +116,7 @@ PL_COLD void pl_wait_for_lock(void) {
 }
 
 /* One lock guards all of the state. It is never held during a copy or a transfer. */
-PL_OUTLINE pl_state *pl_lock(void) {
+PL_LOCAL pl_state *pl_lock(void) {
   if (__atomic_exchange_n(&packlift_lock, 1, __ATOMIC_ACQUIRE)) pl_wait_for_lock();
   if (!packlift_state || packlift_state->version != PL_VERSION) pl_start();
   return packlift_state;

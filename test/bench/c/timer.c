@@ -95,12 +95,13 @@ static void run_case(const char *description, exchange_finder **builds, int buil
   int sizes[3];
   if (sscanf(description, "%63[^,],%d,%ld,%d,%d,%d", shape, &message_bytes, &doubles, sizes, sizes + 1, sizes + 2) != 6)
     stop("not a case", description);
+  long array_bytes = doubles * sizeof(double);
   int is_put = strncmp(shape, "put", 3) == 0;
   int *list = sizes[1] >= sizes[0] ? random_subset(sizes[0], sizes[1]) : NULL;
-  workspace w = {malloc(doubles * sizeof(double)), NULL, list, 1 - rank, MPI_WIN_NULL};
+  workspace w = {malloc(array_bytes), NULL, list, 1 - rank, MPI_WIN_NULL};
   for (long i = 0; i < doubles; i++) w.from[i] = (i + 1) / 7.0 + rank;
-  if (is_put) MPI_Win_allocate(doubles * sizeof(double), sizeof(double), MPI_INFO_NULL, MPI_COMM_WORLD, &w.to, &w.window);
-  else w.to = malloc(doubles * sizeof(double));
+  if (is_put) MPI_Win_allocate(array_bytes, sizeof(double), MPI_INFO_NULL, MPI_COMM_WORLD, &w.to, &w.window);
+  else w.to = malloc(array_bytes);
   if (is_put) MPI_Win_fence(0, w.window);
 
   exchange_call *calls[MAX_BUILDS + 1];

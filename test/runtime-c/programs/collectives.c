@@ -16,15 +16,15 @@ static int list[ROWS];
 #define LISTED pl_resized(pl_indexed(ROWS, COLUMNS, list, ranks * COLUMNS, MPI_DOUBLE), 8 * COLUMNS)
 #define PLAIN ROWS * COLUMNS, MPI_DOUBLE
 
-#define COMPARE(ours, theirs, ...)                                                        \
-  do {                                                                                    \
-    snprintf(context, sizeof context, "line %d", __LINE__);                               \
-    for (int i = 0; i < CELLS; i++) results[0][i] = results[1][i] = -i - 1e5 * rank;      \
-    double *target = results[0];                                                          \
-    CHECK(ours(__VA_ARGS__) == MPI_SUCCESS);                                              \
-    target = results[1];                                                                  \
-    theirs(__VA_ARGS__);                                                                  \
-    CHECK(memcmp(results[0], results[1], sizeof results[0]) == 0);                        \
+#define COMPARE(ours, theirs, ...)                                                   \
+  do {                                                                               \
+    snprintf(context, sizeof context, "line %d", __LINE__);                          \
+    for (int i = 0; i < CELLS; i++) results[0][i] = results[1][i] = -i - 1e5 * rank; \
+    double *target = results[0];                                                     \
+    CHECK(ours(__VA_ARGS__) == MPI_SUCCESS);                                         \
+    target = results[1];                                                             \
+    theirs(__VA_ARGS__);                                                             \
+    CHECK(memcmp(results[0], results[1], sizeof results[0]) == 0);                   \
   } while (0)
 
 static void test_rooted(int root) {
@@ -34,8 +34,8 @@ static void test_rooted(int root) {
   COMPARE(pl_scatter, MPI_Scatter, source, 1, TRANSPOSED, target, 1, BY_ROW, root, WORLD);
   COMPARE(pl_gather, MPI_Gather, source, 1, BY_ROW, target, 1, TRANSPOSED, root, WORLD);
   /* What only the root uses may be anything elsewhere. */
-  COMPARE(pl_scatter, MPI_Scatter, is_root ? source : NULL, 1, is_root ? LISTED : MPI_DATATYPE_NULL, target, ROWS * COLUMNS,
-          MPI_DOUBLE, root, WORLD);
+  COMPARE(pl_scatter, MPI_Scatter, is_root ? source : NULL, 1, is_root ? LISTED : MPI_DATATYPE_NULL, target,
+          ROWS * COLUMNS, MPI_DOUBLE, root, WORLD);
   COMPARE(pl_gather, MPI_Gather, source, ROWS * COLUMNS, MPI_DOUBLE, is_root ? target : NULL, 1, LISTED, root, WORLD);
   COMPARE(pl_scatter, MPI_Scatter, source, 1, BY_ROW, is_root ? MPI_IN_PLACE : target, 1, LISTED, root, WORLD);
   COMPARE(pl_gather, MPI_Gather, is_root ? MPI_IN_PLACE : source, 1, LISTED, target, 1, TRANSPOSED, root, WORLD);

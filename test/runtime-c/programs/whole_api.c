@@ -1,4 +1,7 @@
 /* Uses every name of the interface once. It is valid as C99 and as C++11, and includes no system header. */
+#include <mpi.h>
+
+#define width 64
 #include "packlift.h"
 
 /* Names that <stdlib.h> and <stdio.h> would take. */
@@ -12,7 +15,7 @@ static int all_equal(const double *a, const double *b, int count) {
   return 1;
 }
 
-static double data[64];
+static double data[width];
 
 static void expect(const void *buffer, MPI_Datatype type, double a, double b, double c, double d) {
   const double wanted[4] = {a, b, c, d};
@@ -36,14 +39,16 @@ static void use_constructors(void) {
   expect(data, pl_pick(MPI_DOUBLE, 4, wide, 9L, (char)1), 4, 2, 9, 1);
   expect(data, pl_fields(MPI_DOUBLE, sizeof(double), 0, 32, 24), 1, 0, 4, 3);
   expect(MPI_BOTTOM, pl_rows(2, 2, rows, 2, 8, MPI_DOUBLE), 41, 42, 9, 10);
-  expect(data, pl_struct(data, pl_block(data + 5, 3, MPI_DOUBLE), pl_block(0, -1, MPI_INT), pl_block(data, 1, MPI_DOUBLE)),
+  expect(data,
+         pl_struct(data, pl_block(data + 5, 3, MPI_DOUBLE), pl_block(0, -1, MPI_INT), pl_block(data, 1, MPI_DOUBLE)),
          5, 6, 7, 0);
   expect(MPI_BOTTOM,
          pl_hvector(2, 1, 8,
                     pl_struct(MPI_BOTTOM, pl_block(data + 2, 1, MPI_DOUBLE),
                               pl_block(MPI_BOTTOM, 1, pl_rows(1, 1, rows, 1, 0, MPI_DOUBLE)))),
          2, 40, 3, 41);
-  expect(MPI_BOTTOM, pl_zip(2, list, pl_lane(data, 1, 8, MPI_DOUBLE), pl_lane(data + 20, 1, 16, MPI_DOUBLE)), 3, 26, 0, 20);
+  expect(MPI_BOTTOM, pl_zip(2, list, pl_lane(data, 1, 8, MPI_DOUBLE), pl_lane(data + 20, 1, 16, MPI_DOUBLE)),
+         3, 26, 0, 20);
   pl_add(&blocks, data + 30, 1, MPI_DOUBLE);
   pl_add(&blocks, data + 10, 3, MPI_DOUBLE);
   expect(MPI_BOTTOM, pl_listed(&blocks), 30, 10, 11, 12);
