@@ -36,8 +36,8 @@ PL_INLINE void pl_copy_any_block(char *to, const char *from, MPI_Aint bytes) {
 
 #define PL_PREFETCH_BLOCKS 32
 
-PL_OUTLINE void pl_copy_strided(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, MPI_Aint count,
-                                MPI_Aint bytes, int instruction_set) {
+PL_HOT void pl_copy_strided(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, MPI_Aint count,
+                            MPI_Aint bytes, int instruction_set) {
   MPI_Aint i = 0;
 #if PL_X86
   if (instruction_set != PL_PORTABLE && bytes > 64 && bytes <= 2 * PL_KB) {

@@ -4,15 +4,24 @@
 #error "packlift.h needs a compiler with GNU extensions, such as GCC or Clang. Rewrite with --target mpi instead."
 #endif
 
+/* Kernels are unrolled and vectorised by hand, so for all but PL_HOT code more optimisation only slows the build. */
+#if defined(__OPTIMIZE__) && __GNUC__ >= 12 && !defined(__clang__) && !defined(__INTEL_COMPILER) && \
+    !defined(__NVCOMPILER)
+#define PL_QUICK_TO_COMPILE __attribute__((__optimize__("O1")))
+#else
+#define PL_QUICK_TO_COMPILE
+#endif
+
 /* Functions are static, so that a file compiles only those it uses. Data is weak, so that all files share it. */
 #define PL_API static __attribute__((__unused__))
 #define PL_LOCAL static __attribute__((__unused__))
-#define PL_OUTLINE static __attribute__((__unused__, __noinline__))
+#define PL_HOT static __attribute__((__unused__, __noinline__))
+#define PL_OUTLINE PL_HOT PL_QUICK_TO_COMPILE
 #define PL_INLINE static __inline__ __attribute__((__unused__, __always_inline__))
 #define PL_SHARED __attribute__((__weak__, __visibility__("default")))
 
-/* Code that runs once for each layout is compiled for size, which is also quicker. */
-#define PL_COLD static __attribute__((__unused__, __noinline__, __cold__))
+/* For code that runs once for each layout. */
+#define PL_COLD PL_OUTLINE __attribute__((__cold__))
 
 #define PL_INT_MAX __INT_MAX__
 #define PL_KB ((MPI_Aint)1024)
