@@ -1,149 +1,157 @@
 /**
  * Writes the body of a kernel `(source, s0, target, t0, axes)`. Strides are constants, small inner loops are written
  * out, and the innermost remaining loop is unrolled. The other counts are read from `axes`, so one kernel serves
- * every size.
+ * every size. Names that start with `s` are the source's, and those with `t` the target's.
  */
 import { isLittleEndian, viewTypeOf } from "./access.js";
 import { BY_INDEX } from "./nest.js";
-import { HEADER, type LoopRecipe, type Move, NARROW_MASK, readRecipe, type Recipe, STEP } from "./recipe.js";
+import { HEADER, type LoopRecipe, type Move, NARROW_MASK, RANGE, readRecipe, type Recipe, STEP } from "./recipe.js";
 import { wordStatements } from "./words.js";
 
-const UNROLLED_ELEMENTS = 16;
+type Side = "s" | "t";
 
-function unrollFactor(cellSize: number, wordWidth: number): number {
-  // Four turns of any number of bytes make whole words.
-  if (wordWidth > 0) return cellSize <= 2 ? 16 : cellSize <= 4 ? 8 : cellSize % 4 === 0 ? 2 : 4;
-  return Math.max(1, Math.floor(UNROLLED_ELEMENTS / cellSize));
+/** Spells the read of an element, or with `value`, its write. */
+type Access = (displacement: number, size: number, value?: string) => string;
+
+const ARRAY = { s: "source", t: "target" } as const;
+const WORD_TYPES: Readonly<Record<number, string>> = { 1: "Uint8", 2: "Uint16", 4: "Int32" };
+const UNROLLED_ELEMENTS = 48;
+
+/** Each is a loop that takes so many turns at once, while that many are left. Four turns make whole words. */
+function unrollFactors(cellSize: number, depth: number): number[] {
+  const most = 4 * Math.ceil(UNROLLED_ELEMENTS / 4 / cellSize);
+  // Only the outermost loop can be relied on to be long.
+  return [...new Set(depth > 0 && cellSize <= 2 ? [16, 4, 1] : [most, 4, 1])];
 }
 
 class KernelWriter {
+  readonly #recipe: Recipe;
   readonly #loops: readonly LoopRecipe[];
   readonly #cell: readonly Move[];
   readonly #wordWidth: number;
   /** Subscripts count bytes when elements are moved as words. */
   readonly #scale: number;
-  readonly #recipe: Recipe;
+  readonly #prologue = new Set<string>();
 
   constructor(recipe: Recipe) {
-    const { loops, cell } = readRecipe(recipe);
+    ({ loops: this.#loops, cell: this.#cell } = readRecipe(recipe));
     this.#recipe = recipe;
-    this.#loops = loops;
-    this.#cell = cell;
     this.#wordWidth = recipe[HEADER.wordWidth] as number;
     this.#scale = this.#wordWidth || 1;
   }
 
   write(): string {
+    const loops = this.#loop(0);
     // The comment keeps an engine from sharing one function, and its type feedback, between kinds of array.
-    return [`"use strict"; // ${this.#recipe.join()}`, ...this.#prologue(), ...this.#loop(0)].join("\n");
+    const head = `"use strict"; // ${this.#recipe.join()}\ns0 *= ${this.#scale}; t0 *= ${this.#scale};`;
+    return [head, "const sArray = source, tArray = target;", ...this.#prologue, ...loops].join("\n");
   }
 
-  #prologue(): string[] {
-    const lines = new Set([`s0 = s0 * ${this.#scale}; t0 = t0 * ${this.#scale};`]);
-    lines.add("const a = source, b = target;");
-    for (const { sourceArray, targetArray } of this.#cell) {
-      if (sourceArray >= 0) lines.add(`const a${sourceArray} = source[${sourceArray}];`);
-      if (targetArray >= 0) lines.add(`const b${targetArray} = target[${targetArray}];`);
+  /** Declares a constant before the loops, and returns its name. */
+  #hoist(name: string, value: string): string {
+    this.#prologue.add(`const ${name} = ${value};`);
+    return name;
+  }
+
+  /** Declares one side's subscript, and its array if the loop picks it, for one turn of a loop. */
+  #enterSide(side: Side, step: number, stride: number, depth: number, turn: string): string {
+    let factor = `(${turn})`;
+    if (step === STEP.lookup) {
+      const via = `axes[${depth}].${side === "s" ? "fromVia" : "toVia"}`;
+      factor = `${this.#hoist(`${side}List${depth}`, `${via}.list`)}[${this.#hoist(`${side}First${depth}`, `${via}.first`)} + ${turn}]`;
     }
-    this.#loops.forEach(({ fromStep, toStep }, depth) => {
-      lines.add(`const n${depth} = axes[${depth}].count;`);
-      if (fromStep === STEP.lookup)
-        lines.add(`const { list: sl${depth}, first: sf${depth} } = axes[${depth}].fromVia;`);
-      if (toStep === STEP.lookup) lines.add(`const { list: tl${depth}, first: tf${depth} } = axes[${depth}].toVia;`);
-    });
-    return [...lines];
+    const array = step === STEP.array ? `, ${side}Array = ${ARRAY[side]}[${turn}]` : "";
+    return `const ${side}${depth + 1} = ${side}${depth} + ${factor} * ${stride * this.#scale}${array};`;
   }
 
-  /** Declares the subscripts, and the arrays if the loop picks them, for one turn of a loop. */
   #enter(depth: number, turn: string): string[] {
     const { fromStep, from, toStep, to } = this.#loops[depth] as LoopRecipe;
-    const subscript = (side: string, step: number, stride: number): string => {
-      const factor = step === STEP.lookup ? `${side}l${depth}[${side}f${depth} + ${turn}]` : `(${turn})`;
-      return `${side}${depth + 1} = ${side}${depth} + ${factor} * ${stride * this.#scale}`;
-    };
-    const lines = [`const ${subscript("s", fromStep, from)}, ${subscript("t", toStep, to)};`];
-    if (fromStep === STEP.array) lines.push(`const a = source[${turn}];`);
-    if (toStep === STEP.array) lines.push(`const b = target[${turn}];`);
-    return lines;
+    return [this.#enterSide("s", fromStep, from, depth, turn), this.#enterSide("t", toStep, to, depth, turn)];
   }
 
   #loop(depth: number): string[] {
-    const [turn, count] = [`i${depth}`, `n${depth}`];
-    if (depth < this.#loops.length - 1) {
-      const head = `for (let ${turn} = 0; ${turn} < ${count}; ${turn}++) {`;
-      return [head, ...this.#enter(depth, turn), ...this.#loop(depth + 1), "}"];
-    }
-    const factor = unrollFactor(this.#cell.length, this.#wordWidth);
-    const lines = [`let ${turn} = 0;`];
-    for (const turns of new Set([factor, 1])) {
-      lines.push(`for (; ${turn} < ${count} - ${turns - 1}; ${turn} += ${turns}) {`, ...this.#turns(depth, turns), "}");
-    }
-    return lines;
+    const turn = `i${depth}`;
+    const count = this.#hoist(`n${depth}`, `axes[${depth}].count | 0`);
+    const innermost = depth === this.#loops.length - 1;
+    const factors = innermost ? unrollFactors(this.#cell.length, depth) : [1];
+    return [
+      `let ${turn} = 0;`,
+      ...factors.flatMap((turns) => [
+        `for (; ${turn} < ${count} - ${turns - 1}; ${turn} += ${turns}) {`,
+        ...(innermost ? this.#turns(depth, turns) : [...this.#enter(depth, turn), ...this.#loop(depth + 1)]),
+        "}",
+      ]),
+    ];
   }
 
   #turns(depth: number, count: number): string[] {
     const { fromStep, from, toStep, to } = this.#loops[depth] as LoopRecipe;
     const turns = Array.from({ length: count }, (_, turn) => turn);
     if (fromStep !== STEP.stride || toStep !== STEP.stride) {
-      return turns.flatMap((turn) => [
-        "{",
-        ...this.#enter(depth, `i${depth} + ${turn}`),
-        ...this.#body(this.#cell),
-        "}",
-      ]);
+      const body = this.#body(this.#cell, from, to);
+      return turns.flatMap((turn) => ["{", ...this.#enter(depth, `i${depth} + ${turn}`), ...body, "}"]);
     }
     const moves = turns.flatMap((turn) =>
       this.#cell.map((move) => ({ ...move, from: move.from + turn * from, to: move.to + turn * to })),
     );
-    return [...this.#enter(depth, `i${depth}`), ...this.#body(moves)];
+    return [...this.#enter(depth, `i${depth}`), ...this.#body(moves, count * from, count * to)];
   }
 
-  /** Declares the lowest subscript of one end of a body, and spells the others from it. */
-  #subscripts(side: "s" | "t", displacements: readonly number[], lines: string[]): (displacement: number) => string {
-    const lowest = Math.min(...displacements) * this.#scale;
-    // The mask changes no value, but tells the optimiser that the sums below are small and not negative.
-    const mask =
-      this.#recipe[side === "s" ? HEADER.sourceNarrow : HEADER.targetNarrow] === 1 ? ` & ${NARROW_MASK}` : "";
-    lines.push(`const ${side} = ${side}${this.#loops.length} + ${lowest}${mask};`);
-    return (displacement) => `${side} + ${displacement - lowest}`;
-  }
-
-  #body(moves: readonly Move[]): string[] {
-    const lines: string[] = [];
-    const from = this.#subscripts(
-      "s",
-      moves.map((move) => move.from),
-      lines,
-    );
-    const to = this.#subscripts(
-      "t",
-      moves.map((move) => move.to),
-      lines,
-    );
-    return [...lines, ...this.#statements(moves, from, to)];
-  }
-
-  #statements(moves: readonly Move[], from: (at: number) => string, to: (at: number) => string): string[] {
+  /** `fromStride` and `toStride` lead from one run of the body to the next. */
+  #body(moves: readonly Move[], fromStride: number, toStride: number): string[] {
+    const bases = new Set<string>();
+    const read = this.#access("s", Math.min(...moves.map((move) => move.from)), fromStride, bases);
+    const write = this.#access("t", Math.min(...moves.map((move) => move.to)), toStride, bases);
     const width = this.#wordWidth;
-    if (width > 0) {
-      const bytes = moves.flatMap((move) =>
-        Array.from({ length: width }, (_, byte) => ({ from: move.from * width + byte, to: move.to * width + byte })),
-      );
-      return wordStatements(bytes, from, to);
+    const bytes = moves.flatMap((move) =>
+      Array.from({ length: width }, (_, byte) => ({ from: move.from * width + byte, to: move.to * width + byte })),
+    );
+    const statements =
+      width > 0
+        ? wordStatements(bytes, read, write)
+        : moves.map((move) => `${write(move.to, move.targetArray, read(move.from, move.sourceArray))};`);
+    return [...bases, ...statements];
+  }
+
+  /** The access takes a size in bytes for words, and otherwise the number of the array, or -1. */
+  #access(side: Side, lowest: number, stride: number, bases: Set<string>): Access {
+    const range = this.#recipe[side === "s" ? HEADER.sourceRange : HEADER.targetRange];
+    const method = this.#recipe[side === "s" ? HEADER.sourceAccess : HEADER.targetAccess] as number;
+    const aligned = range === RANGE.aligned && (stride * this.#scale) % 4 === 0;
+    const array = ARRAY[side];
+
+    const subscript = (displacement: number, unit: number): string => {
+      const first = Math.floor((lowest * this.#scale) / unit) * unit;
+      // The mask changes no value, but tells the optimiser that what is added to it stays small and not negative.
+      const mask = range === RANGE.unknown ? "" : ` >> ${Math.log2(unit)} & ${NARROW_MASK}`;
+      bases.add(`const ${side}Base${unit} = ${side}${this.#loops.length} + ${first}${mask};`);
+      return `${side}Base${unit} + ${(displacement - first) / unit}`;
+    };
+    const indexed = (name: string, index: string, value?: string): string =>
+      `${name}[${index}]${value === undefined ? "" : ` = ${value}`}`;
+    const viewed = (name: string, type: string, index: string, little: boolean, value?: string): string =>
+      value === undefined
+        ? `${name}.get${type}(${index}, ${little})`
+        : `${name}.set${type}(${index}, ${value}, ${little})`;
+
+    if (this.#wordWidth === 0) {
+      return (displacement, picked, value) => {
+        const name = picked < 0 ? `${side}Array` : this.#hoist(`${side}Array${picked}`, `${array}[${picked}]`);
+        if (method === BY_INDEX) return indexed(name, subscript(displacement, 1), value);
+        return viewed(name, viewTypeOf(method), subscript(displacement, 1), isLittleEndian(method), value);
+      };
     }
-    const reads = this.#recipe[HEADER.sourceAccess] as number;
-    const writes = this.#recipe[HEADER.targetAccess] as number;
-    return moves.map((move) => {
-      const source = move.sourceArray < 0 ? "a" : `a${move.sourceArray}`;
-      const target = move.targetArray < 0 ? "b" : `b${move.targetArray}`;
-      const value =
-        reads === BY_INDEX
-          ? `${source}[${from(move.from)}]`
-          : `${source}.get${viewTypeOf(reads)}(${from(move.from)}, ${isLittleEndian(reads)})`;
-      return writes === BY_INDEX
-        ? `${target}[${to(move.to)}] = ${value};`
-        : `${target}.set${viewTypeOf(writes)}(${to(move.to)}, ${value}, ${isLittleEndian(writes)});`;
-    });
+    // A typed array is twice as fast as a DataView, but needs an aligned address.
+    return (displacement, size, value) => {
+      const type = WORD_TYPES[size] as string;
+      const memory = `${array}.buffer, ${array}.byteOffset`;
+      if (size === 1 || (aligned && displacement % size === 0)) {
+        const name = this.#hoist(side + type, `new ${type}Array(${memory}, Math.floor(${array}.byteLength / ${size}))`);
+        return indexed(name, subscript(displacement, size), value);
+      }
+      const name = this.#hoist(`${side}View`, `new DataView(${memory}, ${array}.byteLength)`);
+      return viewed(name, type, subscript(displacement, 1), true, value);
+    };
   }
 }
 

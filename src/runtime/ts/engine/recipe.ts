@@ -1,11 +1,28 @@
 /** A recipe is all that a generated kernel depends on. It holds only integers, so nothing else can enter the code. */
-import { type ArrayKind, kindOf, KINDS } from "../arrays.js";
-import { type Axis, type Direction, type End, type Nest, NEXT_ARRAY, reachOf, term, type Via, viaOf } from "./nest.js";
+import { type ArrayKind, kindOf, KINDS, LITTLE_ENDIAN, type TypedArray } from "../arrays.js";
+import {
+  type Axis,
+  type Direction,
+  type End,
+  type Nest,
+  NEXT_ARRAY,
+  reachOf,
+  strideOf,
+  term,
+  type Via,
+  viaOf,
+} from "./nest.js";
 
 /** Inner loops with at most this many elements between them are written out in full. */
 export const CELL_ELEMENTS = 16;
 
 export const NARROW_MASK = 2 ** 29 - 1;
+
+/**
+ * What is known of one end's subscripts: nothing; that they lie from 0 to `NARROW_MASK`; or also that the innermost
+ * loop always starts on a 32-bit word.
+ */
+export const RANGE = { unknown: 0, narrow: 1, aligned: 2 } as const;
 
 export const STEP = { stride: 0, lookup: 1, array: 2 } as const;
 
@@ -22,9 +39,8 @@ export const HEADER = {
   targetAccess: 3,
   /** The element size if elements are moved as words, else 0. */
   wordWidth: 4,
-  /** 1 if every subscript of that end is known to lie from 0 to `NARROW_MASK`. */
-  sourceNarrow: 5,
-  targetNarrow: 6,
+  sourceRange: 5,
+  targetRange: 6,
   loops: 7,
   length: 8,
 } as const;
@@ -49,10 +65,22 @@ export function loopCount(axes: readonly Axis[]): number {
 }
 
 /** Long lists are not searched for their bounds. */
-function isNarrow(axes: readonly Axis[], loops: number, offset: number, direction: Direction, scale: number): number {
-  for (let depth = 0; depth < loops; depth++) if (typeof viaOf(axes[depth] as Axis, direction) === "object") return 0;
+function rangeOf(
+  axes: readonly Axis[],
+  loops: number,
+  { array, offset }: End,
+  direction: Direction,
+  wordWidth: number,
+): number {
+  let starts = wordWidth > 0 && LITTLE_ENDIAN ? (array as TypedArray).byteOffset | (offset * wordWidth) : 1;
+  for (let depth = 0; depth < loops; depth++) {
+    const loop = axes[depth] as Axis;
+    if (typeof viaOf(loop, direction) === "object") return RANGE.unknown;
+    if (depth < loops - 1) starts |= strideOf(loop, direction) * wordWidth;
+  }
   const { low, high } = reachOf(axes, offset, direction);
-  return low >= 0 && (high + 1) * scale <= NARROW_MASK ? 1 : 0;
+  if (!(low >= 0 && (high + 1) * (wordWidth || 1) <= NARROW_MASK)) return RANGE.unknown;
+  return starts % 4 === 0 ? RANGE.aligned : RANGE.narrow;
 }
 
 export function recipeFor({ source, target, axes }: Nest, wordWidth: number): Recipe {
@@ -63,8 +91,8 @@ export function recipeFor({ source, target, axes }: Nest, wordWidth: number): Re
     source.access,
     target.access,
     wordWidth,
-    isNarrow(axes, loops, source.offset, "from", wordWidth || 1),
-    isNarrow(axes, loops, target.offset, "to", wordWidth || 1),
+    rangeOf(axes, loops, source, "from", wordWidth),
+    rangeOf(axes, loops, target, "to", wordWidth),
     loops,
   ];
   for (let depth = 0; depth < axes.length; depth++) {

@@ -1,5 +1,5 @@
 /** Chooses how to run a nest. Whatever it chooses, the result is that of the loops in their own order. */
-import { type ArrayKind, holdsBigInts, keepsBits, kindOf, type TypedArray } from "../arrays.js";
+import { type ArrayKind, holdsBigInts, keepsBits, kindOf } from "../arrays.js";
 import { isGeneral, runBlocks, runFixed } from "./fixed.js";
 import { canCompile, kernelFor } from "./kernels.js";
 import { type Axis, elementCount, isIndependent, isRegular, type Nest, writesOnce } from "./nest.js";
@@ -10,24 +10,22 @@ import { reordered } from "./reorder.js";
 export const SMALL_ELEMENTS = 128;
 /** One `set` costs about as much as this many assignments. */
 const BLOCK_ELEMENTS = 96;
-/** From here on, two DataViews or a new order are worth setting up. */
-const LARGE_ELEMENTS = 1024;
+/** From here on, views for words are worth setting up. */
+const WORD_ELEMENTS = 1024;
 const TILED_ELEMENTS = 16384;
 /** How much slower the general fixed kernel is than the regular one. */
 const GENERAL_COST = 4;
-
-function viewOf(array: object): DataView {
-  const { buffer, byteOffset, byteLength } = array as TypedArray;
-  return new DataView(buffer, byteOffset, byteLength);
-}
 
 function runElements(nest: Nest, wordWidth: number): void {
   const { source, target, axes } = nest;
   const work = elementCount(axes) * (isGeneral(nest) ? GENERAL_COST : 1);
   const kernel = canCompile() ? kernelFor(recipeFor(nest, wordWidth), work) : undefined;
   if (kernel === undefined) runFixed(nest);
-  else if (wordWidth === 0) kernel(source.array, source.offset, target.array, target.offset, axes);
-  else kernel(viewOf(source.array), source.offset, viewOf(target.array), target.offset, axes);
+  else kernel(source.array, source.offset, target.array, target.offset, axes);
+}
+
+function hasShortElements({ source }: Nest): boolean {
+  return (source.array as Uint8Array).BYTES_PER_ELEMENT <= 2;
 }
 
 /** Checking a list's entries must cost little beside the copy. */
@@ -46,7 +44,7 @@ export function runNest(nest: Nest, independent = false): void {
   const innermost = axes[axes.length - 1] as Axis;
   const hasBlocks =
     innermost.from === 1 && innermost.to === 1 && isRegular(innermost) && innermost.count >= BLOCK_ELEMENTS;
-  const mayGain = hasBlocks || total >= LARGE_ELEMENTS;
+  const mayGain = hasBlocks || total >= TILED_ELEMENTS || (total >= WORD_ELEMENTS && hasShortElements(nest));
   if (!mayGain || !(independent || (!hasLongList(axes, total) && isIndependent(nest)))) return runElements(nest, 0);
 
   const from = kindOf(nest.source.array) as ArrayKind;

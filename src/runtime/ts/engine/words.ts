@@ -15,8 +15,6 @@ interface Load {
   readonly size: number;
 }
 
-const TYPE_BY_SIZE: Readonly<Record<number, string>> = { 1: "Uint8", 2: "Uint16", 4: "Int32" };
-
 const ascending = (a: number, b: number): number => a - b;
 
 const lowBytes = (count: number): number => -1 >>> (32 - 8 * count);
@@ -53,23 +51,21 @@ function assemble(bytes: readonly number[], loads: readonly Load[]): string {
     .join(" | ");
 }
 
-/** Statements on the DataViews `a` and `b`. `from` and `to` spell the address of a displacement. */
+/** `load` and `store` spell a little-endian access of `size` bytes. */
 export function wordStatements(
   moves: readonly ByteMove[],
-  from: (displacement: number) => string,
-  to: (displacement: number) => string,
+  load: (displacement: number, size: number) => string,
+  store: (displacement: number, size: number, value: string) => string,
 ): string[] {
   const origins = new Map(moves.map((move) => [move.to, move.from]));
   const loads = coverWithLoads([...origins.values()]);
-  const lines = loads.map(
-    ({ name, start, size }) => `const ${name} = a.get${TYPE_BY_SIZE[size]}(${from(start)}, true);`,
-  );
+  const lines = loads.map(({ name, start, size }) => `const ${name} = ${load(start, size)};`);
   const places = [...origins.keys()].sort(ascending);
   for (let index = 0; index < places.length;) {
     const start = places[index] as number;
     const size = [4, 2].find((candidate) => places[index + candidate - 1] === start + candidate - 1) ?? 1;
     const bytes = places.slice(index, index + size).map((place) => origins.get(place) as number);
-    lines.push(`b.set${TYPE_BY_SIZE[size]}(${to(start)}, ${assemble(bytes, loads)}, true);`);
+    lines.push(`${store(start, size, assemble(bytes, loads))};`);
     index += size;
   }
   return lines;
