@@ -42,13 +42,6 @@ export function pack<View extends ArrayBufferView>(data: Data<View>): Packed<Vie
   return packNew(regionOf("pack", "data", data));
 }
 
-/** The bytes of a region that has no gaps, where they lie. */
-export function contiguousBytes({ array, origin, layout: { shape } }: Region): Uint8Array | undefined {
-  if (shape.kind !== "run") return undefined;
-  if (shape.size === 0) return new Uint8Array(0);
-  return new Uint8Array(array.buffer, array.byteOffset + origin + shape.offset, shape.size);
-}
-
 /** Copies all of `from` to the start of `to`, which is no shorter, as if through a temporary. */
 export function copyRegion(from: Region, to: Region): void {
   const { size } = from;

@@ -2,7 +2,7 @@
 import type { TypedArray } from "../arrays.js";
 import { copyLine } from "../engine/fixed.js";
 import { addInner, type Axis, axis, end, type Lookup } from "../engine/nest.js";
-import { runNest, SMALL_ELEMENTS } from "../engine/run.js";
+import { BLOCK_ELEMENTS, runNest } from "../engine/run.js";
 import type { Memory } from "./memory.js";
 import type { Region } from "./region.js";
 import type { Shape } from "./shape.js";
@@ -62,7 +62,7 @@ class Pass {
   }
 
   private moveRun(at: number, length: number): void {
-    if (length >= SMALL_ELEMENTS) return this.runAxes(at, [axis(length, 1, 1)], length);
+    if (length >= BLOCK_ELEMENTS) return this.runAxes(at, [axis(length, 1, 1)], length);
     if (this.packing) copyLine(this.width, this.spread, at, 1, this.flat, this.position, 1, length);
     else copyLine(this.width, this.flat, this.position, 1, this.spread, at, 1, length);
     this.position += length;

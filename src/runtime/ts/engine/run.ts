@@ -7,9 +7,9 @@ import { recipeFor } from "./recipe.js";
 import { reordered } from "./reorder.js";
 
 /** Below this many elements, choosing costs more than it gains. */
-export const SMALL_ELEMENTS = 128;
+export const SMALL_ELEMENTS = 256;
 /** One `set` costs about as much as this many assignments. */
-const BLOCK_ELEMENTS = 96;
+export const BLOCK_ELEMENTS = 96;
 /** From here on, views for words are worth setting up. */
 const WORD_ELEMENTS = 1024;
 const TILED_ELEMENTS = 16384;
@@ -39,11 +39,12 @@ function hasLongList(axes: readonly Axis[], total: number): boolean {
 export function runNest(nest: Nest, independent = false): void {
   const { axes } = nest;
   const total = elementCount(axes);
-  if (total < SMALL_ELEMENTS) return runFixed(nest);
+  if (total < BLOCK_ELEMENTS) return runFixed(nest);
 
   const innermost = axes[axes.length - 1] as Axis;
   const hasBlocks =
     innermost.from === 1 && innermost.to === 1 && isRegular(innermost) && innermost.count >= BLOCK_ELEMENTS;
+  if (total < SMALL_ELEMENTS && !(hasBlocks && independent)) return runFixed(nest);
   const mayGain = hasBlocks || total >= TILED_ELEMENTS || (total >= WORD_ELEMENTS && hasShortElements(nest));
   if (!mayGain || !(independent || (!hasLongList(axes, total) && isIndependent(nest)))) return runElements(nest, 0);
 
