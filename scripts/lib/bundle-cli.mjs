@@ -13,9 +13,8 @@ const keepModuleUrls = {
   setup({ onLoad }) {
     onLoad({ filter: /\.ts$/ }, ({ path: file }) => {
       const fromBundle = path.relative(path.join(SOURCES, "cli"), file).replace(/\.ts$/, ".js");
-      const url = `require("node:url").pathToFileURL(__dirname + ${JSON.stringify(path.sep + fromBundle)}).href`;
-      const contents = readFileSync(file, "utf8").replaceAll("import.meta.url", url.replaceAll("\\\\", "/"));
-      return { contents, loader: "ts" };
+      const url = `new URL(${JSON.stringify(fromBundle.replaceAll(path.sep, "/"))}, __bundleUrl).href`;
+      return { contents: readFileSync(file, "utf8").replaceAll("import.meta.url", url), loader: "ts" };
     });
   },
 };
@@ -31,6 +30,7 @@ export async function bundleCli() {
     // Native, or large and loaded only when needed.
     external: ["tree-sitter", "tree-sitter-c", "koffi", "ts-morph", "vscode-*"],
     supported: { "dynamic-import": false },
+    banner: { js: '"use strict";\nconst __bundleUrl = require("node:url").pathToFileURL(__filename);' },
     plugins: [keepModuleUrls],
     write: false,
     logLevel: "warning",
