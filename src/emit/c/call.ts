@@ -1,0 +1,259 @@
+/** Works out the new form of one MPI call, for the sites that are its buffers. */
+import { itemsOf, type Layout } from "../../layout/ir.js";
+import type { Expr, Variable } from "../../program/model.js";
+import { runtimeName } from "../../program/mpi.js";
+import { allExpressions, mentionedVariables } from "../../program/walk.js";
+import { completionCalls, isBlocking } from "../../sites/completion.js";
+import type { Shape, Site } from "../../sites/site.js";
+import { type Atom, operand } from "../../symbolic/atom.js";
+import { inThisBuild } from "../../symbolic/forms.js";
+import { allAtoms, asNumber, multiply, ZERO } from "../../symbolic/poly.js";
+import { baseOf } from "../../trace/bases.js";
+import { argument, type Call, factsAt } from "../../trace/events.js";
+import { type Code, Unavailable } from "../code.js";
+import { type CallPlace, isEditable } from "../editable.js";
+import { type Checking, writeChecks } from "./checks.js";
+import { spellerAtCall, type TextOf } from "./context.js";
+import { type Caching, MpiTarget } from "./mpi-target.js";
+import { perPeerArguments } from "./per-peer.js";
+import { arrayName } from "./places.js";
+import { RuntimeTarget } from "./runtime-target.js";
+import type { Target } from "./target.js";
+import { Writer } from "./writer.js";
+
+export interface Emitting {
+  readonly target: "runtime" | "mpi";
+  readonly caching: Caching;
+  readonly textOf: TextOf;
+  readonly read: (file: string) => string;
+}
+
+export interface NewCall {
+  readonly name: string;
+  /** `from` is the position of the argument whose place it takes, if there is one. */
+  readonly arguments: readonly { readonly text: string; readonly from?: number }[];
+  readonly before: readonly string[];
+  readonly after: readonly string[];
+  /** The arguments of the old call that are gone, and the variables that the new code reads. */
+  readonly dropped: readonly Expr[];
+  readonly uses: ReadonlySet<Variable>;
+  readonly headers: ReadonlySet<string>;
+  /** Calls that complete it, and so must go through the runtime too. */
+  readonly completions: readonly Call[];
+}
+
+/** The runtime can only take a nonblocking transfer if it also sees every call that may complete it. */
+export function completionsThroughRuntime({ trace, transfer, completion }: Site): readonly Call[] | undefined {
+  if (!transfer.mpi.runtime) return undefined;
+  if (isBlocking(transfer) || argument(transfer.call, "window")) return [];
+  if (!completion) return undefined;
+  const calls = completionCalls(trace, transfer).filter(({ order }) => order <= completion.order);
+  const isHidden = trace.events.slice(transfer.order, completion.order).some((event) => {
+    const request = baseOf(argument(transfer.call, "request") ?? ZERO);
+    if (event.kind === "call") return /^MPI_(Cancel|Request_)/.test(event.name);
+    return (
+      event.kind === "opaque" &&
+      (event.passed.some((each) => baseOf(each)?.key === request?.key) ||
+        (event.inProject && trace.memory.isReachable(request)))
+    );
+  });
+  return !isHidden && calls.every(({ expr, visit }) => expr.callee.exact && isEditable(trace, visit.frame))
+    ? calls
+    : undefined;
+}
+
+/** A read that only the loop's body made may not be there to make when the loop is empty. */
+function faultTest(sites: readonly Site[]): (atom: Atom) => boolean {
+  const touched = new Set<string | undefined>();
+  for (const { trace, transfer, moves } of sites) {
+    const outermost = new Set(moves.map(({ loops }) => loops[0]?.visit));
+    const facts = factsAt(transfer.call);
+    for (const event of trace.events) {
+      if (event.kind !== "read" && event.kind !== "write") continue;
+      const always =
+        outermost.has(event.visit) ||
+        (event.order < transfer.order && event.loops.every((loop) => transfer.loops.includes(loop)));
+      const key = always ? baseOf(event.address)?.key : undefined;
+      if (key && !touched.has(key) && event.guard.every((each) => facts.implies(each))) touched.add(key);
+    }
+  }
+  return (atom) => {
+    if (atom.kind === "operation")
+      return "/%".includes(atom.operator) && asNumber(inThisBuild(operand(atom, 1))) === undefined;
+    const base = atom.kind === "load" ? baseOf(operand(atom, 0)) : undefined;
+    return base !== undefined && base.kind !== "object" && !touched.has(base.key);
+  };
+}
+
+function shapeWord(layout: Layout): string {
+  if (layout.kind === "vector") return asNumber(layout.blockLength) === 1 ? "column" : "blocks";
+  return layout.kind === "hvector" ? "slab" : layout.kind === "contiguous" ? "run" : "layout";
+}
+
+export function rewriteCall(
+  place: CallPlace,
+  emitting: Emitting,
+  fresh: (wanted: string) => string,
+  checking: Omit<Checking, "canStage">,
+): NewCall {
+  const { sites } = checking;
+  const [first] = sites;
+  if (!first) throw new Error("a call has no site");
+  const { trace, transfer } = first;
+  const { call, mpi } = transfer;
+  const groups = new Map<string, string>();
+  const preamble: string[] = [];
+  const groupValue = (what: string, comm: Code): string => {
+    let name = groups.get(what + comm.text);
+    if (name) return name;
+    groups.set(what + comm.text, (name = fresh(`comm_${what}`)));
+    const { program } = trace.flow;
+    const isGrid = ["MPI_Graph_create", "MPI_Dist_graph_create", "MPI_Dist_graph_create_adjacent"].every(
+      (each) => program.functionsMentioning(each).length === 0,
+    );
+    if (what === "neighbours" && (!isGrid || program.functionsMentioning("MPI_Cart_create").length === 0))
+      throw new Unavailable("the number of neighbours");
+    preamble.push(
+      `int ${name};`,
+      ...(what === "neighbours"
+        ? [`MPI_Cartdim_get(${comm.text}, &${name});`, `${name} *= 2;`]
+        : [`MPI_Comm_${what}(${comm.text}, &${name});`]),
+    );
+    return name;
+  };
+  const speller = spellerAtCall(sites, { groupValue });
+  const kept = new Set<number>();
+  const original = (position: number): string => {
+    const [expr, value = ZERO] = [call.expr.arguments[position], call.values[position]];
+    if (!place.throughWrapper && expr) {
+      kept.add(position);
+      return emitting.textOf(expr.span);
+    }
+    const base = baseOf(value);
+    if (mpi.roles[position] === "result" && base?.kind === "object" && !speller.holders.sees(base.variable))
+      return "MPI_STATUS_IGNORE";
+    return speller.use(base && expr?.type.kind !== "opaque" ? speller.pointer(value) : speller.code(value));
+  };
+  let current = first;
+  const datatype = (): string => original(current.transfer.side.type ?? 0);
+  const writer = new Writer({ speller, facts: factsAt(call), datatype, fresh, mayFault: faultTest(sites) });
+  const nameFor = (layout: Layout): string => {
+    const array = arrayName(speller, itemsOf(layout).find(({ element }) => !element.inBuffer)?.at ?? ZERO);
+    return `${/(\w+)\W*$/.exec(array.replace(/\[.*?\]/g, ""))?.[1] ?? "data"}_${shapeWord(layout)}`;
+  };
+  const target: Target =
+    emitting.target === "runtime" ? new RuntimeTarget(writer) : new MpiTarget(writer, emitting.caching, nameFor);
+  const completions = emitting.target === "runtime" ? sites.map(completionsThroughRuntime) : [undefined];
+  const throughRuntime = completions.every((each) => each !== undefined);
+  writeChecks(writer, target, call, { ...checking, canStage: throughRuntime });
+
+  const bufferArguments = (site: Site, { message, parts, fillsCount }: Shape): string[] => {
+    current = site;
+    const { layout, count } = message;
+    const isPlain =
+      layout.kind === "element" &&
+      (parts?.kind !== "even" || site.facts.same(parts.stride, multiply(count, layout.element.size)));
+    const { type, absolute } =
+      parts?.kind === "even" && !isPlain ? target.resized(layout, count, parts.stride) : target.type(layout);
+    const address = absolute ? "MPI_BOTTOM" : writer.address(layout, count);
+    if (!isPlain) return [address, "1", type];
+    // The user's count is kept, unless the loop computed it or two negative sizes could make it positive.
+    const own = call.expr.arguments[site.transfer.side.count ?? 0];
+    const clamps = allAtoms([factsAt(call).simplify(count)]).filter(
+      (atom) => atom.kind === "clamp" && asNumber(inThisBuild(operand(atom, 0))) === undefined,
+    );
+    const keeps =
+      fillsCount &&
+      !layout.element.handle &&
+      clamps.length <= 1 &&
+      own &&
+      !mentionedVariables(own).some((each) => speller.holders.avoid.has(each));
+    return [address, keeps ? original(site.transfer.side.count ?? 0) : writer.exactCount(count), type];
+  };
+  const transfers = trace.transfers.filter((each) => each.call === call);
+  const siteOf = (direction: string): Site | undefined =>
+    sites.find((site) => site.transfer.side.direction === direction);
+  const sideArguments = (direction: "send" | "receive"): string[] => {
+    const site = siteOf(direction);
+    const side = mpi.sides.find((each) => each.direction === direction);
+    if (site?.shape) return bufferArguments(site, site.shape);
+    return [side?.buffer, side?.count, side?.type].map((position) => original(position ?? 0));
+  };
+
+  let name = mpi.name;
+  const replaced = new Map<number, string[]>();
+  const replace = (positions: readonly (number | undefined)[], texts: readonly string[]): void => {
+    const used = positions.filter((each) => each !== undefined);
+    for (const [i, position] of used.entries())
+      replaced.set(position, i === used.length - 1 ? texts.slice(i) : texts.slice(i, i + 1));
+  };
+  if (sites.some(({ shape }) => shape?.parts?.kind === "uneven")) {
+    name = mpi.perPeerTypes ?? name;
+    if (transfers.length < 2 || !isBlocking(transfer))
+      throw new Unavailable("a table of datatypes that outlives the call");
+    for (const each of transfers) {
+      const { buffer, count, counts, offsets, type, direction } = each.side;
+      current = siteOf(direction) ?? current;
+      replace(
+        [buffer, count, counts, offsets, type],
+        perPeerArguments(writer, target, each, siteOf(direction), original),
+      );
+    }
+  } else if (mpi.roles[0] === "both") {
+    // One buffer cannot be two layouts, so the call becomes the one that has a buffer for each direction.
+    name = mpi.name.replace("_replace", "");
+    replace([0, 1, 2], sideArguments("send"));
+    replaced.set(5, [...sideArguments("receive"), original(5)]);
+  } else if (mpi.roles[0] === "shared") {
+    const [atRoot, elsewhere] = [sideArguments("send"), sideArguments("receive")];
+    const isRoot = transfers.find(({ side }) => side.activeAt === "root")?.guard.at(-1) ?? ZERO;
+    const test = atRoot.join() === elsewhere.join() ? "" : writer.test(isRoot);
+    replace(
+      [0, 1, 2],
+      atRoot.map((text, i) =>
+        text === elsewhere[i]
+          ? text
+          : `${test} ? ${i === 0 ? "(void *)" : ""}(${text}) : ${i === 0 ? "(void *)" : ""}(${elsewhere[i]})`,
+      ),
+    );
+  } else {
+    for (const {
+      transfer: { side },
+    } of sites)
+      replace([side.buffer, side.count, side.type], sideArguments(side.direction));
+  }
+
+  const args = call.values.flatMap((_, position) =>
+    (replaced.get(position) ?? [original(position)]).map((text, i, all) => ({
+      text,
+      from: i === all.length - 1 ? position : undefined,
+    })),
+  );
+  const dropped = place.throughWrapper
+    ? place.expr.arguments
+    : call.expr.arguments.filter((_, position) => !kept.has(position));
+  const touchedArguments = place.throughWrapper
+    ? dropped
+    : call.expr.arguments.filter((_, position) => replaced.has(position));
+  if (
+    touchedArguments
+      .flatMap(allExpressions)
+      .some((each) => each.kind === "assign" || (each.kind === "call" && hasEffects(place, call, trace)))
+  )
+    throw new Unavailable("an argument with a side effect");
+  const usesRuntime = throughRuntime && name !== mpi.perPeerTypes;
+  return {
+    name: usesRuntime ? runtimeName(name) : name,
+    arguments: args,
+    before: [...preamble, ...writer.before],
+    after: writer.after,
+    dropped,
+    uses: new Set(speller.reads.flatMap(({ variable }) => variable ?? [])),
+    headers: emitting.target === "runtime" ? new Set(["packlift.h"]) : speller.headers,
+    completions: usesRuntime ? completions.flatMap((each) => each ?? []) : [],
+  };
+}
+
+/** Whether the statement does anything but read before it gets to the call. */
+export const hasEffects = ({ visit }: CallPlace, call: Call, trace: Site["trace"]): boolean =>
+  trace.events.slice(visit.before.order, call.order).some((event) => event.kind !== "read");

@@ -1,0 +1,90 @@
+/** Writes the run-time checks that a call's sites rest on, leaving out those that an earlier one implies. */
+import type { Check, Site } from "../../sites/site.js";
+import { and, type Condition, not, or, TRUE } from "../../symbolic/build.js";
+import type { Facts } from "../../symbolic/facts.js";
+import { equal } from "../../symbolic/poly.js";
+import { type Call, factsAt } from "../../trace/events.js";
+import type { Target } from "./target.js";
+import type { Writer } from "./writer.js";
+
+/** A check that has been written, in front of `call`. */
+export interface Written {
+  readonly call: Call;
+  readonly condition: Condition;
+  readonly stops: boolean;
+}
+
+/** The fewest of the conditions that imply the rest. */
+export function strongest(conditions: readonly Condition[], facts: Facts): Condition[] {
+  let kept = [...new Map(conditions.map((each) => [each.key, each])).values()];
+  for (const condition of kept) {
+    const others = kept.filter((each) => each !== condition);
+    if (facts.with(...others).implies(condition)) kept = others;
+  }
+  return kept;
+}
+
+function excused({ condition, excuses }: Check, facts: Facts): Condition {
+  const needed = excuses.filter((each) => !facts.refutes(each) && !facts.with(each).implies(condition));
+  const weakest = strongest(needed.map(not), facts).map(not);
+  return or(condition, ...weakest);
+}
+
+export interface Checking {
+  readonly sites: readonly Site[];
+  readonly isConverted: (site: Site) => boolean;
+  /** The call goes through the runtime, which can stage its data. */
+  readonly canStage: boolean;
+  /** Earlier checks of the same trace; this call's are added. */
+  readonly written: Written[];
+}
+
+export function writeChecks(
+  writer: Writer,
+  target: Target,
+  call: Call,
+  { sites, isConverted, canStage, written }: Checking,
+): void {
+  const facts = factsAt(call);
+  const checks = sites.flatMap((site) => site.checks).filter(({ against }) => !against || isConverted(against));
+  const stages = (check: Check): boolean => canStage && !check.loops?.length && check.stages(isConverted);
+  const passed = written.filter(
+    (each) =>
+      each.call.order < call.order &&
+      each.call.loops.every((loop) => call.loops.includes(loop)) &&
+      each.call.guard.every((condition) => facts.implies(condition)),
+  );
+  const given = (stops: boolean): Facts =>
+    facts.with(...passed.filter((each) => each.stops || !stops).map(({ condition }) => condition));
+
+  const required = strongest(
+    checks.filter((check) => !stages(check) && !check.loops?.length).map((check) => excused(check, facts)),
+    given(true),
+  );
+  const assumed = strongest(
+    checks.filter(stages).map(({ condition }) => condition),
+    given(false).with(...required),
+  );
+  const require = (condition: Condition): void =>
+    target.require(
+      () => writer.test(condition),
+      () => writer.test(not(condition)),
+    );
+  if (required.length > 0) require(and(...required));
+  if (assumed.length > 0) writer.line(`pl_assume(${writer.test(and(...assumed))});`);
+  written.push(
+    ...required.map((condition) => ({ call, condition, stops: true })),
+    ...assumed.map((condition) => ({ call, condition, stops: false })),
+  );
+
+  for (const { loops = [], condition, excuses } of checks.filter((check) => check.loops?.length)) {
+    const applies = and(...excuses.map(not));
+    const inside = (depth: number): void => {
+      const loop = loops[depth];
+      if (loop) writer.loop(loop, () => inside(depth + 1));
+      else if (equal(applies, TRUE)) require(condition);
+      else writer.branch(applies, () => require(condition));
+    };
+    inside(0);
+  }
+}

@@ -1,0 +1,87 @@
+/** Writes the tables for a collective that takes one datatype for each rank. */
+import type { Piece, Site } from "../../sites/site.js";
+import { indexAtom } from "../../symbolic/build.js";
+import { expand, unclamped, unfoldSizes } from "../../symbolic/forms.js";
+import { divideExactly, type Poly } from "../../symbolic/poly.js";
+import type { Transfer } from "../../trace/events.js";
+import { sizeOf } from "../../trace/places.js";
+import { Unavailable } from "../code.js";
+import type { Target } from "./target.js";
+import type { Writer } from "./writer.js";
+
+/** The buffer, counts, offsets and types arguments for one side. `argument` gives the text of one of the call's own. */
+export function perPeerArguments(
+  writer: Writer,
+  target: Target,
+  transfer: Transfer,
+  site: Site | undefined,
+  argument: (position: number) => string,
+): string[] {
+  const { side, parts, element, mpi } = transfer;
+  if (!parts || !element) throw new Unavailable("the size of an element");
+  const direction = side.direction === "send" ? "send" : "recv";
+  const [counts, offsets, types] = ["counts", "offsets", "types"].map((what) =>
+    writer.setting.fresh(`${direction}_${what}`),
+  ) as [string, string, string];
+  const ranks = writer.number(parts);
+  const operand = (position: number | undefined): string =>
+    /^[\w.>-]+$/.test(argument(position ?? 0)) ? argument(position ?? 0) : `(${argument(position ?? 0)})`;
+  const countOf = (peer: string): string =>
+    side.counts === undefined ? operand(side.count) : `${operand(side.counts)}[${peer}]`;
+  const offsetOf = (peer: string): string =>
+    side.offsets === undefined ? `${peer} * ${operand(side.count)}` : `${operand(side.offsets)}[${peer}]`;
+  const inElements = (bytes: Poly): string => {
+    const count =
+      divideExactly(unfoldSizes(bytes), sizeOf(element)) ?? divideExactly(expand(bytes), expand(sizeOf(element)));
+    if (!count) throw new Unavailable("the size of a part");
+    return writer.number(count, { compared: true });
+  };
+  writer.line(`int ${counts}[${ranks}];`);
+  writer.line(`${mpi.neighbours ? "MPI_Aint" : "int"} ${offsets}[${ranks}];`);
+  writer.line(`MPI_Datatype ${types}[${ranks}];`);
+
+  const shape = site?.shape;
+  const pieces = shape?.parts?.kind === "uneven" ? shape.parts.pieces : undefined;
+  if (shape && !pieces) throw new Unavailable("one datatype for each rank");
+  const loop = pieces?.[0]?.each ?? { index: indexAtom(`${direction} peer`), count: parts };
+  let counter = "";
+  writer.loop({ index: loop.index, count: parts }, (peer) => {
+    counter = peer;
+    writer.line(`${counts}[${peer}] = ${pieces ? `${countOf(peer)} > 0` : countOf(peer)};`);
+    writer.line(
+      `${offsets}[${peer}] = ${pieces ? "0" : `${countOf(peer)} > 0 ? ${offsetOf(peer)} * (int)${writer.number(sizeOf(element))} : 0`};`,
+    );
+    writer.line(`${types}[${peer}] = ${pieces ? "MPI_BYTE" : argument(side.type ?? 0)};`);
+    if (!pieces) return;
+    const store = ({ message, size }: Piece): void => {
+      if (side.counts !== undefined)
+        target.require(
+          () => `${countOf(peer)} == ${inElements(size)}`,
+          () => `${countOf(peer)} != ${inElements(size)}`,
+        );
+      target.storeAbsolute(`${types}[${peer}]`, message.layout, message.count);
+    };
+    for (const [i, piece] of pieces.entries()) {
+      const isIts = piece.each
+        ? []
+        : [
+            side.offsets === undefined
+              ? `${peer} == ${i}`
+              : `${offsetOf(peer)} == ${inElements(unclamped(piece.position))}`,
+          ];
+      writer.nested(`if (${[`${counts}[${peer}]`, ...isIts].join(" && ")})`, () => store(piece));
+    }
+    if (!pieces[0]?.each && side.offsets !== undefined)
+      target.require(
+        () => `!${counts}[${peer}] || ${types}[${peer}] != MPI_BYTE`,
+        () => `${counts}[${peer}] && ${types}[${peer}] == MPI_BYTE`,
+      );
+  });
+  const release = pieces && target.release(`${types}[${counter}]`);
+  if (release)
+    writer.after.push(
+      `for (int ${counter} = 0; ${counter} < ${ranks}; ${counter}++)`,
+      `\tif (${counts}[${counter}]) ${release}`,
+    );
+  return [pieces ? "MPI_BOTTOM" : argument(side.buffer), counts, offsets, types];
+}

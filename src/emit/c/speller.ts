@@ -1,0 +1,419 @@
+/** Writes symbolic values in C, in the words that are in scope at one place, or says that it cannot. */
+import type { IntegerType, Type, Variable } from "../../program/model.js";
+import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
+import { asInequality, type Condition, isConditionAtom, not } from "../../symbolic/build.js";
+import type { Facts } from "../../symbolic/facts.js";
+import { expand, inThisBuild, unfoldSizes } from "../../symbolic/forms.js";
+import {
+  add,
+  allAtoms,
+  asAtom,
+  asNumber,
+  atomic,
+  atomsOf,
+  constantTerm,
+  divide,
+  equal,
+  filterTerms,
+  isZero,
+  leadingTerms,
+  linearIn,
+  mapAtoms,
+  multiply,
+  negate,
+  ofAtom,
+  plus,
+  type Poly,
+  scale,
+  subtract,
+  ZERO,
+} from "../../symbolic/poly.js";
+import { baseOf, possibleBases } from "../../trace/bases.js";
+import type { Trace } from "../../trace/trace.js";
+import { attempt, type Code, compose, joined, Level, type Read, ternary, Unavailable, word } from "../code.js";
+import { printPolynomial } from "../polynomial.js";
+import type { Holders } from "./holders.js";
+import { lvalue, pointer } from "./places.js";
+
+export interface SpellerSetting {
+  readonly trace: Trace;
+  readonly holders: Holders;
+  readonly facts: Facts;
+  /** The values that the site's own code computes, whose names are preferred. */
+  readonly vocabulary: readonly Poly[];
+  /** The variables that the site's own code mentions. */
+  readonly mentioned: ReadonlySet<Variable>;
+  /** For messages: any name will do, valid here or not. */
+  readonly loose?: boolean;
+  /** Declares a variable for a property of a communicator, and returns its name. */
+  readonly groupValue?: (what: string, comm: Code) => string;
+}
+
+interface Leaf {
+  readonly code: Code;
+  readonly type?: Type;
+}
+
+export interface Style {
+  /** The context is 64 bits wide, so products must be too. */
+  readonly inBytes?: boolean;
+  /** The value is compared, so unsigned arithmetic would change its meaning. */
+  readonly compared?: boolean;
+}
+
+const FOREIGN_COST = 14;
+const OPERATOR_LEVELS: Readonly<Record<string, number>> = {
+  "*": Level.product,
+  "/": Level.product,
+  "%": Level.product,
+  "+": Level.sum,
+  "-": Level.sum,
+};
+
+export class Speller {
+  readonly trace: Trace;
+  readonly holders: Holders;
+  readonly mentioned: ReadonlySet<Variable>;
+  readonly loose: boolean;
+  /** All that the text handed out so far reads. */
+  readonly reads: Read[] = [];
+  readonly headers = new Set<string>();
+  private readonly bound = new Map<string, string>();
+  private readonly leaves = new Map<string, Leaf>();
+  private readonly resolved = new Map<string, Poly | Unavailable>();
+  private readonly names: readonly AtomOf<"named">[];
+  private readonly familiar: ReadonlySet<string>;
+
+  constructor(private readonly setting: SpellerSetting) {
+    ({ trace: this.trace, holders: this.holders, mentioned: this.mentioned } = setting);
+    this.loose = setting.loose ?? false;
+    const atoms = allAtoms(setting.vocabulary, (atom) => atom.kind !== "named" || !this.holders.holding(atom));
+    this.familiar = new Set(atoms.map(({ key }) => key));
+    this.names = atoms.filter(
+      (atom): atom is AtomOf<"named"> => atom.kind === "named" && this.holders.holding(atom) !== undefined,
+    );
+  }
+
+  /** Gives a loop index the name of a variable in the emitted code. */
+  bind(index: Atom, name: string): void {
+    this.bound.set(index.key, name);
+    this.resolved.clear();
+  }
+
+  varies(value: Poly): boolean {
+    return atomsOf(value).some((atom) => [...atom.indices].some((key) => this.bound.has(key)));
+  }
+
+  use(code: Code): string {
+    this.reads.push(...code.reads);
+    if (code.text.includes("offsetof(")) this.headers.add("stddef.h");
+    return code.text;
+  }
+
+  variable(variable: Variable, isRead = true): Code {
+    const isPointer = !isRead || variable.type.kind === "pointer";
+    return word(variable.name, [{ text: variable.name, variable, isPointer, varies: false }]);
+  }
+
+  pointer(address: Poly): Code {
+    return pointer(this, address);
+  }
+
+  describeBase(address: Poly): string {
+    const base = baseOf(address);
+    const holder = base && this.holders.all.find(({ value }) => baseOf(value)?.key === base.key)?.variable;
+    const named = base && [base, ...possibleBases(base)].find((atom) => "variable" in atom && atom.variable);
+    const table = base?.kind === "load" ? (base.member?.field ?? this.describeBase(operand(base, 0))) : undefined;
+    return holder?.name ?? (named && "variable" in named ? named.variable?.name : undefined) ?? table ?? "the array";
+  }
+
+  code(value: Poly, style: Style = {}): Code {
+    return this.print(this.inLeaves(value), style);
+  }
+
+  /** The value over atoms that each stand for a piece of text, in the best of the names on offer. */
+  private inLeaves(original: Poly): Poly {
+    const cost = (value: Poly): number => {
+      const text = attempt(() => this.print(this.resolve(value), {}).text);
+      return text === undefined
+        ? Infinity
+        : text.length + FOREIGN_COST * atomsOf(value).filter(({ key }) => !this.familiar.has(key)).length;
+    };
+    let best = unfoldSizes(original);
+    let bestCost: number | undefined;
+    for (const name of this.names) {
+      for (const definition of [operand(name, 0), expand(ofAtom(name))].filter(
+        (each) => asNumber(each) === undefined,
+      )) {
+        for (const lead of leadingTerms(definition)) {
+          const { quotient, remainder } = divide(best, definition, lead);
+          if (isZero(quotient)) continue;
+          const folded = add(multiply(quotient, ofAtom(name)), remainder);
+          const foldedCost = cost(folded);
+          if (foldedCost < (bestCost ??= cost(best))) [best, bestCost] = [folded, foldedCost];
+        }
+      }
+    }
+    return this.resolve(best);
+  }
+
+  private print(value: Poly, { inBytes, compared }: Style): Code {
+    const keys = [...this.leaves.keys()];
+    const leafOf = (atom: Atom): Leaf => this.leaves.get(atom.key) ?? { code: word("?") };
+    const types = atomsOf(value).map((atom) => leafOf(atom).type);
+    const isUnsigned = (type: Type | undefined): type is IntegerType =>
+      type?.kind === "integer" && !type.signed && type.bits >= 32;
+    const mayGoNegative =
+      value.terms.some(({ coefficient }) => coefficient < 0) || (compared === true && !types.every(isUnsigned));
+    const wide = (code: Code): Code =>
+      this.loose || code.text.startsWith("(MPI_Aint)") ? code : compose(Level.unary, Level.unary, "(MPI_Aint)", code);
+    const leaf = (atom: Atom): Code => {
+      const { code, type } = leafOf(atom);
+      const isSize = /^(sizeof|offsetof)\(/.test(code.text);
+      if (!isUnsigned(type) || (isSize && inBytes && !mayGoNegative)) return code;
+      return mayGoNegative || (type.bits === 32 && types.length > 1) || (compared && types.length > 1)
+        ? wide(code)
+        : code;
+    };
+    const factors = this.trace.factors.flatMap((each) =>
+      each.terms.length > 1 && each.terms.length < 6 ? (attempt(() => this.resolve(each)) ?? []) : [],
+    );
+    const own = new Set(atomsOf(value).map(({ key }) => key));
+    const usable = [
+      ...this.setting.vocabulary.flatMap((each) =>
+        value.terms.length > 2 && each.terms.length > 1 && each.terms.length < 4 && !baseOf(each)
+          ? (attempt(() => this.resolve(each)) ?? [])
+          : [],
+      ),
+      ...factors,
+    ];
+    const style = {
+      leaf,
+      rank: (atom: Atom) => keys.indexOf(atom.key) + (leafOf(atom).code.reads.length > 0 ? 0 : 1e6),
+      factors: usable.filter((each) => each.terms.length > 1 && atomsOf(each).every(({ key }) => own.has(key))),
+      widen: this.trace.multipliesWide || inBytes ? wide : undefined,
+    };
+    return printPolynomial(value, style);
+  }
+
+  private leaf(code: Code, type?: Type): Poly {
+    const value = atomic({ kind: "function", name: code.text });
+    const key = asAtom(value)?.key ?? "";
+    if (!this.leaves.has(key)) this.leaves.set(key, { code, type });
+    return value;
+  }
+
+  private resolve(value: Poly): Poly {
+    return mapAtoms(unfoldSizes(value), (atom) => {
+      let result = this.resolved.get(atom.key);
+      if (!result) {
+        this.resolved.set(atom.key, new Unavailable(this.describe(atom)));
+        try {
+          result = this.resolveAtom(atom);
+        } catch (error) {
+          if (!(error instanceof Unavailable)) throw error;
+          result = this.solveFor(atom) ?? (this.loose ? this.leaf(word(this.describe(atom))) : error);
+        }
+        this.resolved.set(atom.key, result);
+      }
+      if (result instanceof Unavailable) throw result;
+      return result;
+    });
+  }
+
+  private describe(atom: Atom): string {
+    if (atom.kind === "constant") return atom.name;
+    if (atom.kind === "load") return atom.member?.field ?? `${this.describeBase(operand(atom, 0))}[…]`;
+    if (atom.kind === "size") return `sizeof(${atom.name})`;
+    return (
+      ("variable" in atom ? atom.variable?.name : undefined) ??
+      (atom.kind === "index" ? "i" : "a value that the loop computes")
+    );
+  }
+
+  /** From `i` being `first + t`, that `t` is `i - first`. */
+  private solveFor(atom: Atom): Poly | undefined {
+    for (const { variable, value } of this.holders.all) {
+      const line =
+        variable.type.kind === "integer" ? (linearIn(value, atom) ?? linearIn(expand(value), atom)) : undefined;
+      const sign = line && asNumber(line.slope);
+      const rest = line && (sign === 1 || sign === -1) ? attempt(() => this.resolve(line.rest)) : undefined;
+      if (rest && sign) return scale(subtract(this.leaf(this.variable(variable), variable.type), rest), sign);
+    }
+    return undefined;
+  }
+
+  private resolveAtom(atom: Atom): Poly {
+    const name = this.bound.get(atom.key);
+    if (name) return this.leaf(word(name, [{ text: name, isPointer: false, varies: true }]));
+    const computable =
+      atom.kind === "constant" ||
+      atom.kind === "size" ||
+      atom.kind === "offset" ||
+      atom.kind === "clamp" ||
+      isConditionAtom(atom);
+    const holder = computable ? undefined : this.holders.holding(atom);
+    const isPreferred =
+      holder &&
+      (atom.kind === "named" || atom.kind === "unknown" || atom.kind === "choice" || this.mentioned.has(holder));
+    if (holder && isPreferred && !this.holders.avoid.has(holder)) return this.leaf(this.variable(holder), holder.type);
+    const computed = holder ? attempt(() => this.compute(atom)) : this.compute(atom);
+    return computed ?? this.leaf(holder ? this.variable(holder) : word("?"), holder?.type);
+  }
+
+  private compute(atom: Atom): Poly {
+    const first = (): Poly => operand(atom, 0);
+    if (isConditionAtom(atom)) return this.leaf(this.conditionCode(ofAtom(atom)));
+    switch (atom.kind) {
+      case "named":
+        return this.resolve(first());
+      case "constant":
+        if (
+          this.loose ||
+          atom.name.startsWith("MPI_") ||
+          this.holders.scope.knows(atom.name) ||
+          this.trace.root.words.has(atom.name)
+        )
+          return this.leaf(word(atom.name), atom.type);
+        if (atom.operands.length > 0) return this.resolve(first());
+        break;
+      case "load":
+        if (this.loose || this.holders.stillHolds(atom)) return this.leaf(lvalue(this, first(), atom.type), atom.type);
+        if (atom.stored) return this.resolve(atom.stored);
+        break;
+      case "size":
+        return this.leaf(word(`sizeof(${this.typeText(atom.type)})`), SIZE);
+      case "offset":
+        return this.leaf(word(`offsetof(${this.typeText(atom.record)}, ${atom.field})`), SIZE);
+      case "clamp":
+        return this.clamped(first());
+      case "choice":
+        return this.leaf(
+          ternary(
+            this.conditionCode(first()),
+            this.code(operand(atom, 1), { compared: true }),
+            this.code(operand(atom, 2), { compared: true }),
+          ),
+        );
+      case "convert":
+        return this.leaf(
+          compose(Level.unary, Level.unary, `(${this.typeText(atom.type)})`, this.code(first())),
+          atom.type,
+        );
+      case "operation": {
+        const side = (value: Poly): Code => {
+          const code = this.code(value, { compared: atom.type.signed, inBytes: atom.type.bits === 64 });
+          const isPlain = atom.type.signed || this.loose || (asNumber(value) ?? -1) >= 0;
+          return isPlain ? code : compose(Level.unary, Level.unary, `(${atom.type.name})`, code);
+        };
+        const level = OPERATOR_LEVELS[atom.operator] ?? Level.conditional;
+        const left = side(first());
+        const leftText = {
+          ...left,
+          level: left.level === Level.product && level === Level.product ? Level.primary : left.level,
+        };
+        return this.leaf(
+          compose(level, Level.unary, leftText, ` ${atom.operator} `, side(operand(atom, 1))),
+          atom.type,
+        );
+      }
+      case "unknown":
+        if (["rank", "size", "neighbours"].includes(atom.id) && this.setting.groupValue) {
+          const comm = this.code(first());
+          return this.leaf(word(this.setting.groupValue(atom.id, comm), comm.reads));
+        }
+        break;
+      default:
+    }
+    throw new Unavailable(this.describe(atom));
+  }
+
+  private clamped(value: Poly): Poly {
+    const usual = asNumber(inThisBuild(value));
+    if (this.loose || (usual !== undefined && usual >= 0) || this.setting.facts.atLeastZero(value))
+      return this.inLeaves(value);
+    return this.leaf(ternary(this.comparison(plus(value, -1), true), this.code(value, { compared: true }), word("0")));
+  }
+
+  private typeText(type: Type): string {
+    if (type.kind === "pointer") return "void *";
+    const { spelling } = type;
+    const isVisible = (text: string): boolean =>
+      this.loose || this.holders.scope.knows(text) || /^(unsigned|signed|long) /.test(text);
+    const names = [spelling, ...(type.kind === "array" ? [] : [type.name, `struct ${type.name}`])];
+    const found = names.find((each) => each !== undefined && isVisible(each));
+    if (found === undefined) throw new Unavailable(`the type ${spelling ?? "of the elements"}`);
+    return found;
+  }
+
+  /** `value >= 0`, with nothing negative on either side. */
+  private comparison(value: Poly, strictIfNeat = false): Code {
+    const leaves = this.inLeaves(value);
+    const variable = plus(leaves, -constantTerm(leaves));
+    const left = filterTerms(variable, ({ coefficient }) => coefficient > 0);
+    const side = (part: Poly): Code => this.print(part, { compared: true });
+    const relation = (a: Poly, operator: string, b: Poly): Code => {
+      const mixed =
+        [a, b].some((part) => asNumber(part) === undefined) &&
+        (constantTerm(b) < 0 || [a, b].every((part) => asNumber(part) === undefined));
+      const print = (part: Poly): Code => (mixed ? this.signed(side(part), part) : side(part));
+      return compose(Level.comparison, Level.sum, print(a), ` ${operator} `, print(b));
+    };
+    if (isZero(left)) return relation(negate(variable), "<", plus(subtract(leaves, variable), 1));
+    const right = subtract(left, leaves);
+    const isStrict = constantTerm(right) === 1 && (strictIfNeat || right.terms.length > 1);
+    return isStrict ? relation(left, ">", plus(right, -1)) : relation(left, ">=", right);
+  }
+
+  private signed(code: Code, value: Poly): Code {
+    const isUnsigned = atomsOf(value).some((atom) => {
+      const type = this.leaves.get(atom.key)?.type;
+      return type?.kind === "integer" && !type.signed && type.bits >= 32;
+    });
+    return isUnsigned && !this.loose && !code.text.includes("(MPI_Aint)")
+      ? compose(Level.unary, Level.unary, "(MPI_Aint)", code)
+      : code;
+  }
+
+  conditionCode(condition: Condition): Code {
+    const atom = asAtom(condition);
+    if (!atom) return word(isZero(condition) ? "0" : "1");
+    const negated = atom.kind === "not" ? asAtom(operand(atom, 0)) : undefined;
+    const parts = (of: Atom, map: (each: Condition) => Condition): Code[] =>
+      of.operands.map((each) => this.conditionCode(map(each)));
+    if (atom.kind === "and")
+      return joined(
+        Level.and,
+        Level.comparison,
+        " && ",
+        parts(atom, (each) => each),
+      );
+    if (negated?.kind === "and") return joined(Level.or, Level.comparison, " || ", parts(negated, not));
+    const bound = asInequality(condition);
+    // A wrapped 64-bit value does not fit the signed comparisons that are written here.
+    const wraps =
+      bound && atomsOf(bound).some((each) => each.kind === "convert" && !each.type.signed && each.type.bits === 64);
+    if (wraps && !this.loose) throw new Unavailable("an unsigned comparison");
+    if (bound) return this.comparison(bound);
+    const tested = operand(negated ?? atom, 0);
+    const operator = negated ? " != " : " == ";
+    const [base, other] = atomsOf(tested).filter(
+      (each) => baseOf(ofAtom(each)) && (each.kind !== "unknown" || each.type?.kind === "pointer"),
+    );
+    if (base && other) throw new Unavailable("a comparison of pointers");
+    if (base) return compose(Level.comparison, Level.sum, this.pointer(ofAtom(base)), operator, "NULL");
+    const leaves = this.inLeaves(tested);
+    const variables = filterTerms(leaves, (each) =>
+      each.atoms.some(({ key }) => (this.leaves.get(key)?.code.reads.length ?? 0) > 0),
+    );
+    const oriented = (variables.terms[0] ?? leaves.terms.at(-1))?.coefficient ?? 1;
+    const value = oriented < 0 && !variables.terms.some(({ coefficient }) => coefficient > 0) ? negate(leaves) : leaves;
+    const left = filterTerms(value, (each) => each.coefficient > 0 && each.key !== "");
+    const [a, b] = [left, subtract(left, value)].map((part) =>
+      this.signed(this.print(part, { compared: true }), equal(left, value) ? ZERO : part),
+    );
+    return compose(Level.comparison, Level.sum, a ?? "0", operator, b ?? "0");
+  }
+}
+
+const SIZE: IntegerType = { kind: "integer", name: "size_t", bits: 64, signed: false };

@@ -1,0 +1,181 @@
+/** Collects the statements that go in front of a call and after it, and spells the values in them. */
+import type { Dimension } from "../../layout/arrange.js";
+import type { Element, Layout } from "../../layout/ir.js";
+import { type Atom, operand } from "../../symbolic/atom.js";
+import { and, type Condition, conjuncts, not, positive, TRUE } from "../../symbolic/build.js";
+import type { Facts } from "../../symbolic/facts.js";
+import { inThisBuild } from "../../symbolic/forms.js";
+import {
+  allAtoms,
+  asNumber,
+  atomsOf,
+  divideByTerm,
+  equal,
+  isZero,
+  mentions,
+  multiply,
+  type Poly,
+  term,
+} from "../../symbolic/poly.js";
+import { type Code, ternary, word } from "../code.js";
+import type { Speller, Style } from "./speller.js";
+
+export interface WriterSetting {
+  readonly speller: Speller;
+  readonly facts: Facts;
+  /** The call's own datatype argument. */
+  readonly datatype: () => string;
+  /** Returns a name that nothing in the function uses, and reserves it. */
+  readonly fresh: (wanted: string) => string;
+  /** Whether the atom could fault if it were evaluated where the loop would not have run. */
+  readonly mayFault: (atom: Atom) => boolean;
+}
+
+export class Writer {
+  /** A leading tab stands for one level of indentation. */
+  before: string[] = [];
+  readonly after: string[] = [];
+  private depth = 0;
+  private loops = 0;
+  /** What the code being written may take for granted, because of the loops and tests around it. */
+  private given: Facts;
+  /** What the original code had passed before it needed the value being written. */
+  private reached: readonly Condition[] = [];
+  private readonly counters: string[] = [];
+
+  constructor(public setting: WriterSetting) {
+    this.given = setting.facts;
+  }
+
+  get speller(): Speller {
+    return this.setting.speller;
+  }
+
+  line(text: string): void {
+    this.before.push("\t".repeat(this.depth) + text);
+  }
+
+  /** Writes `head` and a body, with braces only where the body needs them. */
+  nested(head: string, body: () => void, braces = false): void {
+    const start = this.before.length;
+    this.line(head);
+    this.depth++;
+    body();
+    this.depth--;
+    const lines = this.before.slice(start + 1);
+    const [only] = lines;
+    const statements = lines.filter((each) => !each.startsWith("\t".repeat(this.depth + 2)) && each.trim() !== "}");
+    if (!braces && only && lines.length === 1 && head.length + only.length < 90 && !/^\s*(for|if) /.test(only))
+      this.before.splice(start, 2, `${this.before[start]} ${only.trim()}`);
+    else if (braces || statements.length !== 1 || lines.some((each) => /\bif \(/.test(each))) {
+      this.before[start] += " {";
+      this.line("}");
+    }
+  }
+
+  loop({ index, count }: Dimension, body: (counter: string) => void): void {
+    const bound = this.count(count);
+    const counter = (this.counters[this.loops] ??= this.setting.fresh(["i", "j", "k"][this.loops] ?? "n"));
+    this.speller.bind(index, counter);
+    this.loops++;
+    this.assuming(positive(count), () =>
+      this.nested(`for (int ${counter} = 0; ${counter} < ${bound}; ${counter}++)`, () => body(counter)),
+    );
+    this.loops--;
+  }
+
+  branch(condition: Condition, then: () => void, otherwise?: () => void): void {
+    const test = this.test(condition);
+    this.assuming(condition, () => this.nested(`if (${test})`, then, otherwise !== undefined));
+    if (!otherwise) return;
+    const closing = this.before.length - 1;
+    this.assuming(not(condition), () => this.nested("else", otherwise, true));
+    this.before.splice(closing, 2, `${this.before[closing]} ${this.before[closing + 1]?.trim()}`);
+  }
+
+  assuming<Result>(condition: Condition, write: () => Result): Result {
+    const outer = this.given;
+    this.given = outer.with(condition);
+    try {
+      return write();
+    } finally {
+      this.given = outer;
+    }
+  }
+
+  /** Writes what the original evaluated only once `condition` held. */
+  onlyNeededIf<Result>(condition: Condition, write: () => Result): Result {
+    const outer = this.reached;
+    this.reached = [...outer, condition];
+    try {
+      return write();
+    } finally {
+      this.reached = outer;
+    }
+  }
+
+  private guarded(value: Poly, code: Code, fallback: string): string {
+    const isRisky = allAtoms([value], (atom) => atom.kind !== "named" || !this.speller.holders.holding(atom)).some(
+      this.setting.mayFault,
+    );
+    const open = isRisky
+      ? this.reached.flatMap(conjuncts).filter((each) => !this.given.implies(each) && asNumber(inThisBuild(each)) !== 1)
+      : [];
+    const guard = and(...open);
+    return this.speller.use(
+      equal(guard, TRUE) ? code : ternary(this.speller.conditionCode(guard), code, word(fallback)),
+    );
+  }
+
+  number(value: Poly, style?: Style): string {
+    return this.guarded(value, this.speller.code(value, style), "0");
+  }
+
+  bytes(value: Poly): string {
+    return this.number(value, { inBytes: true });
+  }
+
+  test(condition: Condition): string {
+    return this.guarded(condition, this.speller.conditionCode(condition), "0");
+  }
+
+  /** A count for a place where a negative one means none. */
+  count(value: Poly): string {
+    const simple = this.given.simplify(value);
+    const clamps = atomsOf(simple).filter(
+      (atom) => atom.kind === "clamp" && (asNumber(inThisBuild(operand(atom, 0))) ?? -1) < 0,
+    );
+    for (const clamp of clamps) {
+      const { quotient, remainder } = divideByTerm(simple, term(1, [clamp]));
+      if (isZero(remainder) && !mentions(quotient, clamp))
+        return this.number(multiply(quotient, operand(clamp, 0)), { compared: true });
+    }
+    return this.number(simple);
+  }
+
+  /** A count for MPI, which takes no negative one. */
+  exactCount(value: Poly): string {
+    return this.number(this.given.simplify(value));
+  }
+
+  /** The address that a layout starts from, which only matters if it is not empty. */
+  address(layout: Layout, length?: Poly): string {
+    const code = this.speller.pointer(layout.at);
+    return this.onlyNeededIf(and(length ? positive(length) : TRUE, notEmpty(layout)), () =>
+      this.guarded(layout.at, code, "NULL"),
+    );
+  }
+
+  element({ handle }: Element): string {
+    return handle ? this.number(handle) : this.setting.datatype();
+  }
+}
+
+function notEmpty(layout: Layout): Condition {
+  if (layout.kind === "element") return TRUE;
+  if (layout.kind === "contiguous") return positive(layout.count);
+  if ("count" in layout) return and(positive(layout.count), positive(layout.blockLength), notEmpty(layout.of));
+  const [only, ...rest] = layout.entries;
+  if (rest.length > 0 || !only || only.kind === "block") return TRUE;
+  return only.kind === "repeat" ? positive(only.count) : only.otherwise.length === 0 ? only.condition : TRUE;
+}

@@ -1,0 +1,76 @@
+/** Fragments of emitted expressions. C and TypeScript agree on the operators used here. */
+import type { Variable } from "../program/model.js";
+
+/** Lower binds tighter. */
+export const Level = {
+  primary: 0,
+  unary: 1,
+  product: 2,
+  sum: 3,
+  bits: 4,
+  comparison: 5,
+  and: 6,
+  or: 7,
+  conditional: 8,
+} as const;
+
+export interface Code {
+  readonly text: string;
+  readonly level: number;
+  /** The fragments that read a value at run time: variables and places in memory. */
+  readonly reads: readonly Read[];
+}
+
+export interface Read {
+  readonly text: string;
+  readonly variable?: Variable;
+  readonly isPointer: boolean;
+  /** It depends on a loop of the emitted code. */
+  readonly varies: boolean;
+}
+
+export const word = (text: string, reads: readonly Read[] = []): Code => ({ text, level: Level.primary, reads });
+
+export const within = (code: Code, level: number): string => (code.level > level ? `(${code.text})` : code.text);
+
+/** Joins fragments and plain text. Fragments that bind looser than `inner` get parentheses. */
+export function compose(level: number, inner: number, ...parts: readonly (Code | string)[]): Code {
+  return {
+    text: parts.map((part) => (typeof part === "string" ? part : within(part, inner))).join(""),
+    level,
+    reads: parts.flatMap((part) => (typeof part === "string" ? [] : part.reads)),
+  };
+}
+
+export function joined(level: number, inner: number, separator: string, parts: readonly Code[]): Code {
+  const [only] = parts;
+  return only && parts.length === 1
+    ? only
+    : compose(level, inner, ...parts.flatMap((part, i) => (i === 0 ? [part] : [separator, part])));
+}
+
+export const ternary = (test: Code, then: Code, otherwise: Code): Code =>
+  compose(Level.conditional, Level.or, test, " ? ", then, " : ", otherwise);
+
+/** A value that code at the chosen place has no way to compute. */
+export class Unavailable extends Error {
+  constructor(readonly what: string) {
+    super(`${what} is not available`);
+  }
+}
+
+export function attempt<Result>(compute: () => Result): Result | undefined {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof Unavailable) return undefined;
+    throw error;
+  }
+}
+
+export function shortest<Item extends { text: string }>(options: readonly (Item | undefined)[]): Item | undefined {
+  return options.reduce(
+    (best, each) => (each && (!best || each.text.length < best.text.length) ? each : best),
+    undefined,
+  );
+}

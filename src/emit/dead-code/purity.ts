@@ -1,0 +1,77 @@
+/** Which expressions can be left out. */
+import { libraryKind } from "../../program/library.js";
+import type { Expr, FunctionDef, Variable } from "../../program/model.js";
+import type { Program } from "../../program/program.js";
+import { registersOf } from "../../program/registers.js";
+import { calleeName, withoutCasts } from "../../program/types.js";
+import { allExpressions, allStatements, expressionsIn } from "../../program/walk.js";
+
+export class Purity {
+  private readonly pureFunctions = new Map<FunctionDef, boolean>();
+
+  constructor(private readonly program: Program) {}
+
+  private callee(expr: Expr, within: FunctionDef): FunctionDef | undefined {
+    const name = calleeName(expr);
+    return name === undefined ? undefined : this.program.resolve(name, within.unit);
+  }
+
+  allocates(expr: Expr, within: FunctionDef): boolean {
+    const call = withoutCasts(expr);
+    const callee = this.callee(call, within);
+    if (!callee) return libraryKind(calleeName(call) ?? "") === "allocates";
+    // An allocator that keeps statistics does more than allocate.
+    const keepsState = expressionsIn(callee.body).some((each) => each.kind === "assign" && isShared(each.target));
+    return this.program.allocates(callee) && !keepsState;
+  }
+
+  /** `free`, or a function that does nothing else. */
+  frees(expr: Expr, within: FunctionDef): boolean {
+    const callee = this.callee(expr, within);
+    if (!callee) return libraryKind(calleeName(expr) ?? "") === "frees";
+    const exprs = expressionsIn(callee.body);
+    const calls = exprs.filter((each) => each.kind === "call");
+    const assigns = exprs.some(
+      (each) =>
+        each.kind === "unknown" ||
+        (each.kind === "assign" && (each.target.kind !== "variable" || isShared(each.target))),
+    );
+    return !assigns && calls.length > 0 && calls.every((each) => libraryKind(calleeName(each) ?? "") === "frees");
+  }
+
+  /** The registers that an expression sets, if that is all that it does. */
+  onlySets(root: Expr, within: FunctionDef): Variable[] | undefined {
+    const set: Variable[] = [];
+    for (const expr of allExpressions(root)) {
+      if (expr.kind === "unknown" || expr.type.volatile || (expr.kind === "call" && !this.isPureCall(expr, within)))
+        return undefined;
+      if (expr.kind !== "assign") continue;
+      if (expr.target.kind !== "variable" || !registersOf(within).has(expr.target.variable)) return undefined;
+      set.push(expr.target.variable);
+    }
+    return set;
+  }
+
+  isPure(expr: Expr, within: FunctionDef): boolean {
+    return this.onlySets(expr, within)?.length === 0;
+  }
+
+  private isPureCall(expr: Expr, within: FunctionDef): boolean {
+    const callee = this.callee(expr, within);
+    if (!callee) return libraryKind(calleeName(expr) ?? "") === "pure";
+    if (!this.pureFunctions.has(callee)) {
+      this.pureFunctions.set(callee, false);
+      const isPlain = allStatements(callee.body).every(({ kind }) => kind !== "unknown" && kind !== "configured");
+      this.pureFunctions.set(
+        callee,
+        isPlain && expressionsIn(callee.body).every((each) => this.onlySets(each, callee)),
+      );
+    }
+    return this.pureFunctions.get(callee) ?? false;
+  }
+}
+
+function isShared(place: Expr): boolean {
+  if (place.kind === "variable") return place.variable.storage === "static" || place.variable.storage === "external";
+  return place.kind === "member" ? isShared(place.object) : place.kind === "element" && isShared(place.base);
+}

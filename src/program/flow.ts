@@ -1,0 +1,236 @@
+/** Where values go in a whole program, ignoring order. Only the functions that a question touches are looked at. */
+import {
+  callCell,
+  calledPointer,
+  type Cell,
+  type Edge,
+  functionCell,
+  objectCell,
+  pointeeCell,
+  returnCell,
+  type Usage,
+  usageOf,
+  type Use,
+  valueCells,
+  variableCell,
+} from "./cells.js";
+import { libraryKind } from "./library.js";
+import type { ExprOf, FunctionDef, Unit } from "./model.js";
+import type { Program } from "./program.js";
+import { calleeName } from "./types.js";
+
+export interface CallSite {
+  readonly call: ExprOf<"call">;
+  readonly within: FunctionDef;
+}
+
+const usages = new WeakMap<FunctionDef, Usage>();
+const MAX_POINTER_DEPTH = 4;
+
+function push<Item>(map: Map<string, Item[]>, key: string, item: Item): void {
+  const list = map.get(key);
+  if (list) list.push(item);
+  else map.set(key, [item]);
+}
+
+function memoised<Value>(cache: Map<string, Value>, key: string, meanwhile: Value, compute: () => Value): Value {
+  if (!cache.has(key)) cache.set(key, meanwhile).set(key, compute());
+  return cache.get(key) ?? meanwhile;
+}
+
+export class Flow {
+  private readonly included = new Set<FunctionDef | Unit>();
+  private readonly touched = new Set<string>();
+  private readonly edgesInto = new Map<string, Edge[]>();
+  private readonly edgesFrom = new Map<string, Edge[]>();
+  private readonly uses = new Map<string, Use[]>();
+  private readonly calls = new Map<string, CallSite[]>();
+  private readonly owners = new Map<string, FunctionDef>();
+  private readonly aliasSets = new Map<string, readonly Cell[]>();
+  private readonly callSiteSets = new Map<string, readonly CallSite[]>();
+
+  constructor(readonly program: Program) {}
+
+  /** Must be called for a function before its local variables are asked about. */
+  include(definition: FunctionDef): void {
+    if (this.included.has(definition)) return;
+    this.included.add(definition);
+    let usage = usages.get(definition);
+    if (!usage) usages.set(definition, (usage = usageOf(definition)));
+    this.index(usage, definition);
+    if (this.included.has(definition.unit)) return;
+    this.included.add(definition.unit);
+    this.index({ ...usageOf(definition, definition.unit.globals), locals: [] }, definition);
+  }
+
+  private index(usage: Usage, within: FunctionDef): void {
+    for (const edge of usage.edges) {
+      push(this.edgesInto, edge.to.key, edge);
+      push(this.edgesFrom, edge.from.key, edge);
+    }
+    for (const use of usage.uses) push(this.uses, use.cell.key, use);
+    for (const call of usage.calls) push(this.calls, calleeName(call) ?? "", { call, within });
+    for (const variable of usage.locals) this.owners.set(variable.id, within);
+  }
+
+  private includeMentions(word: string, units: readonly Unit[]): void {
+    for (const unit of units) for (const each of unit.functions) if (each.words.has(word)) this.include(each);
+  }
+
+  /** The word under which other functions can reach a cell, and the units in which they can. */
+  reachOf(cell: Cell): { word: string; units: readonly Unit[] } | undefined {
+    if (cell.kind === "pointee" || cell.kind === "object") return this.reachOf(cell.of);
+    if (cell.kind === "field") return { word: cell.field, units: this.program.unitsMentioning(cell.field) };
+    if (cell.kind === "function") return { word: cell.name, units: this.program.unitsMentioning(cell.name) };
+    if (cell.kind !== "variable") return undefined;
+    const { name, storage } = cell.variable;
+    if (storage === "external") return { word: name, units: this.program.unitsMentioning(name) };
+    const loaded = [...this.included].filter((each): each is Unit => "functions" in each);
+    const declares = (unit: Unit): boolean =>
+      unit.globals.some((each) => each.declarators.some(({ variable }) => variable.id === cell.variable.id));
+    return storage === "static" ? { word: name, units: loaded.filter(declares) } : undefined;
+  }
+
+  private touch(cell: Cell): void {
+    if (this.touched.has(cell.key)) return;
+    this.touched.add(cell.key);
+    const reach = this.reachOf(cell);
+    if (reach) this.includeMentions(reach.word, reach.units);
+  }
+
+  ownerOf(cell: Cell): FunctionDef | undefined {
+    return cell.kind === "variable" ? this.owners.get(cell.variable.id) : undefined;
+  }
+
+  parameterOf(cell: Cell): { owner: FunctionDef; position: number } | undefined {
+    if (cell.kind !== "variable" || cell.variable.storage !== "parameter") return undefined;
+    const owner = this.ownerOf(cell);
+    return owner && { owner, position: owner.parameters.findIndex((each) => each.id === cell.variable.id) };
+  }
+
+  /** The calls that may run a function, directly or through a pointer. */
+  callSites(definition: FunctionDef): readonly CallSite[] {
+    return memoised(this.callSiteSets, `${definition.unit.file}:${definition.name}`, [], () => {
+      const { name } = definition;
+      this.includeMentions(name, this.program.unitsMentioning(name, definition.local ? definition.unit : undefined));
+      const direct = (this.calls.get(name) ?? []).filter(({ within }) => {
+        const meant = this.program.resolve(name, within.unit);
+        return meant ? meant === definition : !definition.local;
+      });
+      if (!this.isAddressTaken(definition)) return direct;
+      const pointers = this.closure([functionCell(name)], (cell) => this.targets(cell));
+      const indirect = pointers.flatMap((cell) => this.usesOf(cell)).filter((use) => use.kind === "callee");
+      return [...direct, ...indirect.flatMap(({ call, within }) => (call ? [{ call, within }] : []))];
+    });
+  }
+
+  isAddressTaken(definition: FunctionDef): boolean {
+    const { key } = functionCell(definition.name);
+    return this.edgesFrom.has(key) || this.uses.has(key);
+  }
+
+  /** The functions that a call may run; undefined if one may be outside the project. */
+  callees({ call, within }: CallSite): FunctionDef[] | undefined {
+    this.include(within);
+    const name = calleeName(call);
+    const ends = name === undefined ? this.ends(valueCells(calledPointer(call.callee), within)) : [functionCell(name)];
+    const found: FunctionDef[] = [];
+    for (const end of ends) {
+      if (end.kind === "computed" && end.expr.kind === "integer") continue;
+      const units = [
+        within.unit,
+        ...(name === undefined && end.kind === "function" ? this.program.unitsMentioning(end.name) : []),
+      ];
+      const callee = units
+        .map((unit) => (end.kind === "function" ? this.program.resolve(end.name, unit) : undefined))
+        .find(Boolean);
+      if (!callee) return undefined;
+      found.push(callee);
+    }
+    return found;
+  }
+
+  /** The assignments, arguments and returns that put a value in a cell. */
+  sources(cell: Cell): Edge[] {
+    this.touch(cell);
+    const edges = this.twins(cell).flatMap((twin) => this.edgesInto.get(twin.key) ?? []);
+    const parameter = this.parameterOf(cell);
+    for (const { call, within } of parameter ? this.callSites(parameter.owner) : []) {
+      const value = call.arguments[parameter?.position ?? 0];
+      if (value) edges.push(...valueCells(value, within).map((from) => ({ from, to: cell, value, within })));
+    }
+    if (cell.kind === "return") this.include(cell.of);
+    if (cell.kind !== "call") return cell.kind === "return" ? (this.edgesInto.get(cell.key) ?? []) : edges;
+    const callees = this.callees({ call: cell.call, within: cell.from }) ?? [];
+    const passOn = callees.filter((callee) => !this.program.allocates(callee));
+    return passOn.map((callee) => ({ from: returnCell(callee), to: cell, within: callee }));
+  }
+
+  /** The cells that a cell's value is copied to. */
+  private targets(cell: Cell): Cell[] {
+    this.touch(cell);
+    const found = (this.edgesFrom.get(cell.key) ?? []).flatMap((edge) => this.twins(edge.to));
+    for (const { kind, call, within, position } of this.usesOf(cell)) {
+      for (const callee of (kind === "argument" && call && this.callees({ call, within })) || []) {
+        const parameter = callee.parameters[position ?? 0];
+        this.include(callee);
+        if (parameter) found.push(variableCell(parameter));
+      }
+    }
+    if (cell.kind === "return")
+      found.push(...this.callSites(cell.of).map(({ call, within }) => callCell(call, within)));
+    return found;
+  }
+
+  /** The cell, and the other ways to name the same storage through pointers. */
+  twins(cell: Cell): Cell[] {
+    if (cell.kind !== "pointee" && cell.kind !== "variable" && cell.kind !== "field") return [cell];
+    if (cell.key.startsWith("*".repeat(MAX_POINTER_DEPTH))) return [cell];
+    const pointer = cell.kind === "pointee" ? cell.of : objectCell(cell);
+    const named = this.aliases(pointer).map(pointeeCell);
+    return [...new Map([cell, ...named].map((each) => [each.key, each])).values()];
+  }
+
+  usesOf(cell: Cell): readonly Use[] {
+    this.touch(cell);
+    return this.uses.get(cell.key) ?? [];
+  }
+
+  private closure(start: readonly Cell[], next: (cell: Cell) => readonly Cell[]): Cell[] {
+    const found = new Map(start.map((cell) => [cell.key, cell]));
+    for (const cell of found.values())
+      for (const each of next(cell)) if (!found.has(each.key)) found.set(each.key, each);
+    return [...found.values()];
+  }
+
+  /** These cells and all that their values can come from. */
+  origins(cells: readonly Cell[]): Cell[] {
+    return this.closure(cells, (cell) => this.sources(cell).map((edge) => edge.from));
+  }
+
+  /** The origins that are not themselves copies, and the parameters that callers outside the project can set. */
+  ends(cells: readonly Cell[]): Cell[] {
+    return this.origins(cells).filter((cell) => this.sources(cell).length === 0 || this.isSetOutside(cell));
+  }
+
+  isSetOutside(cell: Cell): boolean {
+    const owner = this.parameterOf(cell)?.owner;
+    return owner !== undefined && !owner.local && !this.program.isClosed;
+  }
+
+  /** Every cell that may point into the same memory as this one. */
+  aliases(cell: Cell): readonly Cell[] {
+    return memoised(this.aliasSets, cell.key, [cell], () => {
+      const pointers = this.origins([cell]).filter((each) => each.kind !== "computed" && each.kind !== "constant");
+      const roots = pointers.flatMap((each) => (each.kind === "pointee" ? this.twins(each) : [each]));
+      return this.closure(roots, (each) => this.targets(each));
+    });
+  }
+
+  /** Whether a call's result is new memory. */
+  isFresh(cell: Cell): boolean {
+    if (cell.kind !== "call") return false;
+    if (libraryKind(calleeName(cell.call) ?? "") === "allocates") return true;
+    return this.callees({ call: cell.call, within: cell.from })?.every((each) => this.program.allocates(each)) ?? false;
+  }
+}

@@ -1,0 +1,47 @@
+/** Questions about types. */
+import type { Expr, IntegerType, Type } from "./model.js";
+
+export const INT: IntegerType = { kind: "integer", name: "int", bits: 32, signed: true, spelling: "int" };
+export const BYTE: IntegerType = { kind: "integer", name: "char", bits: 8, signed: true, spelling: "char" };
+export const UNTYPED: Type = { kind: "opaque", name: "?" };
+
+/** What a pointer points to, or an array holds. */
+export function pointee(type: Type): Type | undefined {
+  return type.kind === "pointer" ? type.to : type.kind === "array" ? type.of : undefined;
+}
+
+export const isAggregate = (type: Type): boolean => type.kind === "array" || type.kind === "record";
+export const isUntyped = (type: Type): boolean => type.kind === "opaque" && type.name === "?";
+
+/** Whether the value can lead to other memory. */
+export function mayHoldPointers(type: Type, seen = new Set<string>()): boolean {
+  if (type.kind === "array") return mayHoldPointers(type.of, seen);
+  if (type.kind === "opaque") return !type.name.startsWith("MPI_");
+  if (type.kind !== "record") return type.kind === "pointer";
+  if (seen.has(type.name)) return false;
+  return type.fields.length === 0 || type.fields.some((field) => mayHoldPointers(field.type, seen.add(type.name)));
+}
+
+/** Whether assigning one to the other copies the bytes unchanged. */
+export function sameRepresentation(a: Type, b: Type): boolean {
+  if (a.kind === "integer" && b.kind === "integer") {
+    const isBoolean = (type: IntegerType): boolean => /bool/i.test(type.name);
+    const platformSized = (type: IntegerType): boolean => type.bits === 64;
+    return a.name === b.name || (a.bits === b.bits && !isBoolean(a) && !isBoolean(b) && !platformSized(a));
+  }
+  if (a.kind === "pointer" || a.kind === "array" || b.kind === "pointer" || b.kind === "array") return false;
+  return a.kind === b.kind && a.name === b.name && !isUntyped(a);
+}
+
+export function typeName(type: Type): string {
+  if (type.kind === "pointer") return `${typeName(type.to)} *`;
+  return type.kind === "array" ? `${typeName(type.of)}[]` : (type.spelling ?? type.name);
+}
+
+export const isPlace = (expr: Expr): boolean =>
+  expr.kind === "variable" || expr.kind === "element" || expr.kind === "member";
+
+export const withoutCasts = (expr: Expr): Expr => (expr.kind === "cast" ? withoutCasts(expr.operand) : expr);
+
+export const calleeName = (expr: Expr): string | undefined =>
+  expr.kind === "call" && expr.callee.kind === "function" ? expr.callee.name : undefined;

@@ -1,0 +1,125 @@
+/** Traversals of the program model. */
+import type { Expr, Span, Stmt, Type, Variable } from "./model.js";
+
+export function subexpressions(expr: Expr): readonly Expr[] {
+  switch (expr.kind) {
+    case "element":
+      return [expr.base, expr.index];
+    case "member":
+      return [expr.object];
+    case "address":
+    case "unary":
+    case "cast":
+      return [expr.operand];
+    case "binary":
+      return [expr.left, expr.right];
+    case "conditional":
+      return [expr.test, expr.then, expr.otherwise];
+    case "assign":
+      return [expr.target, expr.value];
+    case "call":
+      return [expr.callee, ...expr.arguments];
+    case "aggregate":
+      return expr.items.map((item) => item.value);
+    default:
+      return [];
+  }
+}
+
+export function substatements(statement: Stmt): readonly Stmt[] {
+  switch (statement.kind) {
+    case "block":
+    case "switch":
+    case "configured":
+      return statement.body;
+    case "if":
+      return statement.otherwise ? [statement.then, statement.otherwise] : [statement.then];
+    case "loop":
+      return statement.init ? [statement.init, statement.body] : [statement.body];
+    default:
+      return [];
+  }
+}
+
+export function arrayLengths(type: Type): Expr[] {
+  if (type.kind === "pointer") return arrayLengths(type.to);
+  return type.kind === "array" ? [...(type.length ? [type.length] : []), ...arrayLengths(type.of)] : [];
+}
+
+/** The expressions that belong to the statement itself, not to those inside it. */
+export function ownExpressions(statement: Stmt): readonly Expr[] {
+  const present = (...exprs: (Expr | undefined)[]): Expr[] => exprs.filter((expr) => expr !== undefined);
+  switch (statement.kind) {
+    case "expression":
+      return [statement.expression];
+    case "declare":
+      return statement.declarators.flatMap((each) => present(...arrayLengths(each.variable.type), each.initial));
+    case "if":
+      return [statement.test];
+    case "loop":
+      return present(statement.test, statement.step);
+    case "switch":
+    case "case":
+    case "return":
+      return present(statement.value);
+    default:
+      return [];
+  }
+}
+
+function flatten<Node>(root: Node, children: (node: Node) => readonly Node[]): Node[] {
+  const all: Node[] = [];
+  const visit = (node: Node): void => {
+    all.push(node);
+    children(node).forEach(visit);
+  };
+  visit(root);
+  return all;
+}
+
+/** The statement and all inside it, in source order. */
+export const allStatements = (root: Stmt): Stmt[] => flatten(root, substatements);
+export const allExpressions = (root: Expr): Expr[] => flatten(root, subexpressions);
+export const expressionsIn = (root: Stmt): Expr[] =>
+  allStatements(root).flatMap(ownExpressions).flatMap(allExpressions);
+
+/** The variables that an expression names, evaluated or not. */
+export function mentionedVariables(root: Expr): Variable[] {
+  return allExpressions(root).flatMap((expr) => {
+    if (expr.kind === "variable") return [expr.variable];
+    if (expr.kind === "unknown") return expr.mentions;
+    if (expr.kind === "cast") return arrayLengths(expr.type).flatMap(mentionedVariables);
+    if (expr.kind !== "sizeof") return [];
+    return (expr.operand ? [expr.operand] : arrayLengths(expr.of)).flatMap(mentionedVariables);
+  });
+}
+
+/** Equal for expressions that are written the same way. */
+export function expressionKey(expr: Expr): string {
+  const parts = subexpressions(expr).map(expressionKey).join();
+  switch (expr.kind) {
+    case "integer":
+      return String(expr.value);
+    case "constant":
+    case "function":
+      return expr.name;
+    case "variable":
+      return expr.variable.id;
+    case "member":
+      return `${parts}.${expr.field}`;
+    case "unary":
+    case "binary":
+      return `${expr.operator}(${parts})`;
+    case "element":
+    case "address":
+    case "cast":
+      return `${expr.kind}(${parts})`;
+    default:
+      return spanKey(expr.span);
+  }
+}
+
+export const spanKey = (span: Span): string => `${span.file}:${span.start}:${span.end}`;
+
+export const contains = (outer: Span, inner: Span): boolean =>
+  outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;

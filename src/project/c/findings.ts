@@ -1,0 +1,108 @@
+/** Puts a site into words: its finding and its explanation. */
+import { strongest } from "../../emit/c/checks.js";
+import { spellerAtCall, type Subject, type TextOf, wordingFor } from "../../emit/c/context.js";
+import { arrayName } from "../../emit/c/places.js";
+import { attempt } from "../../emit/code.js";
+import { explainLayout } from "../../explain/explain.js";
+import { type Describer, describe } from "../../layout/describe.js";
+import type { Span } from "../../program/model.js";
+import { spanKey } from "../../program/walk.js";
+import type { Obstacle } from "../../safety/reasons.js";
+import { passContext } from "../../sites/shape.js";
+import { type Site, unitsOf } from "../../sites/site.js";
+import { ofAtom } from "../../symbolic/poly.js";
+import { factsAt } from "../../trace/events.js";
+import type { Explanation, Finding, FixLevel, Reason } from "../../types.js";
+
+export type Locate = (file: string, offset: number) => { line: number; column: number };
+
+export function describerOf(
+  subject: Subject,
+): Describer & Pick<Parameters<typeof explainLayout>[0], "arrayName" | "nameOf"> {
+  const speller = spellerAtCall([subject], { loose: true });
+  return {
+    number: (value) => attempt(() => speller.code(value).text) ?? "?",
+    condition: (condition) => attempt(() => speller.conditionCode(condition).text) ?? "?",
+    address: (at) => attempt(() => speller.pointer(at).text) ?? "?",
+    bind: (index, name) => speller.bind(index, name),
+    arrayName: (address) => arrayName(speller, address),
+    nameOf: (atom) => {
+      const text = attempt(() => speller.code(ofAtom(atom)).text) ?? "";
+      const isOwn =
+        atom.kind === "index"
+          ? speller.holders.holding(atom) !== undefined
+          : [...atom.indices].every((key) => subject.transfer.loops.some(({ index }) => index.key === key));
+      return isOwn && /^[A-Za-z_][\w.>[\]-]*$/.test(text) ? text : undefined;
+    },
+  };
+}
+
+export function reasonsOf(obstacles: readonly Obstacle[], fix: FixLevel, locate: Locate): Reason[] {
+  const reasons = obstacles
+    .filter(({ level }) => level === fix)
+    .map(({ code, message, span }) => ({ code, message, file: span.file, line: locate(span.file, span.start).line }));
+  return [...new Map(reasons.map((reason) => [`${reason.code}:${reason.message}`, reason])).values()];
+}
+
+export function loopsOf(spans: readonly Span[], locate: Locate): Finding["loops"] {
+  const distinct = [...new Map(spans.map((span) => [spanKey(span), span])).values()];
+  return distinct.map(({ file, start, end }) => ({
+    file,
+    line: locate(file, start).line,
+    endLine: locate(file, end - 1).line,
+  }));
+}
+
+/** `versions` is one site in each configuration that has it. */
+export function findingOf(versions: readonly Site[], fix: FixLevel, textOf: TextOf, locate: Locate): Finding {
+  const site = versions.find(({ shape }) => shape) ?? versions[0];
+  if (!site) throw new Error("a finding has no site");
+  const { transfer, sends, shape, moves } = site;
+  const spans = versions.flatMap((each) => unitsOf(each.moves).map(({ statement }) => statement.span));
+  const [first = transfer.span] = spans;
+  const words = wordingFor(site, textOf);
+  const arrays = [...new Set(moves.map(({ data }) => words.array(data.address)))];
+  const data =
+    arrays.length > 3 ? `${arrays.slice(0, 2).join(", ")} and ${arrays.length - 2} more arrays` : arrays.join(", ");
+  const { name, span } = transfer.call;
+  const checked =
+    fix === "none"
+      ? []
+      : strongest(
+          site.checks.filter(({ loops }) => !loops?.length).map(({ condition }) => condition),
+          factsAt(transfer.call),
+        );
+  const inRows =
+    fix !== "none" && site.checks.some(({ loops }) => loops?.length) ? ["each subscript stays in its row"] : [];
+  return {
+    rule: sends ? "manual-pack" : "manual-unpack",
+    file: first.file,
+    ...locate(first.file, first.start),
+    message: sends
+      ? `${data} is packed by hand into ${words.buffer} for ${name}`
+      : `${data} is unpacked by hand from ${words.buffer} after ${name}`,
+    loops: loopsOf(spans, locate),
+    call: { name, file: span.file, line: locate(span.file, span.start).line },
+    layout: shape ? describe(shape.message, describerOf(site)) : null,
+    fix,
+    reasons: reasonsOf(
+      versions.flatMap(({ obstacles }) => obstacles),
+      fix,
+      locate,
+    ),
+    assumptions:
+      fix === "none" ? [] : [...checked.map((each) => words.condition(each)), ...inRows, ...site.assumptions],
+  };
+}
+
+export function explainSite(site: Site, sizes?: Readonly<Record<string, number>>): Explanation {
+  const { shape, facts, trace } = site;
+  if (!shape) return { passes: [], sample: undefined };
+  const words = describerOf(site);
+  const context = passContext(facts);
+  const conditions = [...facts.conditions, ...site.checks.map(({ condition }) => condition)];
+  return explainLayout(
+    { ...shape, ...words, words, context, objectOf: context.objectOf, conditions, pitches: trace.factors },
+    sizes,
+  );
+}

@@ -1,0 +1,174 @@
+/** Analyses C files, reading the rest of their project as context. */
+import type { Emitting } from "../../emit/c/call.js";
+import { Unplannable } from "../../emit/c/plan.js";
+import { Lines } from "../../files/text.js";
+import { CFrontEnd } from "../../frontend/c/index.js";
+import type { Hooks } from "../../pipeline.js";
+import type { Pins } from "../../program/model.js";
+import { spanKey } from "../../program/walk.js";
+import { block } from "../../safety/context.js";
+import { refusal } from "../../safety/reasons.js";
+import { unitsOf } from "../../sites/site.js";
+import type { Analysis, AnalysisOptions, Finding, Problem, Rewrite } from "../../types.js";
+import type { Workspace } from "../../workspace.js";
+import { changesOf } from "./changes.js";
+import { Configuration, mentionsTransfer } from "./configuration.js";
+import { FileAnalysis, type Merged } from "./file.js";
+import { explainSite, findingOf, type Locate } from "./findings.js";
+import { Neighbours, ProjectIndex } from "./neighbours.js";
+
+function memoised<Value>(compute: (key: string) => Value): (key: string) => Value {
+  const known = new Map<string, Value>();
+  return (key) => {
+    const value = known.get(key) ?? compute(key);
+    known.set(key, value);
+    return value;
+  };
+}
+
+class CAnalysis implements Analysis {
+  readonly findings: Finding[] = [];
+  readonly problems: Problem[] = [];
+  private readonly owners = new Map<Finding, { file: FileAnalysis; key: string }>();
+  private readonly frontEnd: CFrontEnd;
+  private readonly emitting: Emitting;
+  private readonly read = memoised((file) => this.workspace.read(file) ?? "");
+  private readonly linesOf = memoised((file) => new Lines(this.read(file)));
+  private readonly indexOf = memoised((root) => new ProjectIndex(this.workspace, root));
+  private readonly locate: Locate = (file, offset) => this.linesOf(file).positionOf(offset);
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly options: AnalysisOptions,
+    private readonly hooks: Hooks,
+  ) {
+    this.frontEnd = new CFrontEnd(workspace, options);
+    const { read } = this;
+    this.emitting = {
+      target: options.target ?? "runtime",
+      caching: options.cache ?? "checked",
+      read,
+      textOf: ({ file, start, end }) => read(file).slice(start, end),
+    };
+  }
+
+  private configure(file: string, pins: Pins): Configuration {
+    const neighbours = new Neighbours(this.indexOf(this.workspace.rootOf(file)), this.frontEnd, file, pins);
+    return new Configuration(this.frontEnd.load(file, pins), neighbours, this.emitting);
+  }
+
+  add(file: string): void {
+    try {
+      const text = this.workspace.read(file);
+      if (text === undefined) throw new Error("no such file");
+      if (
+        mentionsTransfer(text.match(/\bMPI_\w+/g) ?? []) ||
+        (/\bMPI_\w+/.test(text) && /^\s*#\s*include\s*"/m.test(text))
+      )
+        this.analyse(file);
+    } catch (error) {
+      const { message } = error as Error;
+      const isOurs = error instanceof TypeError || error instanceof RangeError || error instanceof Unplannable;
+      this.problems.push({
+        severity: "error",
+        file,
+        message: isOurs ? `internal error: ${message}; please report this` : message.replace(`${file}: `, ""),
+      });
+      if (isOurs && process.env.PACKLIFT_DEBUG) throw error;
+    }
+  }
+
+  private analyse(path: string): void {
+    const base = this.configure(path, new Map());
+    const file = new FileAnalysis(
+      base,
+      (pins) => this.configure(path, pins),
+      (other, pins) => this.frontEnd.load(other, pins),
+      this.emitting,
+    );
+    for (const site of file.keys.flatMap((key) => file.versions(key))) {
+      const ignored = unitsOf(site.moves).find(({ statement: { span } }) =>
+        this.hooks.ignored?.(span.file, this.locate(span.file, span.start).line),
+      );
+      if (ignored) block(site, refusal("cannot-edit", ignored.statement.span, "an ignored loop"));
+    }
+    file.settle();
+    for (const key of file.keys) {
+      const finding = findingOf(file.versions(key), file.level(key), this.emitting.textOf, this.locate);
+      this.findings.push(finding);
+      this.owners.set(finding, { file, key });
+    }
+    const note = (offset: number, message: string): void =>
+      void this.problems.push({ severity: "note", file: path, line: this.locate(path, offset).line, message });
+    for (const { definition, message } of base.refused.filter(({ definition }) => definition.span.file === path))
+      note(
+        (definition.error?.span.file === path ? definition.error : definition).span.start,
+        `${definition.name}() was skipped: ${message}`,
+      );
+    for (const { name, span } of base.unit.functions.some(({ words }) => mentionsTransfer(words)) ||
+    file.keys.length > 0
+      ? base.unit.missingHeaders
+      : [])
+      note(
+        span.file === path ? span.start : 0,
+        `${name} was not found, so what it defines is unknown; pass its folder with -I`,
+      );
+  }
+
+  rewrite(findings: readonly Finding[]): Rewrite {
+    const wanted = findings.flatMap((finding) => (finding.fix === "none" ? [] : (this.owners.get(finding) ?? [])));
+    const merged: Merged[] = [];
+    const fixed: Finding[] = [];
+    const problems: Problem[] = [];
+    const edited = new Set<string>();
+    for (const file of new Set(wanted.map((each) => each.file))) {
+      const keys = file.withPartners(wanted.filter((each) => each.file === file).map(({ key }) => key));
+      const own = [...this.owners]
+        .filter(([, owner]) => owner.file === file && keys.includes(owner.key))
+        .map(([finding]) => finding);
+      const skip = (message: string): void =>
+        void problems.push({ severity: "note", file: own[0]?.file ?? "", line: own[0]?.line, message });
+      try {
+        const plan = file.plan(keys);
+        const functions = plan.plans.flatMap((each) => [...each.functions].map(({ span }) => spanKey(span)));
+        if (functions.some((each) => edited.has(each))) {
+          skip("not rewritten, since a fix for another file changes the same function; run the command again");
+          continue;
+        }
+        for (const each of functions) edited.add(each);
+        merged.push(plan);
+        fixed.push(...own);
+      } catch (error) {
+        if (!(error instanceof Unplannable)) throw error;
+        skip(`not rewritten: ${error.message}`);
+      }
+    }
+    const made = changesOf(merged, this.workspace, this.options, this.read);
+    return { changes: made.changes, fixed, problems: [...problems, ...made.problems] };
+  }
+
+  explain(finding: Finding, sizes?: Readonly<Record<string, number>>): ReturnType<Analysis["explain"]> {
+    const owner = this.owners.get(finding);
+    const versions = owner?.file.versions(owner.key) ?? [];
+    const site = versions.find(({ shape }) => shape);
+    return site ? explainSite(site, sizes) : { passes: [], sample: undefined };
+  }
+
+  datatypesAt(): ReturnType<Analysis["datatypesAt"]> {
+    return [];
+  }
+}
+
+export function analyzeC(
+  files: readonly string[],
+  workspace: Workspace,
+  options: AnalysisOptions,
+  hooks: Hooks,
+): Analysis {
+  const analysis = new CAnalysis(workspace, options, hooks);
+  for (const file of files) {
+    hooks.onFile?.(file);
+    analysis.add(file);
+  }
+  return analysis;
+}

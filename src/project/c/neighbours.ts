@@ -1,0 +1,126 @@
+/** Finds the other C files of a project that bear on a question, by their text, so that only those are parsed. */
+import { dirname } from "node:path";
+import type { CFrontEnd } from "../../frontend/c/index.js";
+import type { Pins, Unit } from "../../program/model.js";
+import type { Neighbourhood } from "../../program/program.js";
+import type { Workspace } from "../../workspace.js";
+
+const definitionOf = (name: string): RegExp =>
+  new RegExp(`\\b${name}\\s*\\((?:[^;{}()]|\\([^;{}()]*\\))*\\)(?:\\s|/\\*[^]*?\\*/|//.*)*(?:\\{|[a-z])`);
+const MAIN = /\bmain\s*\([^;{}]*\)(?:\s|\/\*[^]*?\*\/|\/\/.*)*(?:\{|int\b)/;
+
+/** The text of a project's C files. */
+export class ProjectIndex {
+  private readonly texts = new Map<string, string | undefined>();
+  private readonly mentions = new Map<string, string[]>();
+  private programs: ReadonlySet<string> | undefined;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly root: string,
+  ) {}
+
+  /** Undefined if it cannot be read. */
+  text(file: string): string | undefined {
+    if (!this.texts.has(file)) {
+      try {
+        this.texts.set(file, this.workspace.read(file));
+      } catch {
+        this.texts.set(file, undefined);
+      }
+    }
+    return this.texts.get(file);
+  }
+
+  private get files(): readonly string[] {
+    return this.workspace.cFilesUnder(this.root);
+  }
+
+  /** The source files that define `main`. */
+  get mains(): ReadonlySet<string> {
+    return (this.programs ??= new Set(
+      this.mentioning("main", false).filter((file) => MAIN.test(this.text(file) ?? "")),
+    ));
+  }
+
+  /** The source files that use a word, directly or through a header's macro or inline function. */
+  mentioning(word: string, throughHeaders = true): readonly string[] {
+    const key = `${word}:${throughHeaders}`;
+    let found = this.mentions.get(key);
+    if (found) return found;
+    this.mentions.set(key, []);
+    const pattern = new RegExp(`\\b${word}\\b`);
+    const holders = this.files.filter((file) => {
+      const text = this.text(file);
+      return text === undefined || (text.includes(word) && pattern.test(text));
+    });
+    const carriers = throughHeaders
+      ? holders.filter((file) => !file.endsWith(".c")).flatMap((file) => namesAround(this.text(file) ?? "", pattern))
+      : [];
+    found = [
+      ...new Set([
+        ...holders.filter((file) => file.endsWith(".c")),
+        ...carriers.flatMap((name) => this.mentioning(name)),
+      ]),
+    ];
+    this.mentions.set(key, found);
+    return found;
+  }
+}
+
+/** The macros and functions of a header whose bodies match. */
+function namesAround(header: string, pattern: RegExp): string[] {
+  const macros = [...header.matchAll(/^[ \t]*#[ \t]*define[ \t]+(\w+)((?:.*\\\r?\n)*.*)/gm)];
+  const functions = [...header.matchAll(/(\w+)\s*\([^;{}()]*\)\s*\{(.*\}\s*$|[^]*?^\})/gm)];
+  return [...macros, ...functions].flatMap(([, name, body]) => (name && body && pattern.test(body) ? [name] : []));
+}
+
+export class Neighbours implements Neighbourhood {
+  private readonly failed = new Set<string>();
+
+  constructor(
+    private readonly index: ProjectIndex,
+    private readonly frontEnd: CFrontEnd,
+    private readonly file: string,
+    private readonly pins: Pins,
+  ) {}
+
+  /** A file with a `main` of its own is another program. */
+  private linked(files: readonly string[]): string[] {
+    const { mains } = this.index;
+    return files.filter((file) => file !== this.file && !(mains.has(file) && mains.has(this.file)));
+  }
+
+  private load(files: readonly string[]): Unit[] {
+    return files.flatMap((file) => {
+      try {
+        return [this.frontEnd.load(file, this.pins)];
+      } catch {
+        // It is reported if it was asked for. Here it only means that less is known.
+        this.failed.add(file);
+        return [];
+      }
+    });
+  }
+
+  mentioning(word: string): readonly Unit[] {
+    return this.load(this.linked(this.index.mentioning(word)));
+  }
+
+  defining(name: string): readonly Unit[] {
+    const pattern = definitionOf(name);
+    const files = this.linked(this.index.mentioning(name, false)).filter((file) =>
+      pattern.test(this.index.text(file) ?? ""),
+    );
+    const near = files.filter((file) => dirname(file) === dirname(this.file));
+    return this.load(near.length > 0 ? near : files);
+  }
+
+  hasMain(): boolean {
+    return this.index.mains.size > 0;
+  }
+
+  unreadable(word: string): string | undefined {
+    return this.linked(this.index.mentioning(word)).find((file) => this.failed.has(file));
+  }
+}

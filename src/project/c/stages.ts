@@ -1,0 +1,139 @@
+/** The stages for one C function: trace, sites and layouts, proof obligations, and a trial of the new call. */
+import type { Emitting } from "../../emit/c/call.js";
+import { completionsThroughRuntime } from "../../emit/c/call.js";
+import { wordingFor } from "../../emit/c/context.js";
+import { planCall, Unplannable } from "../../emit/c/plan.js";
+import { doesOnly, leavesOf } from "../../emit/doomed.js";
+import type { Flow } from "../../program/flow.js";
+import { LimitError } from "../../program/limit.js";
+import type { FunctionDef } from "../../program/model.js";
+import { proveBufferUnread, type SitesOf } from "../../safety/buffer-unread.js";
+import { block, type Proof, type ShapedSite } from "../../safety/context.js";
+import { proveDataUntouched } from "../../safety/data-untouched.js";
+import { proveLayoutMatches } from "../../safety/layout-matches.js";
+import { refusal } from "../../safety/reasons.js";
+import { proveReceivedOnce } from "../../safety/receive-once.js";
+import { proveSameMessage } from "../../safety/same-message.js";
+import { proveSingleThread } from "../../safety/single-thread.js";
+import { proveTransfersApart } from "../../safety/transfers-apart.js";
+import { findSite } from "../../sites/find.js";
+import { isFixable, levelOf, type Site } from "../../sites/site.js";
+import { callChain, type Event, type Frame } from "../../trace/events.js";
+import { type Trace, traceFunction } from "../../trace/trace.js";
+
+export interface Lifted {
+  readonly trace: Trace;
+  readonly sites: readonly Site[];
+}
+
+const hasShape = (site: Site): site is ShapedSite => site.shape !== undefined;
+
+function proofOf(site: ShapedSite, sites: readonly Site[], emitting: Emitting): Proof {
+  const canStage = emitting.target === "runtime" && completionsThroughRuntime(site) !== undefined;
+  return { site, sites, words: wordingFor(site, emitting.textOf), canStage };
+}
+
+function withinLimits(site: Site, step: () => void): void {
+  try {
+    step();
+  } catch (error) {
+    if (!(error instanceof LimitError)) throw error;
+    site.selfContained = false;
+    block(site, refusal("too-complex", site.transfer.span, error.message));
+  }
+}
+
+/** Finds a function's sites, and whether each one's message is its own. Other functions' proofs may ask for this much. */
+export function lift(definition: FunctionDef, flow: Flow, emitting: Emitting): Lifted {
+  const trace = traceFunction(definition, flow);
+  const sites = trace.transfers.flatMap(
+    (transfer) => findSite(trace, transfer, (moves) => wordingFor({ trace, transfer, moves }, emitting.textOf)) ?? [],
+  );
+  for (const site of sites) {
+    if (trace.unstructured) {
+      site.selfContained = false;
+      block(site, refusal("control-flow", trace.unstructured));
+    } else if (hasShape(site)) withinLimits(site, () => proveSameMessage(proofOf(site, sites, emitting)));
+  }
+  return { trace, sites };
+}
+
+/** Whether the site can be seen whole from this root, but not from the function that holds its call. */
+export function belongsToRoot({ transfer, moves, completion }: Site): boolean {
+  const frames = [
+    transfer.call,
+    transfer,
+    ...moves.map(({ write }) => write),
+    ...(completion ? [completion.call] : []),
+  ].map(({ visit }) => callChain(visit.frame));
+  const isAroundAll = (frame: Frame): boolean =>
+    frame.caller !== undefined && frames.every((chain) => chain.includes(frame));
+  return !frames[0]?.some(isAroundAll);
+}
+
+function proveWritable({ site }: Proof, emitting: Emitting): void {
+  const { trace, transfer } = site;
+  if (transfer.mpi.reduces) return block(site, refusal("reduction", transfer.span, transfer.mpi.name));
+  const starts = trace.transfers.filter(({ call, side }) => call === transfer.call && side === transfer.side);
+  if (starts.length > 1)
+    return block(site, refusal("cannot-edit", transfer.span, "a request that is started in several places"));
+  try {
+    if (levelOf(site.obstacles) !== "none") planCall([site], emitting, () => false);
+  } catch (error) {
+    if (!(error instanceof Unplannable)) throw error;
+    block(site, error.obstacle);
+  }
+}
+
+/** The sites whose copies are in a statement that has to go for this one. */
+export function partnersOf(site: Site, sites: readonly Site[]): Site[] {
+  const own = leavesOf(site);
+  return sites.filter(
+    (other) =>
+      other !== site && other.trace === site.trace && other.shape && leavesOf(other).some((leaf) => own.includes(leaf)),
+  );
+}
+
+/** A statement that copies for several messages can only go if all of them are converted. */
+export function shareFates(sites: readonly Site[]): void {
+  for (let changed = true; changed;) {
+    const before = sites.map(({ obstacles }) => levelOf(obstacles)).join();
+    for (const site of sites.filter(isFixable)) {
+      const partners = partnersOf(site, sites);
+      const copies = new Set<Event>([site, ...partners].flatMap(({ moves }) => moves.map(({ write }) => write)));
+      const stays = leavesOf(site).findIndex((leaf) => !leaf || !doesOnly(site, leaf, copies));
+      const { span, visit } = site.moves[0]?.write ?? site.transfer;
+      const isInHelper = visit.frame !== leavesOf(site)[stays]?.frame;
+      if (stays >= 0)
+        block(
+          site,
+          isInHelper
+            ? refusal("shared-helper", span, visit.frame.definition.name)
+            : refusal("cannot-edit", span, "this copy"),
+        );
+      for (const partner of partners) {
+        if (!isFixable(partner)) block(site, refusal("partner-stays", partner.transfer.span));
+        else for (const obstacle of partner.obstacles) block(site, obstacle);
+      }
+    }
+    changed = before !== sites.map(({ obstacles }) => levelOf(obstacles)).join();
+  }
+}
+
+/** Settles how safe each of `own` is. `lifted` also has the sites that are another root's to convert. */
+export function prove(lifted: Lifted, own: readonly Site[], sitesOf: SitesOf, emitting: Emitting): void {
+  const proofs = own.filter(hasShape).map((site) => proofOf(site, lifted.sites, emitting));
+  for (const proof of lifted.trace.unstructured ? [] : proofs) {
+    withinLimits(proof.site, () => {
+      proveSingleThread(proof);
+      proveReceivedOnce(proof);
+      proveDataUntouched(proof);
+      proveBufferUnread(proof, sitesOf);
+      proveWritable(proof, emitting);
+      proveLayoutMatches(proof);
+    });
+  }
+  shareFates(own);
+  for (const proof of proofs) withinLimits(proof.site, () => proveTransfersApart({ ...proof, sites: own }));
+  shareFates(own);
+}

@@ -1,0 +1,64 @@
+/** What the proof obligations share. */
+import type { Region } from "../layout/regions.js";
+import type { Check, Shape, Site } from "../sites/site.js";
+import type { Wording } from "../sites/wording.js";
+import { atLeastZero, not, positive } from "../symbolic/build.js";
+import { inThisBuild } from "../symbolic/forms.js";
+import { asNumber, dependsOn, type Poly } from "../symbolic/poly.js";
+import { baseOf } from "../trace/bases.js";
+import { type Separation, separate } from "./overlap.js";
+import type { Obstacle } from "./reasons.js";
+
+export type ShapedSite = Site & { readonly shape: Shape };
+
+export interface Proof {
+  readonly site: ShapedSite;
+  /** All sites of the same trace, with a shape or not. */
+  readonly sites: readonly Site[];
+  readonly words: Wording;
+  /** The target can stage data at run time. */
+  readonly canStage: boolean;
+}
+
+export const DIFFERENT_POINTERS = "different pointers are different memory";
+export const MESSAGE_FILLS = "the message fills what is unpacked from it";
+
+export function block(site: Site, obstacle: Obstacle): void {
+  if (!site.obstacles.some((each) => each.code === obstacle.code && each.message === obstacle.message))
+    site.obstacles.push(obstacle);
+}
+
+/** The ways in which a region can be empty. */
+export function emptiness({ loops, conditions }: Region, canWrite: (value: Poly) => boolean): Poly[] {
+  const counts = loops.flatMap(({ count }) =>
+    count && (asNumber(inThisBuild(count)) ?? 0) <= 0 ? [positive(count)] : [],
+  );
+  const steady = [...counts, ...conditions].filter((each) => !loops.some(({ index }) => dependsOn(each, index)));
+  return steady.filter(canWrite).map(not);
+}
+
+export interface Keeping {
+  readonly stages?: Check["stages"];
+  /** Staging is known now to make up for any overlap. */
+  readonly alwaysStages?: boolean;
+  readonly against?: Site;
+}
+
+/** Tries to keep two regions apart, and records what that rests on. */
+export function keepApart(
+  { site, words, canStage }: Proof,
+  a: Region,
+  b: Region,
+  how: Keeping = {},
+): Separation["kind"] {
+  const { trace, facts } = site;
+  const canCheck = (value: Poly): boolean => words.canWrite(value);
+  const found = separate(a, b, { trace, facts, canCheck, maySpeculate: canStage && how.alwaysStages });
+  if (found.kind !== "apart") return found.kind;
+  if (baseOf(a.address)?.key !== baseOf(b.address)?.key) site.assumptions.add(DIFFERENT_POINTERS);
+  const excuses = found.needs.length > 0 ? [a, b].flatMap((region) => emptiness(region, canCheck)) : [];
+  const stages = how.stages ?? ((): boolean => how.alwaysStages === true);
+  for (const need of found.needs)
+    site.checks.push({ condition: atLeastZero(need), excuses, stages, against: how.against });
+  return "apart";
+}

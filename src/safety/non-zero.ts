@@ -1,0 +1,147 @@
+/**
+ * Proves that a distance between two addresses is never zero as loop indices vary. A flattened subscript is split back
+ * into row and column: `q * pitch + r` is not zero if `r` stays within a row and one of `q` and `r` is not zero.
+ */
+import type { Region } from "../layout/regions.js";
+import { atIndex, atLeastZero } from "../symbolic/build.js";
+import type { Facts } from "../symbolic/facts.js";
+import { withoutPadding } from "../symbolic/forms.js";
+import {
+  add,
+  asNumber,
+  constantTerm,
+  dependsOn,
+  divide,
+  filterTerms,
+  fromTerms,
+  gcd,
+  integer,
+  isZero,
+  leadingTerms,
+  linearIn,
+  negate,
+  plus,
+  type Poly,
+  scale,
+  subtract,
+  tighten,
+  ZERO,
+} from "../symbolic/poly.js";
+
+/** Polynomials that must be at least zero. */
+export type Needs = readonly Poly[];
+
+export interface Prover {
+  readonly facts: Facts;
+  readonly loops: Region["loops"];
+  readonly pitches: readonly Poly[];
+  /** Whether an inequality that cannot be proved may be checked at run time instead. */
+  mayAssume(value: Poly): boolean;
+}
+
+const MAX_DEPTH = 4;
+const MAX_STEPS = 600;
+
+function both(a: Needs | undefined, b: () => Needs | undefined): Needs | undefined {
+  const second = a && b();
+  return a && second && [...a, ...second];
+}
+
+export class NonZero {
+  private steps = 0;
+
+  constructor(private readonly prover: Prover) {}
+
+  /** What it takes for the value to be at least zero in every iteration. */
+  atLeastZero(value: Poly): Needs | undefined {
+    const { facts, loops } = this.prover;
+    if (this.steps++ > MAX_STEPS) return undefined;
+    let least = value;
+    const needs: Poly[] = [];
+    for (const { index, count } of loops.toReversed()) {
+      if (!dependsOn(least, index)) continue;
+      const slope = linearIn(least, index)?.slope;
+      const [rising, falling] = slope ? [slope, negate(slope)].map((each) => this.steady(each)) : [];
+      const rises = rising && (!falling || rising.length <= falling.length);
+      const sign = rises ? rising : count && falling;
+      if (!sign) return facts.atLeastZero(value) ? [] : undefined;
+      needs.push(...sign);
+      least = atIndex(least, index, rises || !count ? ZERO : plus(facts.simplify(withoutPadding(count)), -1));
+    }
+    const rest = this.steady(least);
+    if (rest?.length === 0 && needs.length === 0) return [];
+    return facts.atLeastZero(value) ? [] : rest && [...needs, ...rest];
+  }
+
+  private steady(value: Poly): Needs | undefined {
+    const { facts, loops, mayAssume } = this.prover;
+    const known = asNumber(value);
+    if (known !== undefined) return known >= 0 ? [] : undefined;
+    if (facts.atLeastZero(value)) return [];
+    if (loops.some(({ index }) => dependsOn(value, index))) return undefined;
+    const tight = tighten(facts.simplify(value));
+    return mayAssume(tight) && !facts.refutes(atLeastZero(tight)) ? [tight] : undefined;
+  }
+
+  prove(distance: Poly, depth = 0): Needs | undefined {
+    const spacing = distance.terms.reduce((found, each) => (each.key === "" ? found : gcd(found, each.coefficient)), 0);
+    if (spacing === 0) return isZero(distance) ? undefined : [];
+    if (constantTerm(distance) % spacing !== 0) return [];
+    const value = fromTerms(distance.terms.map((each) => ({ ...each, coefficient: each.coefficient / spacing })));
+    const [above, below] = [value, negate(value)].map((each) => this.atLeastZero(plus(each, -1)));
+    // If either order could be assumed, nothing in the source says which is meant.
+    let best = above?.length && below?.length ? undefined : above && below ? [] : (above ?? below);
+    for (const pitch of depth < MAX_DEPTH && best?.length !== 0 ? this.pitchesOf(value) : []) {
+      for (const [rows, column] of splits(value, pitch)) {
+        const inRow = both(this.atLeastZero(plus(subtract(pitch, column), -1)), () =>
+          this.atLeastZero(plus(add(pitch, column), -1)),
+        );
+        const found = both(inRow, () => better(this.prove(column, depth + 1), () => this.prove(rows, depth + 1)));
+        best = better(best, () => found);
+        if (best?.length === 0) return best;
+      }
+    }
+    return best;
+  }
+
+  private pitchesOf(value: Poly): Poly[] {
+    const slopes = this.prover.loops.flatMap(({ index }) => linearIn(value, index)?.slope ?? []);
+    const spacings = value.terms.filter((each) => each.key !== "").map((each) => integer(Math.abs(each.coefficient)));
+    const candidates = [...slopes, ...this.prover.pitches, ...spacings].map((each) =>
+      (each.terms.at(-1)?.coefficient ?? 0) < 0 ? negate(each) : each,
+    );
+    const usable = candidates.filter(
+      (each) => (asNumber(each) ?? 2) > 1 && !this.prover.loops.some(({ index }) => dependsOn(each, index)),
+    );
+    return [...new Map(usable.map((each) => [each.key, each])).values()];
+  }
+}
+
+const cost = (needs: Needs): number =>
+  needs.reduce((total, each) => total + 1 + each.terms.reduce((sum, { atoms }) => sum + atoms.length ** 2, 0), 0);
+
+export function better(a: Needs | undefined, other: () => Needs | undefined): Needs | undefined {
+  const b = a?.length === 0 ? undefined : other();
+  return a && b ? (cost(b) < cost(a) ? b : a) : (a ?? b);
+}
+
+/** Ways to write the value as `rows * pitch + column`. */
+function splits(value: Poly, pitch: Poly): [Poly, Poly][] {
+  const size = asNumber(pitch);
+  const divisions = leadingTerms(pitch)
+    .slice(0, 2)
+    .map((lead) => {
+      if (size === undefined) return divide(value, pitch, lead);
+      const { quotient, remainder } = divide(
+        filterTerms(value, (each) => each.key !== ""),
+        pitch,
+      );
+      const rows = Math.round(constantTerm(value) / size);
+      return { quotient: plus(quotient, rows), remainder: plus(remainder, constantTerm(value) - rows * size) };
+    });
+  return divisions
+    .filter(({ quotient }) => asNumber(quotient) === undefined)
+    .flatMap(({ quotient, remainder }) =>
+      [0, 1, -1].map((shift): [Poly, Poly] => [plus(quotient, -shift), add(remainder, scale(pitch, shift))]),
+    );
+}

@@ -1,0 +1,254 @@
+/** Decides whether two regions can share a byte. */
+import type { Region } from "../layout/regions.js";
+import { operand } from "../symbolic/atom.js";
+import { atIndex, type Condition, FALSE, greater, indexAtom, positive } from "../symbolic/build.js";
+import { type Indices, iterations, NoValue, Sample, usualValue } from "../symbolic/evaluate.js";
+import type { Facts } from "../symbolic/facts.js";
+import { inThisBuild, unclamped, withoutPadding } from "../symbolic/forms.js";
+import {
+  add,
+  allAtoms,
+  asNumber,
+  atomsOf,
+  dependsOn,
+  divideByTerm,
+  divideExactly,
+  filterTerms,
+  fromTerms,
+  gcd,
+  integer,
+  leadingTerms,
+  linearIn,
+  mapAtoms,
+  multiply,
+  ofAtom,
+  type Poly,
+  subtract,
+  tighten,
+} from "../symbolic/poly.js";
+import { baseOf, offsetFrom } from "../trace/bases.js";
+import type { Trace } from "../trace/trace.js";
+import { better, type Needs, NonZero } from "./non-zero.js";
+
+export type Separation =
+  /** `needs` must be at least zero. They fail only for degenerate sizes, unless `speculative`. */
+  | { readonly kind: "apart"; readonly needs: Needs; readonly speculative?: boolean }
+  | { readonly kind: "meet" | "unknown" };
+
+export interface Setting {
+  readonly trace: Trace;
+  readonly facts: Facts;
+  /** Whether a value can be written where a check would go. */
+  readonly canCheck: (value: Poly) => boolean;
+  /** A failed check only costs speed, so any that can be written will do. */
+  readonly maySpeculate?: boolean;
+}
+
+const APART: Separation = { kind: "apart", needs: [] };
+
+export function mapRegion(region: Region, change: (poly: Poly) => Poly): Region {
+  return {
+    address: change(region.address),
+    size: region.size && change(region.size),
+    loops: region.loops.map(({ index, count }) => ({ index, count: count && change(count) })),
+    conditions: region.conditions.map(change),
+  };
+}
+
+/** The same addresses under new indices from the `from`th loop inwards, so that they vary independently. */
+export function renamed(region: Region, from = 0): Region {
+  return region.loops.slice(from).reduce((result, { index }) => {
+    const fresh = indexAtom(`other ${index.key}`);
+    const mapped = mapRegion(result, (poly) => atIndex(poly, index, ofAtom(fresh)));
+    return { ...mapped, loops: mapped.loops.map((loop) => (loop.index === index ? { ...loop, index: fresh } : loop)) };
+  }, region);
+}
+
+const boundsOf = ({ loops, conditions }: Region): Condition[] => [
+  ...conditions,
+  ...loops.flatMap(({ index, count }) => (count ? [greater(count, ofAtom(index))] : [])),
+];
+
+/** The regions must not share an index, unless it is to have the same value in both. */
+export function separate(a: Region, b: Region, setting: Setting): Separation {
+  const [baseA, baseB] = [baseOf(a.address), baseOf(b.address)];
+  const relation = setting.trace.bases.relate(baseA, baseB);
+  if (relation === "different") return APART;
+  const facts = setting.facts.with(
+    ...boundsOf(a),
+    ...boundsOf(b),
+    ...[a, b].flatMap(({ size }) => (size ? [positive(size)] : [])),
+  );
+  const never = (): boolean =>
+    [a, b].some((each) => boundsOf(each).some((bound) => facts.refutes(bound))) || facts.implies(FALSE);
+  if (relation === "aliased" || !baseA || !baseB)
+    return never() ? APART : { kind: baseA && baseB ? "meet" : "unknown" };
+
+  const entries = (): Separation => {
+    const entry = (region: Region, row: typeof baseA): Region => ({
+      ...region,
+      address: operand(row, 0),
+      size: integer(1),
+    });
+    return separate(entry(a, baseA), entry(b, baseB), setting);
+  };
+  const inRows = relation === "rows" ? entries() : undefined;
+  if (inRows?.kind === "apart" && inRows.needs.length === 0) return APART;
+  if (!a.size || !b.size) return never() ? APART : inRows?.kind === "apart" ? inRows : { kind: "meet" };
+
+  const offsets = [offsetFrom(baseA, a.address), offsetFrom(baseB, b.address), a.size, b.size];
+  const attempt = (mayAssume: (value: Poly) => boolean): Needs | undefined =>
+    proveApart(offsets, [a, b], { ...setting, facts }, mayAssume);
+  const extents = extentsOf(setting.trace, [a, b]);
+  const byEntries = inRows?.kind === "apart" && !inRows.speculative ? inRows.needs : undefined;
+  const needs = better(
+    attempt((value) => isAboutSizes(value, extents) && setting.canCheck(value)),
+    () => byEntries,
+  );
+  if (needs?.length === 0 || never()) return APART;
+  if (needs) return { kind: "apart", needs };
+  if (usuallyMeet(a, b, setting.facts)) return { kind: "meet" };
+  const guessed = setting.maySpeculate
+    ? attempt((value) => (asNumber(inThisBuild(value)) ?? 0) >= 0 && setting.canCheck(value))
+    : undefined;
+  return guessed
+    ? { kind: "apart", needs: guessed, speculative: true }
+    : inRows?.kind === "apart"
+      ? inRows
+      : { kind: "unknown" };
+}
+
+/** The same offsets and sizes in the largest unit that divides them all. */
+export function inCommonUnit(polys: readonly Poly[]): Poly[] {
+  const plain = polys.map((poly) =>
+    mapAtoms(withoutPadding(poly), (atom) =>
+      atom.kind === "size" && atom.type.kind !== "record" ? integer(8) : undefined,
+    ),
+  );
+  const unit = plain.flatMap((poly) => poly.terms).reduce((found, each) => gcd(found, each.coefficient), 0) || 1;
+  return plain.map((poly) => fromTerms(poly.terms.map((each) => ({ ...each, coefficient: each.coefficient / unit }))));
+}
+
+function proveApart(
+  offsets: readonly Poly[],
+  regions: readonly Region[],
+  { trace, facts }: Setting,
+  mayAssume: (value: Poly) => boolean,
+): Needs | undefined {
+  const [first, second, ...sizes] = inCommonUnit(offsets);
+  if (!first || !second) return undefined;
+  const within = sizes.map((count, i) => ({ index: indexAtom(`byte ${i}`), count }));
+  const [x, y] = within.map(({ index, count }) => (asNumber(count) === 1 ? integer(0) : ofAtom(index)));
+  const all = [...regions.flatMap((each) => each.loops), ...within];
+  const loops = all.filter(({ index }, i) => all.findIndex((each) => each.index.key === index.key) === i);
+  const distance = facts.simplify(subtract(add(first, x ?? integer(0)), add(second, y ?? integer(0))));
+  const used = new Set(atomsOf(distance).map(({ key }) => key));
+  const slopes = [first, second].flatMap((offset) =>
+    loops.flatMap(({ index }) => linearIn(offset, index)?.slope ?? []),
+  );
+  const factors = trace.factors
+    .map(withoutPadding)
+    .filter(
+      (factor) =>
+        factor.terms.length > 0 && asNumber(factor) === undefined && atomsOf(factor).every(({ key }) => used.has(key)),
+    );
+  const known = facts.with(...within.map(({ index, count }) => greater(count, ofAtom(index))));
+  return new NonZero({ facts: known, loops, pitches: [...slopes, ...factors], mayAssume }).prove(distance);
+}
+
+/** The lengths and strides that the source shows, each without its constant part. */
+export function extentsOf(trace: Trace, regions: readonly Region[]): Poly[] {
+  const own = regions.flatMap(({ address, size, loops }) => [
+    ...(size ? [size] : []),
+    ...loops.flatMap(({ index, count }) => [
+      ...(count ? [count] : []),
+      ...(linearIn(address, index) ? [linearIn(address, index)?.slope ?? address] : []),
+    ]),
+  ]);
+  const products = [...own, ...trace.sizes].map((each) => unclamped(withoutPadding(each)));
+  const factors = trace.factors
+    .map(withoutPadding)
+    .filter((factor) => products.some((each) => asNumber(factor) === undefined && divideExactly(each, factor)));
+  const extents = [...products, ...factors]
+    .map((each) => tighten(variablePart(each)))
+    .filter((each) => each.terms.length > 0);
+  return [...new Map(extents.map((each) => [each.key, each])).values()];
+}
+
+const variablePart = (poly: Poly): Poly =>
+  filterTerms(poly, (each) => each.atoms.some((atom) => atom.kind !== "constant"));
+
+/** Whether an inequality says only that some size is not tiny, or not smaller than another that it holds. */
+export function isAboutSizes(value: Poly, extents: readonly Poly[]): boolean {
+  const usual = asNumber(inThisBuild(value));
+  if (usual !== undefined) return usual >= 0;
+  const explain = (rest: Poly, hasGrown: boolean, mayShrink: boolean, depth: number): boolean => {
+    if (rest.terms.length === 0) return hasGrown;
+    return (
+      depth > 0 &&
+      extents.some((extent) => {
+        const [lead] = leadingTerms(extent);
+        const times = lead && divideByTerm(rest, lead).quotient.terms.at(-1);
+        if (!times || (times.coefficient < 0 && !mayShrink)) return false;
+        const left = subtract(rest, multiply(fromTerms([times]), extent));
+        const grows = times.coefficient > 0;
+        return (
+          left.terms.length <= rest.terms.length && explain(left, hasGrown || grows, mayShrink && grows, depth - 1)
+        );
+      })
+    );
+  };
+  const variable = variablePart(value);
+  return variable.terms.length === 0
+    ? value.terms.some((each) => each.key !== "" && each.coefficient > 0)
+    : explain(variable, false, true, 3);
+}
+
+const MAX_POINTS = 4000;
+
+function bytesOf(region: Region, sample: Sample): [number, number][] {
+  const found: [number, number][] = [];
+  const visit = (depth: number, indices: Indices): void => {
+    const loop = region.loops[depth];
+    if (loop) {
+      const count = loop.count ? sample.value(loop.count, indices) : 2;
+      for (const each of iterations(loop.index, count, indices)) if (found.length < MAX_POINTS) visit(depth + 1, each);
+    } else if (region.conditions.every((each) => !isDecidable(each) || sample.value(each, indices))) {
+      const start = sample.value(region.address, indices);
+      found.push([start, start + (region.size ? sample.value(region.size, indices) : 1)]);
+    }
+  };
+  const isDecidable = (condition: Condition): boolean => region.loops.some(({ index }) => dependsOn(condition, index));
+  visit(0, new Map());
+  return found;
+}
+
+/** Whether the regions meet for nearly all ordinary sizes, which makes the conflict one that the source shows. */
+function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
+  if (
+    [a, b].some(({ address }) =>
+      allAtoms([address]).some(
+        (atom) =>
+          atom.indices.size > 0 && (atom.kind === "unknown" || (atom.kind === "load" && atom.type.kind !== "pointer")),
+      ),
+    )
+  )
+    return false;
+  const outcomes: boolean[] = [];
+  for (let seed = 0; seed < 24 && outcomes.length < 6; seed++) {
+    const sample = new Sample(seed, (random) => 4 + (random % 9), usualValue);
+    try {
+      const [first, second] = [bytesOf(a, sample), bytesOf(b, sample)];
+      if (
+        first.length === 0 ||
+        second.length === 0 ||
+        (seed < 12 && !facts.conditions.every((each) => sample.value(each)))
+      )
+        continue;
+      outcomes.push(first.some(([start, end]) => second.some(([from, to]) => start < to && from < end)));
+    } catch (error) {
+      if (!(error instanceof NoValue)) throw error;
+    }
+  }
+  return outcomes.length > 0 && outcomes.filter(Boolean).length >= outcomes.length * 0.8;
+}

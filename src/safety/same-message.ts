@@ -1,0 +1,104 @@
+/**
+ * What the call sends is what the loop packed, and what the loop unpacks is what the call received: the buffer is not
+ * changed in between, both run together, and the transfer is seen to its end.
+ */
+import type { Region } from "../layout/regions.js";
+import { completionCalls, isBlocking } from "../sites/completion.js";
+import { notACopy } from "../sites/find.js";
+import { candidateMoves } from "../sites/moves.js";
+import { mayLackPeer } from "../sites/peers.js";
+import { endsOf } from "../sites/site.js";
+import { Facts } from "../symbolic/facts.js";
+import { add } from "../symbolic/poly.js";
+import { baseOf } from "../trace/bases.js";
+import { type Event, factsAt, isAccess } from "../trace/events.js";
+import { block, keepApart, MESSAGE_FILLS, type Proof, type ShapedSite } from "./context.js";
+import { around, during, plain, regionOf, stretch, writes } from "./footprint.js";
+import { separate } from "./overlap.js";
+import { configuration, missingFact, type Obstacle, refusal } from "./reasons.js";
+
+/** The parts of the buffer that the copies go through. */
+export const filledRegions = ({ transfer, shape }: ShapedSite): Region[] =>
+  shape.filled.map(({ position, size }) => plain(add(transfer.address, position), size));
+
+function bufferChanges(proof: Proof): Obstacle | undefined {
+  const { site, words } = proof;
+  const { trace, transfer } = site;
+  const { first, last } = endsOf(site.moves);
+  const own = new Set<Event>([transfer, ...site.moves.map(({ write }) => write)]);
+  const base = baseOf(transfer.address);
+  // A move in another iteration of a loop around the call fills another message's part.
+  const window = site.sends ? stretch(first, transfer) : stretch(transfer, last);
+  for (const { event, fixed } of during(trace, window)) {
+    if (event.kind === "opaque") {
+      const isPassed = event.passed.some(
+        (each) => baseOf(each) && trace.bases.relate(baseOf(each), base) !== "different",
+      );
+      if (event.macros && isPassed) return configuration(event.span, event.macros);
+      if (isPassed) block(site, missingFact("opaque-call", event.span, event.name, "write", words.buffer));
+    }
+    if (!(isAccess(event) || event.kind === "transfer") || !writes(event) || own.has(event)) continue;
+    if (event.kind === "transfer" && event.call === transfer.call) continue;
+    if (trace.bases.relate(baseOf(event.address), base) === "different") continue;
+    const theirs = around(event, regionOf(event), fixed);
+    const verdicts = filledRegions(site).map((region) => keepApart(proof, region, theirs));
+    if (verdicts.every((verdict) => verdict === "apart")) continue;
+    const altered = candidateMoves(trace, transfer).find(({ write }) => write === event && !write.source);
+    if (altered) return notACopy(altered);
+    if (verdicts.includes("meet") || event.kind !== "transfer")
+      return refusal("buffer-changed", event.span, words.buffer);
+    block(site, missingFact("transfers-overlap", event.span, words.buffer));
+  }
+  return undefined;
+}
+
+/** With no peer, the loop copies whatever the buffer held. */
+function checkPeer({ site, words }: Proof): void {
+  const { trace, transfer } = site;
+  const exposed = site.moves.find(({ write, aligned }) =>
+    mayLackPeer(trace, transfer, site.facts.with(...write.guard.map(aligned))),
+  );
+  if (!exposed) return void site.assumptions.add(MESSAGE_FILLS);
+  site.selfContained = false;
+  const filler = trace.events.find((event) => {
+    if (event === transfer || !(event.kind === "write" || (event.kind === "transfer" && writes(event)))) return false;
+    if (event.kind === "write" && (event.frees || event.clears)) return false;
+    const theirs = around(event, regionOf(event), []);
+    return filledRegions(site).some(
+      (region) => separate(region, theirs, { trace, facts: site.facts, canCheck: () => true }).kind !== "apart",
+    );
+  });
+  const peer = transfer.mpi.neighbours ? "a neighbour" : words.argument(transfer.side.peer);
+  block(
+    site,
+    filler
+      ? refusal("boundary-in-buffer", filler.span, words.buffer)
+      : missingFact("no-neighbour", exposed.write.span, peer, words.array(exposed.data.address), words.buffer),
+  );
+}
+
+export function proveSameMessage(proof: Proof): void {
+  const { site } = proof;
+  const { trace, transfer } = site;
+  const conflict = bufferChanges(proof);
+  if (conflict) {
+    site.selfContained = false;
+    block(site, conflict);
+  }
+  const isFollowed = site.sends
+    ? site.completion
+    : isBlocking(transfer) ||
+      completionCalls(trace, transfer).some(({ order }) => order < endsOf(site.moves).last.order);
+  if (!isFollowed) block(site, refusal("never-waited", transfer.span));
+  if (site.sends) return;
+  const checked = site.checks.map(({ condition }) => condition);
+  const runsAlone = site.moves.some(({ write, aligned }) => {
+    const facts = Facts.none.with(...factsAt(write).conditions.map(aligned), ...checked);
+    return !transfer.guard.every((condition) => facts.implies(condition));
+  });
+  if (runsAlone) {
+    site.selfContained = false;
+    block(site, refusal("different-conditions", transfer.span));
+  }
+  checkPeer(proof);
+}

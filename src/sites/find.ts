@@ -1,0 +1,74 @@
+/** Pairs each transfer with the loops that fill or drain its buffer. */
+import { isUntyped, sameRepresentation, typeName } from "../program/types.js";
+import { type Obstacle, refusal } from "../safety/reasons.js";
+import { factsAt, type Transfer } from "../trace/events.js";
+import type { Trace } from "../trace/trace.js";
+import { completionOf } from "./completion.js";
+import { candidateMoves, isPacking, isWorkingArray } from "./moves.js";
+import { partsShape } from "./parts.js";
+import { type Lifting, messageElement, wholeShape } from "./shape.js";
+import { type Move, never, type Site } from "./site.js";
+import type { Wording } from "./wording.js";
+
+/** Why a move is more than a copy. */
+export function notACopy({ write, buffer, data }: Move): Obstacle {
+  const [from, to] = write === buffer ? [data.type, buffer.type] : [buffer.type, data.type];
+  const unseen = [from, to].find(
+    (type) => type && (isUntyped(type) || (type.kind === "opaque" && !type.name.startsWith("MPI_"))),
+  );
+  if (unseen) return refusal("unknown-type", write.span, isUntyped(unseen) ? "the copied member" : typeName(unseen));
+  const converts = from && to && !sameRepresentation(from, to);
+  return refusal(
+    "not-a-copy",
+    write.span,
+    converts ? `converts ${typeName(from)} to ${typeName(to)}` : "computes a new value",
+  );
+}
+
+function whyNoShape(moves: readonly Move[], buffer: string): Obstacle | undefined {
+  const altered = moves.find(({ write }) => !write.source);
+  const irregular = moves.flatMap(({ loops }) => loops).find(({ exact }) => !exact);
+  if (irregular && moves.some(({ write }) => write.source))
+    return refusal("irregular-loop", irregular.visit.statement.span);
+  return altered ? notACopy(altered) : moves[0] && refusal("irregular-buffer", moves[0].write.span, buffer);
+}
+
+export function findSite(
+  trace: Trace,
+  transfer: Transfer,
+  wordsFor: (moves: readonly Move[]) => Wording,
+): Site | undefined {
+  const candidates = candidateMoves(trace, transfer);
+  const [first] = candidates;
+  if (!first || !isPacking(candidates)) return undefined;
+  const words = wordsFor(candidates);
+  const lifting: Lifting = { trace, transfer, words, facts: factsAt(transfer), obstacles: [], needs: [] };
+  const element = messageElement(lifting, candidates.find(({ write }) => write.source) ?? first);
+  const found =
+    element &&
+    (transfer.parts
+      ? partsShape(lifting, candidates, element, transfer.parts)
+      : wholeShape(lifting, candidates, element));
+  if (found ? !isPacking(found.used) : isWorkingArray(trace, transfer)) return undefined;
+
+  const { obstacles, facts, needs } = lifting;
+  if (!found && !obstacles.some(({ level }) => level === "none")) {
+    obstacles.length = 0;
+    obstacles.push(whyNoShape(candidates, words.buffer) ?? refusal("irregular-buffer", transfer.span, words.buffer));
+  }
+  return {
+    trace,
+    transfer,
+    sends: transfer.side.direction === "send",
+    moves: [...(found?.used ?? candidates)].sort((a, b) => a.write.order - b.write.order),
+    shape: found?.shape,
+    facts,
+    completion: completionOf(trace, transfer),
+    selfContained: found !== undefined,
+    obstacles,
+    checks: needs
+      .filter((each) => !factsAt(transfer.call).implies(each))
+      .map((condition) => ({ condition, excuses: [], stages: never })),
+    assumptions: new Set(),
+  };
+}

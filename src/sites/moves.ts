@@ -1,0 +1,129 @@
+/** Finds the assignments that may fill a send's buffer or drain a receive's. */
+import { type Atom, operand } from "../symbolic/atom.js";
+import { atIndex, equals } from "../symbolic/build.js";
+import { dependsOn, ofAtom, type Poly } from "../symbolic/poly.js";
+import { baseOf } from "../trace/bases.js";
+import { type Access, type Event, factsAt, isAccess, type Point, sharedLoops, type Transfer } from "../trace/events.js";
+import type { Trace } from "../trace/trace.js";
+import type { Move } from "./site.js";
+
+/** Whether two points cannot both be reached in one pass over the loops that they share. */
+export function exclusive(a: Point, b: Point): boolean {
+  const facts = factsAt(a);
+  return b.guard.some((condition) => !a.guard.includes(condition) && facts.refutes(condition));
+}
+
+/** Whether two row pointers come from the same table. */
+export function inSameTable(trace: Trace, a: Atom | undefined, b: Atom | undefined): boolean {
+  return (
+    a?.kind === "load" &&
+    b?.kind === "load" &&
+    trace.bases.relate(baseOf(operand(a, 0)), baseOf(operand(b, 0))) === "same" &&
+    !a.member
+  );
+}
+
+function eventsInReach(trace: Trace, transfer: Transfer): readonly Event[] {
+  const sends = transfer.side.direction === "send";
+  const reusesBuffer = (other: Transfer): boolean =>
+    (other.startedBy ?? other.call) !== (transfer.startedBy ?? transfer.call) &&
+    (sends || other.side.direction === "receive") &&
+    trace.bases.relate(baseOf(other.address), baseOf(transfer.address)) === "same" &&
+    factsAt(transfer).implies(equals(other.address, transfer.address)) &&
+    !exclusive(transfer, other);
+  if (!sends) {
+    const next = trace.transfers.find((other) => other.order > transfer.order && reusesBuffer(other));
+    return trace.events.slice(transfer.order, next?.order);
+  }
+  const previous = trace.transfers.findLast((other) => other.order < transfer.order && reusesBuffer(other));
+  return trace.events.slice(previous?.order ?? 0, transfer.order).reverse();
+}
+
+/** Pairs the move's outer loops with loops around the call that run as often, as in "pack all, then send all". */
+function align(transfer: Transfer, write: Access): Pick<Move, "loops" | "aligned"> | undefined {
+  const shared = sharedLoops(transfer, write).length;
+  const loops = write.loops.slice(shared);
+  let aligned = (poly: Poly): Poly => poly;
+  for (const around of transfer.loops.slice(shared)) {
+    if (!dependsOn(transfer.address, around.index)) {
+      // One packed buffer may be sent many times, but a receive that is repeated overwrites its buffer.
+      if (transfer.side.direction === "receive") return undefined;
+      continue;
+    }
+    const own = loops[0];
+    const inStep =
+      own?.exact &&
+      around.exact &&
+      own.count &&
+      around.count &&
+      factsAt(transfer).same(aligned(own.count), around.count);
+    if (!inStep) return { loops, aligned };
+    loops.shift();
+    const outer = aligned;
+    aligned = (poly) => atIndex(outer(poly), own.index, ofAtom(around.index));
+  }
+  return { loops, aligned };
+}
+
+/** Nearest to the call first. A move whose write has no `source` changes the value on its way. */
+export function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
+  const sends = transfer.side.direction === "send";
+  const base = baseOf(transfer.address);
+  if (!base) return [];
+  const moves: Move[] = [];
+  for (const write of eventsInReach(trace, transfer)) {
+    if (write.kind !== "write" || !write.inputs?.length) continue;
+    const placed = (): ReturnType<typeof align> => align(transfer, write);
+    const inBuffer = (access: Access): boolean => {
+      const other = baseOf(access.address);
+      return (
+        trace.bases.relate(other, base) === "same" ||
+        (access.loops.length > 0 && inSameTable(trace, other, base) && isRowOfMessage(access, placed()))
+      );
+    };
+    const isRowOfMessage = (access: Access, found: ReturnType<typeof align>): boolean => {
+      const row = baseOf(found?.aligned(access.address) ?? access.address);
+      return (
+        row?.key === base.key ||
+        (row !== undefined && (found?.loops.some(({ index }) => row.indices.has(index.key)) ?? false))
+      );
+    };
+    const values = write.source
+      ? [write.source]
+      : write.inputs.filter((each) => each.type?.kind !== "pointer" && each.expr.kind !== "variable");
+    const [buffer, data] = sends ? [write, values.at(-1)] : [values.find(inBuffer), write];
+    if (!buffer || !data || !inBuffer(buffer) || inBuffer(data) || exclusive(transfer, write)) continue;
+    const found = placed();
+    if (found) moves.push({ write, buffer, data, ...found });
+  }
+  return moves;
+}
+
+/** Whether the call's buffer is one of the program's working arrays, which a nearby copy just happens to touch. */
+export function isWorkingArray(trace: Trace, transfer: Transfer): boolean {
+  const base = baseOf(transfer.address);
+  const isOwn = (access: Access): boolean => {
+    const other = baseOf(access.address);
+    return trace.bases.relate(other, base) === "same" || inSameTable(trace, other, base);
+  };
+  const writes = trace.events.filter((event): event is Access => event.kind === "write" && !event.frees);
+  const copied = new Set(writes.map((write) => write.source));
+  if (transfer.side.direction === "send")
+    return trace.events.some((event) => isAccess(event) && event.kind === "read" && !copied.has(event) && isOwn(event));
+  return writes.some(
+    (write) =>
+      isOwn(write) &&
+      write.loops.length > 0 &&
+      !write.source &&
+      write.inputs?.some((each) => each.type?.kind === write.type?.kind && each.expr.kind !== "variable"),
+  );
+}
+
+/** Whether the moves are packing code, rather than a few scalars put side by side. */
+export function isPacking(moves: readonly Move[]): boolean {
+  if (moves.some((move) => move.loops.length > 0 || move.write.type === undefined)) return true;
+  const arrays = new Set(
+    moves.map(({ data }) => (data.expr.kind === "element" ? baseOf(data.address)?.key : undefined)),
+  );
+  return moves.length >= 3 && arrays.size === 1 && !arrays.has(undefined) && moves.every(({ write }) => write.source);
+}

@@ -1,0 +1,62 @@
+/** Whether a transfer's peer may be `MPI_PROC_NULL`, so that no message arrives. */
+import { type Cell, pointeeCell, valueCells } from "../program/cells.js";
+import { calleeName, withoutCasts } from "../program/types.js";
+import { expressionKey, expressionsIn } from "../program/walk.js";
+import { type Condition, equals, not, TRUE } from "../symbolic/build.js";
+import type { Facts } from "../symbolic/facts.js";
+import { expand } from "../symbolic/forms.js";
+import { asAtom, type Poly } from "../symbolic/poly.js";
+import type { Transfer } from "../trace/events.js";
+import type { Trace } from "../trace/trace.js";
+import { isMpiConstant, mpiConstant } from "../trace/transfers.js";
+
+const NO_PEER = "MPI_PROC_NULL";
+
+export const hasPeer = ({ peer }: Transfer): Condition => (peer ? not(equals(peer, mpiConstant(NO_PEER))) : TRUE);
+
+/** Whether every Cartesian grid in the program wraps round in every direction. */
+function gridsArePeriodic({ flow }: Trace): boolean {
+  const periods = flow.program.functionsMentioning("MPI_Cart_create").flatMap((within) => {
+    flow.include(within);
+    const calls = expressionsIn(within.body).filter((expr) => calleeName(expr) === "MPI_Cart_create");
+    return calls.map((call) =>
+      call.kind === "call" && call.arguments[3]
+        ? flow.ends(valueCells(call.arguments[3], within).map(pointeeCell))
+        : [],
+    );
+  });
+  const isTrue = (end: Cell): boolean => end.kind === "computed" && end.expr.kind === "integer" && end.expr.value !== 0;
+  return periods.length > 0 && periods.every((ends) => ends.length > 0 && ends.every(isTrue));
+}
+
+function mayHoldNull(trace: Trace, value: Poly): boolean {
+  const atom = asAtom(value);
+  if (atom?.kind === "choice") return atom.operands.slice(1).some((each) => mayHoldNull(trace, each));
+  if (!atom || atom.kind === "constant") return isMpiConstant(value, NO_PEER);
+  return trace.flow
+    .origins(trace.bases.cellsOf(atom))
+    .some((cell) =>
+      cell.kind === "result"
+        ? calleeName(cell.call) === "MPI_Cart_shift" && !gridsArePeriodic(trace)
+        : cell.kind === "constant" && cell.name === NO_PEER,
+    );
+}
+
+function isComparedWithNull({ call, side }: Transfer): boolean {
+  const peer = call.expr.arguments[side.peer ?? -1];
+  if (!peer) return false;
+  return expressionsIn(call.visit.frame.definition.body).some((expr) => {
+    const keys = expr.kind === "binary" ? [expr.left, expr.right].map((each) => expressionKey(withoutCasts(each))) : [];
+    return keys.includes(NO_PEER) && keys.includes(expressionKey(peer));
+  });
+}
+
+/** `facts` are those under which the buffer is unpacked. */
+export function mayLackPeer(trace: Trace, transfer: Transfer, facts: Facts): boolean {
+  if (transfer.mpi.neighbours)
+    return trace.flow.program.functionsMentioning("MPI_Cart_create").length > 0 && !gridsArePeriodic(trace);
+  const { peer } = transfer;
+  if (!peer || facts.implies(hasPeer(transfer)) || facts.atLeastZero(peer)) return false;
+  const value = facts.simplify(expand(peer));
+  return mayHoldNull(trace, value) || (asAtom(value) !== undefined && isComparedWithNull(transfer));
+}

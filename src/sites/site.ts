@@ -1,0 +1,108 @@
+/** A site is one buffer of one call, with the copies that fill or drain it. */
+import type { Arrangement, Dimension } from "../layout/arrange.js";
+import type { Layout, Message } from "../layout/ir.js";
+import type { Part } from "../layout/regions.js";
+import type { Obstacle } from "../safety/reasons.js";
+import type { Condition } from "../symbolic/build.js";
+import type { Facts } from "../symbolic/facts.js";
+import type { Poly } from "../symbolic/poly.js";
+import type { Access, Call, Loop, Point, Transfer, Visit } from "../trace/events.js";
+import type { Trace } from "../trace/trace.js";
+
+/** One assignment between the buffer and the user's data. */
+export interface Move {
+  readonly write: Access;
+  readonly buffer: Access;
+  readonly data: Access;
+  /** The loops around it that run within one message. */
+  readonly loops: readonly Loop[];
+  /** Restates a value in terms of the call's loops, for a loop that runs in step with one of them. */
+  readonly aligned: (poly: Poly) => Poly;
+}
+
+/** How the parts of a collective's buffer lie in the user's data. */
+export type Parts =
+  /** Each is the message, `stride` bytes after the one before. */
+  | { readonly kind: "even"; readonly stride: Poly; readonly count: Poly }
+  /** Each of `pieces` is the part for the ranks whose offset in the buffer is its `position`. */
+  | { readonly kind: "uneven"; readonly pieces: readonly Piece[] };
+
+export interface Piece {
+  readonly message: Message;
+  /** In bytes. */
+  readonly position: Poly;
+  readonly size: Poly;
+  /** Set if it stands for one piece in each iteration of a loop over ranks. */
+  readonly each?: Dimension;
+}
+
+export interface Shape {
+  /** The IR before any pass. */
+  readonly built: Layout;
+  readonly message: Message;
+  readonly parts?: Parts;
+  /** The user's data that it names. */
+  readonly regions: readonly Part[];
+  readonly filled: Arrangement<Move>["filled"];
+  readonly gaps: Arrangement<Move>["gaps"];
+  /** The copies make up exactly the call's count. */
+  readonly fillsCount: boolean;
+}
+
+/** A condition that the rewritten code checks before the call. */
+export interface Check {
+  readonly condition: Condition;
+  /** Loops of the layout that the condition must hold throughout. */
+  readonly loops?: readonly Dimension[];
+  /** It does not matter when one of these holds, because a region is empty or a transfer does not happen. */
+  readonly excuses: readonly Condition[];
+  /** Whether staging the data gives the original behaviour when it fails, given the sites that are converted. */
+  readonly stages: (converted: (site: Site) => boolean) => boolean;
+  /** Needed only if this site is converted too. */
+  readonly against?: Site;
+}
+
+export interface Completion {
+  /** The transfer is complete after this call, or after the loop around it. */
+  readonly call: Call;
+  readonly order: number;
+}
+
+export interface Site {
+  readonly trace: Trace;
+  readonly transfer: Transfer;
+  readonly sends: boolean;
+  /** The moves that make up the message; without a shape, all that might have. */
+  readonly moves: readonly Move[];
+  readonly shape: Shape | undefined;
+  readonly facts: Facts;
+  readonly completion: Completion | undefined;
+  /** What the message carries, or the loop reads, comes from this site alone, apart from the shape's gaps. */
+  selfContained: boolean;
+  readonly obstacles: Obstacle[];
+  readonly checks: Check[];
+  readonly assumptions: Set<string>;
+  /** The buffer stays, and only the loop is replaced. */
+  staged?: boolean;
+}
+
+export const never = (): boolean => false;
+
+export const levelOf = (obstacles: readonly Obstacle[]): "safe" | "unsafe" | "none" =>
+  obstacles.some(({ level }) => level === "none") ? "none" : obstacles.length > 0 ? "unsafe" : "safe";
+
+export const isFixable = (site: Site): site is Site & { shape: Shape } =>
+  site.shape !== undefined && levelOf(site.obstacles) !== "none";
+
+/** The outermost statements that hold the moves: their loops, or where they have none, themselves. */
+export const unitsOf = (moves: readonly Move[]): Visit[] => [
+  ...new Set(moves.map((move) => move.loops[0]?.visit ?? move.write.visit)),
+];
+
+/** The first and last events of the loop's side of a site. */
+export function endsOf(moves: readonly Move[]): { first: Point; last: Point } {
+  const events = moves.flatMap(({ buffer, data }) => [buffer, data]).sort((a, b) => a.order - b.order);
+  const [first, last] = [events[0], events.at(-1)];
+  if (!first || !last) throw new Error("a site has no moves");
+  return { first, last };
+}

@@ -1,0 +1,144 @@
+/** Atoms: the terms that polynomial arithmetic does not look inside. */
+import type {
+  ArithmeticOperator,
+  Expr,
+  FunctionDef,
+  IntegerType,
+  RecordType,
+  Type,
+  Variable,
+} from "../program/model.js";
+import type { Poly } from "./poly.js";
+
+/** What is known about a value beyond its identity. It takes no part in comparisons. */
+export interface Provenance {
+  readonly type?: Type;
+  /** The variable that first held it. */
+  readonly variable?: Variable;
+  /** The expression that produced it. */
+  readonly expr?: Expr;
+  readonly within?: FunctionDef;
+  /** For a pointer that a loop changes: its value on entry, and at the end of an iteration. */
+  readonly carried?: { readonly loop: string; readonly entry: Poly; end?: Poly };
+  /** The preprocessor macros that decide it. */
+  readonly macros?: readonly string[];
+}
+
+/** Each comment names the operands. */
+export type AtomData =
+  /** The iteration number of a loop, from 0. */
+  | { readonly kind: "index"; readonly id: string }
+  /** A value that is not modelled; the indices of the loops in which it changes. */
+  | ({ readonly kind: "unknown"; readonly id: string } & Provenance)
+  /** A macro or enumerator; its definition, if every build has the same. `usual` is its value in this build. */
+  | { readonly kind: "constant"; readonly name: string; readonly type: Type; readonly usual?: Poly }
+  /** A value that the user gave a name; its definition. */
+  | { readonly kind: "named"; readonly variable: Variable }
+  /** The address of a variable. */
+  | { readonly kind: "object"; readonly variable: Variable }
+  /** The address of new memory; the indices of the loops that allocate it. */
+  | { readonly kind: "allocation"; readonly id: string; readonly expr: Expr; readonly within: FunctionDef }
+  | { readonly kind: "function"; readonly name: string }
+  /** Memory as the write numbered `version` left it; the address, then the indices of the loops around that write.
+   * `stored` is what that write put there, if it is known. */
+  | {
+      readonly kind: "load";
+      readonly version: number;
+      readonly type: Type;
+      readonly member?: Member;
+      readonly stored?: Poly;
+    }
+  /** The bytes in a type; for an array, its length and the size of an element. */
+  | { readonly kind: "size"; readonly name: string; readonly type: Type }
+  | ({ readonly kind: "offset" } & Member)
+  /** Arithmetic that is not a ring operation; left and right. */
+  | { readonly kind: "operation"; readonly operator: ArithmeticOperator; readonly type: IntegerType }
+  /** A conversion that may wrap; the value. */
+  | { readonly kind: "convert"; readonly type: IntegerType }
+  /** A derived datatype; its constructor's arguments. */
+  | { readonly kind: "datatype"; readonly name: string }
+  /** max(0, x); x. */
+  | { readonly kind: "clamp" }
+  /** A condition, the value if it holds, and the value otherwise. */
+  | { readonly kind: "choice" }
+  /** The sum of a term over the first n values of `binder`; the term and n. */
+  | { readonly kind: "sum"; readonly binder: Atom }
+  /** Conditions, worth 0 or 1. */
+  | { readonly kind: "atLeastZero" | "isZero" | "not" | "and" };
+
+export interface Member {
+  readonly record: RecordType;
+  readonly field: string;
+}
+
+export type Atom = AtomData & {
+  readonly key: string;
+  readonly operands: readonly Poly[];
+  /** The keys of the index atoms that it depends on. */
+  readonly indices: ReadonlySet<string>;
+};
+
+export type AtomOf<Kind extends Atom["kind"]> = Atom & { readonly kind: Kind };
+
+const NO_INDICES: ReadonlySet<string> = new Set();
+
+function identity(data: AtomData): string {
+  switch (data.kind) {
+    case "index":
+    case "unknown":
+    case "allocation":
+      return data.id;
+    case "constant":
+    case "function":
+    case "size":
+    case "datatype":
+      return data.name;
+    case "named":
+    case "object":
+      return data.variable.id;
+    case "load":
+      return `${data.version}:${data.stored?.key ?? ""}:${data.type.kind === "integer" ? data.type.name : data.type.kind}`;
+    case "offset":
+      return `${data.record.name}.${data.field}`;
+    case "operation":
+      return `${data.operator}${data.type.signed ? "" : data.type.bits}`;
+    case "convert":
+      return data.type.name;
+    default:
+      return "";
+  }
+}
+
+/** 96 bits, so that keys stay short however deeply atoms nest, with no table to keep alive. */
+function digest(text: string): string {
+  let a = 0x9e3779b9;
+  let b = 0x85ebca6b;
+  let c = 0xc2b2ae35;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    a = Math.imul(a ^ code, 0x01000193) ^ (b >>> 15);
+    b = Math.imul(b ^ code, 0x5bd1e995) ^ (c >>> 13);
+    c = Math.imul(c + code, 0x27d4eb2f) ^ (a >>> 16);
+  }
+  return `${(a >>> 0).toString(36)}.${(b >>> 0).toString(36)}.${(c >>> 0).toString(36)}`;
+}
+
+export function makeAtom(data: AtomData, operands: readonly Poly[] = []): Atom {
+  let text = `${data.kind}:${identity(data)}`;
+  let indices: Set<string> | undefined;
+  for (const operand of operands) {
+    text += `|${operand.key}`;
+    for (const term of operand.terms)
+      for (const atom of term.atoms) for (const index of atom.indices) (indices ??= new Set()).add(index);
+  }
+  const key = digest(text);
+  if (data.kind === "index") indices = new Set([key]);
+  if (data.kind === "sum") indices?.delete(data.binder.key);
+  return { ...data, key, operands, indices: indices ?? NO_INDICES };
+}
+
+export function operand(atom: Atom, position: number): Poly {
+  const found = atom.operands[position];
+  if (!found) throw new Error(`a ${atom.kind} atom has no operand ${position}`);
+  return found;
+}

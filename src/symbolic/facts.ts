@@ -1,0 +1,244 @@
+/** What is known at a point in a program, and what follows from it. Every "true" is a proof; "false" is no answer. */
+import { type Atom, operand } from "./atom.js";
+import {
+  and,
+  asInequality,
+  atLeastZero,
+  type Condition,
+  conjuncts,
+  equals,
+  FALSE,
+  greater,
+  isConditionAtom,
+  not,
+  positive,
+  rewriter,
+  substitute,
+  sum,
+  TRUE,
+} from "./build.js";
+import { doubled, expand, withIndicators } from "./forms.js";
+import { infeasible } from "./linear.js";
+import {
+  asAtom,
+  asNumber,
+  atomsOf,
+  equal,
+  fromTerms,
+  isZero,
+  negate,
+  ofAtom,
+  ONE,
+  plus,
+  type Poly,
+  scale,
+  subtract,
+  term,
+  ZERO,
+} from "./poly.js";
+
+const MAX_CASE_SPLITS = 4;
+
+export class Facts {
+  static readonly none = new Facts([]);
+  private readonly answers = new Map<string, boolean>();
+  private expanded: readonly Condition[] | undefined;
+
+  private constructor(readonly conditions: readonly Condition[]) {}
+
+  with(...conditions: readonly Condition[]): Facts {
+    const fresh = conditions.filter((each) => !equal(each, TRUE));
+    return fresh.length === 0 ? this : new Facts([...this.conditions, ...fresh]);
+  }
+
+  implies(condition: Condition): boolean {
+    const goal = expand(condition);
+    if (equal(goal, TRUE)) return true;
+    let answer = this.answers.get(goal.key);
+    if (answer === undefined) {
+      this.expanded ??= this.conditions.flatMap((each) => conjuncts(expand(each)));
+      answer = contradictory(relatedTo(not(goal), this.expanded), MAX_CASE_SPLITS);
+      if (this !== Facts.none) this.answers.set(goal.key, answer);
+    }
+    return answer;
+  }
+
+  refutes(condition: Condition): boolean {
+    return this.implies(not(condition));
+  }
+
+  atLeastZero(value: Poly): boolean {
+    return this.implies(atLeastZero(value));
+  }
+
+  /** Removes the clamps, choices and conditions that these facts decide. */
+  simplify(poly: Poly): Poly {
+    return rewriter((atom, inner) => {
+      if (atom.kind === "named") {
+        const chooses = asAtom(operand(atom, 0))?.kind === "choice";
+        return chooses ? undefined : "keep";
+      }
+      if (atom.kind === "clamp") return this.atLeastZero(operand(atom, 0)) ? inner(operand(atom, 0)) : undefined;
+      if (atom.kind === "sum") {
+        const within = this.with(greater(operand(atom, 1), ofAtom(atom.binder)));
+        return sum(atom.binder, within.simplify(operand(atom, 0)), inner(operand(atom, 1)));
+      }
+      if (isConditionAtom(atom)) return this.implies(ofAtom(atom)) ? TRUE : this.refutes(ofAtom(atom)) ? FALSE : "keep";
+      return atom.kind === "choice" || atom.kind === "load" || atom.kind === "operation" ? undefined : "keep";
+    })(poly);
+  }
+
+  same(a: Poly, b: Poly): boolean {
+    if (equal(a, b)) return true;
+    const difference = expand(subtract(a, b));
+    const known = asNumber(difference);
+    if (known !== undefined) return known === 0;
+    const simple = this.simplify(difference);
+    if (isZero(simple) || isZero(doubled(withIndicators(simple)))) return true;
+    return this.implies(equals(simple, ZERO));
+  }
+}
+
+const leaves = new WeakMap<Poly, ReadonlySet<string>>();
+
+/** The keys of the values that a condition is about. */
+function subjects(poly: Poly): ReadonlySet<string> {
+  let found = leaves.get(poly);
+  if (!found) {
+    const open = (atom: Atom): string[] =>
+      isConditionAtom(atom) || ["clamp", "choice", "operation"].includes(atom.kind)
+        ? [atom.key, ...atom.operands.flatMap((each) => [...subjects(each)])]
+        : [atom.key];
+    leaves.set(poly, (found = new Set(atomsOf(poly).flatMap(open))));
+  }
+  return found;
+}
+
+/** The goal, and the facts that share a value with it directly or through other facts, nearest first. */
+function relatedTo(goal: Condition, facts: readonly Condition[]): Condition[] {
+  const chosen = new Set([goal, ...facts.filter(isZero)]);
+  const about = new Set(subjects(goal));
+  for (let size = 0; size !== chosen.size;) {
+    size = chosen.size;
+    for (const fact of facts) {
+      if (chosen.has(fact) || ![...subjects(fact)].some((key) => about.has(key))) continue;
+      chosen.add(fact);
+      for (const key of subjects(fact)) about.add(key);
+    }
+  }
+  return [...chosen];
+}
+
+function contradictory(conditions: readonly Condition[], splits: number): boolean {
+  const all = and(...conditions);
+  if (equal(all, FALSE)) return true;
+  const parts = conjuncts(all);
+  const bounds: Poly[] = [];
+  const alternatives: { part: Condition; cases: Condition[] }[] = [];
+  for (const part of parts) {
+    const atom = asAtom(part);
+    const negated = atom?.kind === "not" ? asAtom(operand(atom, 0)) : undefined;
+    const bound = asInequality(part);
+    if (bound) bounds.push(bound);
+    else if (atom?.kind === "isZero") bounds.push(operand(atom, 0), negate(operand(atom, 0)));
+    else if (negated?.kind === "and") alternatives.push({ part, cases: negated.operands.map(not) });
+    else if (negated)
+      alternatives.push({ part, cases: [operand(negated, 0), negate(operand(negated, 0))].map(positive) });
+  }
+  if (infeasible(withAxioms(bounds))) return true;
+  if (splits === 0) return false;
+
+  const inner = parts.flatMap((part) => undecided(part))[0];
+  const first = alternatives[0];
+  if (inner && (!first || first.part !== parts[0]))
+    return casesOf(inner).every(([holds, value]) => {
+      const values = new Map([[inner.key, value]]);
+      return contradictory([...parts.map((part) => substitute(part, values)), holds], splits - 1);
+    });
+  const rest = parts.filter((part) => part !== first?.part);
+  return first?.cases.every((each) => contradictory([each, ...rest], splits - 1)) ?? false;
+}
+
+/** The choices and clamps that a condition compares. */
+function undecided(condition: Condition): Atom[] {
+  const atom = asAtom(condition);
+  if (!atom) return [];
+  if (atom.kind === "not" || atom.kind === "and") return atom.operands.flatMap(undecided);
+  return atomsOf(operand(atom, 0)).filter((each) => each.kind === "choice" || each.kind === "clamp");
+}
+
+function casesOf(atom: Atom): [Condition, Poly][] {
+  const first = operand(atom, 0);
+  const [holds, then, otherwise] =
+    atom.kind === "clamp" ? [atLeastZero(first), first, ZERO] : [first, operand(atom, 1), operand(atom, 2)];
+  return [
+    [holds, then],
+    [not(holds), otherwise],
+  ];
+}
+
+function axiomsOf(atom: Atom): Poly[] {
+  const value = ofAtom(atom);
+  if (isConditionAtom(atom)) return [value, subtract(ONE, value)];
+  switch (atom.kind) {
+    case "index":
+    case "offset":
+      return [value];
+    case "size":
+      return [plus(value, -1)];
+    case "clamp":
+      return [value, subtract(value, operand(atom, 0))];
+    case "sum":
+      return Facts.none.atLeastZero(operand(atom, 0)) ? [value] : [];
+    case "unknown":
+    case "load":
+    case "convert":
+      return atom.type?.kind === "integer" && !atom.type.signed ? [value] : [];
+    case "operation": {
+      const divisor = asNumber(operand(atom, 1)) ?? 0;
+      if (!atom.type.signed) return [value];
+      if (divisor <= 0 || (atom.operator !== "/" && atom.operator !== "%")) return [];
+      const remainder = atom.operator === "%" ? value : subtract(operand(atom, 0), scale(value, divisor));
+      return [plus(remainder, divisor - 1), plus(negate(remainder), divisor - 1)];
+    }
+    default:
+      return [];
+  }
+}
+
+function withAxioms(bounds: readonly Poly[]): Poly[] {
+  const all = [...bounds];
+  const seen = new Set<string>();
+  for (const bound of all) {
+    for (const atom of atomsOf(bound)) {
+      if (!seen.has(atom.key)) all.push(...axiomsOf(atom));
+      seen.add(atom.key);
+    }
+  }
+  return [...all, ...productBounds(all)];
+}
+
+/** From `a >= x` and `b >= y` follows `(a - x) * (b - y) >= 0`, for each product `a * b` in the bounds. */
+function productBounds(bounds: readonly Poly[]): Poly[] {
+  const products = new Map(bounds.flatMap((bound) => bound.terms.map((each) => [each.key, each.atoms])));
+  const least = new Map<string, number | undefined>();
+  const leastOf = (atom: Atom): number | undefined => {
+    if (!least.has(atom.key))
+      least.set(
+        atom.key,
+        [1, 0].find((value) => infeasible([...bounds, plus(negate(ofAtom(atom)), value - 1)])),
+      );
+    return least.get(atom.key);
+  };
+  const derived: Poly[] = [];
+  for (const atoms of products.values()) {
+    if (atoms.length < 2 || atoms.length > 4) continue;
+    const lows = atoms.map(leastOf);
+    if (lows.includes(undefined)) continue;
+    const product = fromTerms([term(1, atoms)]);
+    derived.push(plus(product, lows.includes(0) ? 0 : -1));
+    for (const [i, low] of lows.entries())
+      if (low === 1) derived.push(subtract(product, fromTerms([term(1, atoms.toSpliced(i, 1))])));
+  }
+  return derived;
+}

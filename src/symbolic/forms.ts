@@ -1,0 +1,164 @@
+/** Other forms of the same value, from the user's words down to plain numbers. */
+import type { Type } from "../program/model.js";
+import { type Atom, operand } from "./atom.js";
+import { atIndex, isConditionAtom, rewriter } from "./build.js";
+import {
+  add,
+  asAtom,
+  asNumber,
+  atomsOf,
+  fromTerms,
+  integer,
+  linearIn,
+  mapAtoms,
+  multiply,
+  ofAtom,
+  ONE,
+  plus,
+  type Poly,
+  scale,
+  subtract,
+  term,
+  ZERO,
+} from "./poly.js";
+
+type Replace = Parameters<typeof rewriter>[0];
+
+/** A rewrite that remembers its results for as long as the polynomials live. */
+function form(replace: Replace): (poly: Poly) => Poly {
+  const atoms = new WeakMap<Atom, Poly>();
+  const polys = new WeakMap<Poly, Poly>();
+  const ofOne = (atom: Atom): Poly | undefined => {
+    let result = atoms.get(atom);
+    if (!result) {
+      const first = replace(atom, apply);
+      const inside: Replace = (each) => (each === atom ? undefined : (ofOne(each) ?? "keep"));
+      result = first === "keep" ? ofAtom(atom) : (first ?? rewriter(inside)(ofAtom(atom)));
+      atoms.set(atom, result);
+    }
+    return asAtom(result)?.key === atom.key ? undefined : result;
+  };
+  const apply = (poly: Poly): Poly => {
+    let result = polys.get(poly);
+    if (!result) polys.set(poly, (result = mapAtoms(poly, ofOne)));
+    return result;
+  };
+  return apply;
+}
+
+const PLATFORM_SIZED = /long|size_t|ptr|MPI_/;
+
+/** The size of a scalar, if it is the same wherever MPI runs. */
+function fixedSize(type: Type): number | undefined {
+  if (type.kind !== "integer" && type.kind !== "float") return undefined;
+  return PLATFORM_SIZED.test(type.name) && !type.name.includes("long long") ? undefined : Math.ceil(type.bits / 8);
+}
+
+const arraySize = (atom: Atom, inner: (poly: Poly) => Poly): Poly =>
+  multiply(inner(operand(atom, 0)), inner(operand(atom, 1)));
+
+/** The size of an array becomes its length times the size of an element. */
+export const unfoldSizes = form((atom, inner) =>
+  atom.kind === "size" && atom.operands.length > 0 ? arraySize(atom, inner) : "keep",
+);
+
+/** Names become their definitions. What is equal in this form is equal in every build. */
+export const expand = form((atom, inner) => {
+  if (atom.kind === "named" || (atom.kind === "constant" && atom.operands.length > 0)) return inner(operand(atom, 0));
+  if (atom.kind === "load" && atom.stored) return inner(atom.stored);
+  if (atom.kind !== "size") return undefined;
+  if (atom.operands.length > 0) return arraySize(atom, inner);
+  const bytes = fixedSize(atom.type);
+  return bytes === undefined ? "keep" : integer(bytes);
+});
+
+function packedSize(type: Type): number | undefined {
+  if (type.kind === "integer" || type.kind === "float") return Math.ceil(type.bits / 8);
+  if (type.kind === "pointer") return 8;
+  if (type.kind === "array") {
+    const [length, each] = [literalLength(type.length), packedSize(type.of)];
+    return length === undefined || each === undefined ? undefined : length * each;
+  }
+  return type.kind === "record" ? packedOffset(type.fields, undefined) : undefined;
+}
+
+function literalLength(length: Extract<Type, { kind: "array" }>["length"]): number | undefined {
+  if (length?.kind === "constant" && !length.adjustable) return literalLength(length.definition);
+  return length?.kind === "integer" ? length.value : undefined;
+}
+
+function packedOffset(
+  fields: Extract<Type, { kind: "record" }>["fields"],
+  name: string | undefined,
+): number | undefined {
+  let offset = 0;
+  for (const field of fields) {
+    if (field.overlaid) return undefined;
+    if (field.name === name) return offset;
+    const size = packedSize(field.type);
+    if (size === undefined) return undefined;
+    offset += size;
+  }
+  return fields.length > 0 ? offset : undefined;
+}
+
+const packed = form((atom) => {
+  if (atom.kind !== "size" && atom.kind !== "offset") return undefined;
+  const bytes = atom.kind === "size" ? packedSize(atom.type) : packedOffset(atom.record.fields, atom.field);
+  return bytes === undefined ? "keep" : integer(bytes);
+});
+
+/** Lays records out without padding. Good for deciding whether members meet, never for where they are. */
+export const withoutPadding = (poly: Poly): Poly => packed(expand(poly));
+
+const usual = form((atom, inner) => (atom.kind === "constant" && atom.usual ? inner(expand(atom.usual)) : undefined));
+
+/** Adjustable macros take the values of this build. Good as evidence, never as proof. */
+export const inThisBuild = (poly: Poly): Poly => withoutPadding(usual(expand(poly)));
+
+/** `c ? a : b` becomes `b + c * (a - b)`, so that sums of conditional parts have one form. */
+export function withIndicators(poly: Poly, wanted: (choice: Atom) => boolean = () => true): Poly {
+  const opened = mapAtoms(poly, (atom) => {
+    if (atom.kind === "not") return subtract(ONE, withIndicators(operand(atom, 0), wanted));
+    if (atom.kind === "and") return atom.operands.map((each) => withIndicators(each, wanted)).reduce(multiply);
+    if (atom.kind !== "choice" || !wanted(atom)) return undefined;
+    const [condition, then, otherwise] = atom.operands.map((each) => withIndicators(each, wanted));
+    return condition && then && otherwise && add(otherwise, multiply(condition, subtract(then, otherwise)));
+  });
+  const once = (atom: Atom, i: number, atoms: readonly Atom[]): boolean =>
+    !isConditionAtom(atom) || atoms[i - 1]?.key !== atom.key;
+  return fromTerms(opened.terms.map((each) => term(each.coefficient, each.atoms.filter(once))));
+}
+
+/** Every clamp in the terms is taken to do nothing. */
+export const unclamped = (poly: Poly): Poly =>
+  mapAtoms(poly, (atom) => (atom.kind === "clamp" ? unclamped(operand(atom, 0)) : undefined));
+
+function isAlwaysEven(poly: Poly): boolean {
+  const atoms = atomsOf(poly);
+  if (atoms.length > 6) return false;
+  return Array.from({ length: 2 ** atoms.length }).every((_, bits) => {
+    const value = mapAtoms(poly, (atom) => integer((bits >> atoms.findIndex((each) => each.key === atom.key)) & 1));
+    return (asNumber(value) ?? 1) % 2 === 0;
+  });
+}
+
+/** Twice the value, with triangular numbers and sums of arithmetic sequences written out. */
+export function doubled(poly: Poly): Poly {
+  const twice = (atom: Atom): Poly | undefined => {
+    if (atom.kind === "operation" && atom.operator === "/" && asNumber(operand(atom, 1)) === 2)
+      return isAlwaysEven(operand(atom, 0)) ? operand(atom, 0) : undefined;
+    if (atom.kind !== "sum" || !linearIn(operand(atom, 0), atom.binder)) return undefined;
+    const [value, count] = [operand(atom, 0), operand(atom, 1)];
+    return multiply(count, add(atIndex(value, atom.binder, ZERO), atIndex(value, atom.binder, plus(count, -1))));
+  };
+  return add(
+    ...poly.terms.map((each) => {
+      for (const [i, atom] of each.atoms.entries()) {
+        const written = twice(atom);
+        if (written) return multiply(written, fromTerms([term(each.coefficient, each.atoms.toSpliced(i, 1))]));
+      }
+      return scale(fromTerms([each]), 2);
+    }),
+  );
+}

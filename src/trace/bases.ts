@@ -1,0 +1,134 @@
+/** An address is a base, which names an object, plus an offset. This file says when two bases are the same object. */
+import { type Cell, fieldCell, objectCell, pointeeCell, valueCells, variableCell } from "../program/cells.js";
+import { AliasEvidence } from "../program/evidence.js";
+import type { Flow } from "../program/flow.js";
+import type { FunctionDef } from "../program/model.js";
+import { isUntyped } from "../program/types.js";
+import { type Atom, operand } from "../symbolic/atom.js";
+import { expand } from "../symbolic/forms.js";
+import { equal, ofAtom, type Poly, subtract } from "../symbolic/poly.js";
+
+function isPointer(atom: Atom): boolean {
+  if (atom.kind === "object" || atom.kind === "allocation" || atom.kind === "function") return true;
+  if (atom.kind === "choice") return [1, 2].some((side) => baseOf(operand(atom, side)));
+  if (atom.kind !== "unknown" && atom.kind !== "load") return false;
+  return atom.type !== undefined && (atom.type.kind === "pointer" || isUntyped(atom.type));
+}
+
+/** Undefined for an address that may be in any object. */
+export function baseOf(address: Poly): Atom | undefined {
+  const pointers = address.terms.filter((each) => each.atoms.length === 1 && each.atoms.every(isPointer));
+  return pointers.length === 1 && pointers[0]?.coefficient === 1 ? pointers[0].atoms[0] : undefined;
+}
+
+export const offsetFrom = (base: Atom, address: Poly): Poly => subtract(address, ofAtom(base));
+
+/** The bases that one stands for, through choices and the pointers that loops change. */
+export function possibleBases(base: Atom): Atom[] {
+  const found = new Map([[base.key, base]]);
+  const plain: Atom[] = [];
+  for (const atom of found.values()) {
+    const others = alternatives(atom);
+    if (!others) plain.push(atom);
+    for (const other of others ?? []) {
+      const next = other && baseOf(other);
+      if (next) found.set(next.key, found.get(next.key) ?? next);
+    }
+  }
+  return plain;
+}
+
+function alternatives(atom: Atom): (Poly | undefined)[] | undefined {
+  if (atom.kind === "choice") return atom.operands.slice(1);
+  return atom.kind === "unknown" && atom.carried ? [atom.carried.entry, atom.carried.end] : undefined;
+}
+
+/** Whether two pointers choose between their alternatives together. */
+function moveTogether(a: Atom, b: Atom): boolean {
+  if (a.kind === "choice" && b.kind === "choice") return equal(operand(a, 0), operand(b, 0));
+  return a.kind === "unknown" && b.kind === "unknown" && a.carried?.loop === b.carried?.loop;
+}
+
+/** `rows` is two pointers read from one table: the same row if their entries are, and otherwise different memory. */
+export type Relation = "same" | "different" | "rows" | "aliased";
+
+export class Bases {
+  private readonly evidence: AliasEvidence;
+  private readonly relations = new Map<string, Relation>();
+
+  constructor(
+    readonly flow: Flow,
+    private readonly root: FunctionDef,
+  ) {
+    this.evidence = new AliasEvidence(flow);
+  }
+
+  /** The cells that hold this pointer elsewhere in the program. */
+  cellsOf(base: Atom): Cell[] {
+    return possibleBases(base).flatMap((atom): Cell[] => {
+      if (atom.kind === "object") return [objectCell(variableCell(atom.variable))];
+      if (atom.kind === "allocation") return valueCells(atom.expr, atom.within);
+      if (atom.kind === "unknown" && atom.variable) return [variableCell(atom.variable)];
+      if (atom.kind === "unknown") return atom.expr ? valueCells(atom.expr, atom.within ?? this.root) : [];
+      if (atom.kind !== "load") return [];
+      if (atom.member) return [fieldCell(atom.member.record, atom.member.field)];
+      const table = baseOf(operand(atom, 0));
+      return table ? this.cellsOf(table).map(pointeeCell) : [];
+    });
+  }
+
+  relate(a: Atom | undefined, b: Atom | undefined): Relation {
+    if (!a || !b) return "aliased";
+    if (a.key === b.key) return "same";
+    const key = a.key < b.key ? `${a.key}|${b.key}` : `${b.key}|${a.key}`;
+    // Assuming the answer while it is worked out proves, by induction, that swapped pointers stay different.
+    if (!this.relations.has(key)) this.relations.set(key, "different").set(key, this.decide(a, b));
+    return this.relations.get(key) ?? "aliased";
+  }
+
+  /** Answers given while a loop's pointers were still being worked out do not hold afterwards. */
+  forget(): void {
+    this.relations.clear();
+  }
+
+  private decide(a: Atom, b: Atom): Relation {
+    const [fromA, fromB] = [alternatives(a), alternatives(b)];
+    if (fromA ?? fromB) {
+      const pairs =
+        fromA && fromB && moveTogether(a, b)
+          ? fromA.map((each, i) => [each, fromB[i]])
+          : (fromA ?? [ofAtom(a)]).flatMap((x) => (fromB ?? [ofAtom(b)]).map((y) => [x, y]));
+      const apart = ([x, y]: (Poly | undefined)[]): boolean =>
+        !x || !y || x.terms.length === 0 || y.terms.length === 0 || this.relate(baseOf(x), baseOf(y)) === "different";
+      return pairs.every(apart) ? "different" : "aliased";
+    }
+    if (equal(expand(ofAtom(a)), expand(ofAtom(b)))) return "same";
+    if (isMadeHere(a) && isMadeHere(b)) return "different";
+    if ((isNew(a) && isParameter(b)) || (isNew(b) && isParameter(a))) return "different";
+    const [cellsA, cellsB] = [this.cellsOf(a), this.cellsOf(b)];
+    if (cellsA.length === 0 || cellsB.length === 0) return "aliased";
+    if (a.kind === "load" && b.kind === "load") {
+      const tables = this.relate(baseOf(operand(a, 0)), baseOf(operand(b, 0)));
+      const shared = cellsA.filter((cell) => cellsB.some((other) => other.key === cell.key));
+      const sameMember = a.member?.field === b.member?.field;
+      if (sameMember && (shared.length > 0 || tables !== "different")) {
+        if (cellsA.some((cell) => this.evidence.among(cell))) return "aliased";
+        return tables === "different" ? "different" : "rows";
+      }
+    }
+    const aliased = cellsA.some((x) => cellsB.some((y) => this.evidence.between(x, y)));
+    return aliased ? "aliased" : "different";
+  }
+
+  /** Whether two rows of the table that this pointer was read from may be the same memory. */
+  rowsRepeat(row: Atom): boolean {
+    return this.cellsOf(row).some((cell) => this.evidence.among(cell));
+  }
+}
+
+const isMadeHere = (atom: Atom): boolean => atom.kind === "object" || atom.kind === "allocation";
+const isParameter = (atom: Atom): boolean => atom.kind === "unknown" && atom.variable?.storage === "parameter";
+
+/** Whether the object comes into being during the trace. */
+export const isNew = (atom: Atom): boolean =>
+  atom.kind === "allocation" || (atom.kind === "object" && ["local", "parameter"].includes(atom.variable.storage));

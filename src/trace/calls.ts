@@ -1,0 +1,186 @@
+/** Calls to the program's own functions, which are inlined if they are small enough, and to unknown ones. */
+import { libraryKind } from "../program/library.js";
+import type { Expr, ExprOf, FunctionDef, Span, Stmt } from "../program/model.js";
+import type { Program } from "../program/program.js";
+import { assignedVariables } from "../program/registers.js";
+import { calleeName, INT, isPlace, pointee, typeName } from "../program/types.js";
+import { allExpressions, allStatements, contains, expressionsIn, substatements } from "../program/walk.js";
+import { truthy } from "../symbolic/build.js";
+import { asAtom, atomic, type Poly, ZERO } from "../symbolic/poly.js";
+import { callChain, type Frame, type Opaque } from "./events.js";
+import { branch, convertValue, valueOf } from "./expressions.js";
+import { callLibrary } from "./library-calls.js";
+import { join } from "./merge.js";
+import { addressOf, objectAddress, tracedSize, write } from "./places.js";
+import { fixLengths, run } from "./statements.js";
+import { nodeNumber, type Tracer } from "./tracer.js";
+
+const MAX_INLINE_DEPTH = 8;
+/** Statements in a callee and those that it calls, at the first level and at deeper ones. */
+const MAX_INLINED = [2500, 400];
+
+export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
+  const within = tracer.frame.definition;
+  const pointer = calleeName(expr) === undefined ? asAtom(valueOf(tracer, expr.callee)) : undefined;
+  const name = calleeName(expr) ?? (pointer?.kind === "function" ? pointer.name : undefined);
+  const own = name === undefined ? undefined : tracer.flow.program.resolve(name, within.unit);
+  if (name !== undefined && !own && libraryKind(name)) return callLibrary(tracer, name, expr);
+
+  const callees = name === undefined ? tracer.flow.callees({ call: expr, within }) : own && [own];
+  const [only] = callees?.length === 1 ? callees : [];
+  if (only && tracer.flow.program.allocates(only)) {
+    tracer.sizes.push(...expr.arguments.map((each) => valueOf(tracer, each)));
+    return allocate(tracer, expr);
+  }
+  if (only && mayInline(tracer, only, expr)) return inline(tracer, only, expr);
+  // Which of several functions runs is not known, so each runs under a condition of its own.
+  if (callees && callees.length > 1 && callees.length <= 8 && callees.every((each) => mayInline(tracer, each, expr)))
+    if (!expr.arguments.some(hasEffects)) return inlineAny(tracer, callees, expr);
+
+  const passed = expr.arguments.map((each) =>
+    each.type.kind === "record" && isPlace(each) ? addressOf(tracer, each) : valueOf(tracer, each),
+  );
+  for (const value of passed) tracer.memory.escape(value);
+  const label = name === undefined ? "a call through a pointer" : `${name}()`;
+  tracer.record<Opaque>({ kind: "opaque", name: label, span: expr.span, passed, inProject: callees !== undefined });
+  tracer.clobber();
+  return tracer.unknownOf(expr.type, expr);
+}
+
+const hasEffects = (expr: Expr): boolean =>
+  allExpressions(expr).some((each) => each.kind === "assign" || each.kind === "call");
+
+function inlineAny(tracer: Tracer, [first, ...rest]: readonly FunctionDef[], expr: ExprOf<"call">): Poly {
+  if (!first) return tracer.unknownOf(expr.type, expr);
+  if (rest.length === 0) return inline(tracer, first, expr);
+  const isFirst = truthy(tracer.unknownOf(INT));
+  return (
+    branch(
+      tracer,
+      isFirst,
+      () => inline(tracer, first, expr),
+      () => inlineAny(tracer, rest, expr),
+    ) ?? ZERO
+  );
+}
+
+export function allocate(tracer: Tracer, expr: ExprOf<"call">): Poly {
+  const id = `${tracer.frame.id}/${nodeNumber(expr)}`;
+  return atomic({ kind: "allocation", id, expr, within: tracer.frame.definition }, tracer.openIndices());
+}
+
+const jumps = new WeakMap<FunctionDef, Span | undefined>();
+
+/** A jump that the trace cannot follow: backwards, or into the middle of a statement. */
+export function unstructuredJump(definition: FunctionDef): Span | undefined {
+  if (jumps.has(definition)) return jumps.get(definition);
+  const statements = allStatements(definition.body);
+  const parents = new Map(
+    statements.flatMap((parent) => substatements(parent).map((child) => [child, parent] as const)),
+  );
+  const isWild = (statement: Stmt, position: number): boolean => {
+    if (statement.kind === "case") return parents.get(statement)?.kind !== "switch";
+    if (statement.kind !== "goto") return false;
+    const label = statements.slice(position).find((each) => each.kind === "label" && each.name === statement.label);
+    const block = label && parents.get(label);
+    return !block || !contains(block.span, statement.span);
+  };
+  const savesContext = ["setjmp", "sigsetjmp", "_setjmp"].some((name) => definition.words.has(name));
+  jumps.set(definition, definition.error?.span ?? (savesContext ? definition.span : statements.find(isWild)?.span));
+  return jumps.get(definition);
+}
+
+const weights = new WeakMap<FunctionDef, number>();
+
+/** Roughly how many statements a call brings in. Callees that are too large count as one, since they stay opaque. */
+function weight(definition: FunctionDef, program: Program, depth: number): number {
+  let total = weights.get(definition);
+  if (total !== undefined) return total;
+  total = allStatements(definition.body).length;
+  if (depth >= MAX_INLINE_DEPTH || total > (MAX_INLINED[Math.min(depth, 1)] ?? 0)) return total;
+  weights.set(definition, total);
+  for (const expr of expressionsIn(definition.body)) {
+    const callee = expr.kind === "call" ? program.resolve(calleeName(expr) ?? "", definition.unit) : undefined;
+    const added = callee ? weight(callee, program, depth + 1) : 0;
+    if (added <= (MAX_INLINED[1] ?? 0)) total += added;
+    if (total > (MAX_INLINED[0] ?? 0)) break;
+  }
+  weights.set(definition, total);
+  return total;
+}
+
+function mayInline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): boolean {
+  const chain = callChain(tracer.frame);
+  if (chain.length > MAX_INLINE_DEPTH || chain.some((frame) => frame.definition === callee)) return false;
+  if (callee.variadic || callee.parameters.length !== expr.arguments.length || unstructuredJump(callee)) return false;
+  const depth = Math.min(chain.length - 1, 1);
+  return weight(callee, tracer.flow.program, depth) <= (MAX_INLINED[depth] ?? 0);
+}
+
+/** A record passed by value can stand for the caller's if the callee has no way to change either. */
+function sharesRecord(callee: FunctionDef, position: number): boolean {
+  const parameter = callee.parameters[position];
+  if (!parameter || assignedVariables(callee.body).has(parameter)) return false;
+  const name = typeName(parameter.type);
+  return !expressionsIn(callee.body).some((expr) => {
+    const changed = expr.kind === "assign" ? expr.target : expr.kind === "address" ? expr.operand : undefined;
+    const passesOn = expr.kind === "call" && expr.arguments.some(({ type }) => typeName(pointee(type) ?? INT) === name);
+    return passesOn || (changed !== undefined && isPartOf(changed, name));
+  });
+}
+
+const isPartOf = (place: Expr, record: string): boolean =>
+  typeName(place.type) === record ||
+  (place.kind === "member" && isPartOf(place.object, record)) ||
+  (place.kind === "element" && place.base.type.kind === "array" && isPartOf(place.base, record));
+
+function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly {
+  tracer.flow.include(callee);
+  const shared = expr.arguments.map(
+    (each, i) => each.type.kind === "record" && isPlace(each) && sharesRecord(callee, i),
+  );
+  const values = expr.arguments.map((each, i) =>
+    shared[i]
+      ? addressOf(tracer, each)
+      : convertValue(tracer, valueOf(tracer, each), each.type, callee.parameters[i]?.type ?? each.type),
+  );
+  const caller = tracer.frame;
+  const id = `${caller.id}/${nodeNumber(expr)}.${nodeNumber(callee)}`;
+  const frame: Frame = {
+    id,
+    definition: callee,
+    call: expr,
+    caller: tracer.visit,
+    sharedRecords: new Map(),
+    first: tracer.events.length,
+    end: 0,
+  };
+  const { env, guard } = tracer.state;
+  tracer.frame = frame;
+  tracer.callees.add(callee);
+  for (const [i, variable] of callee.parameters.entries()) {
+    const value = values[i] ?? tracer.unknownOf(variable.type);
+    const { type } = variable;
+    if (shared[i]) frame.sharedRecords.set(variable, value);
+    else if (tracer.isRegister(variable)) tracer.set(variable, value);
+    else {
+      const place = { address: objectAddress(tracer, variable), size: tracedSize(tracer, type), type };
+      const target = { kind: "variable", variable, type, span: expr.span, exact: false } as const;
+      write(tracer, place, target, { value: type.kind === "record" ? undefined : value });
+    }
+  }
+  for (const variable of callee.parameters) fixLengths(tracer, variable);
+
+  const outerExits = tracer.exits.splice(0);
+  const wasInTest = tracer.inLoopTest;
+  tracer.inLoopTest = false;
+  run(tracer, callee.body);
+  const returned = join([...tracer.arrivals("return", 0), ...tracer.current()]);
+  tracer.exits.splice(0, Infinity, ...outerExits);
+  tracer.inLoopTest = wasInTest;
+  tracer.resume(returned && { state: { env, guard, known: returned.state.known } });
+  tracer.frame = caller;
+  frame.end = tracer.events.length;
+  frame.result = returned?.value;
+  return returned?.value ?? tracer.unknownOf(expr.type, expr);
+}
