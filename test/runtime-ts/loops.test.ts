@@ -76,6 +76,21 @@ describe("loop calls", () => {
     expect([...out]).toEqual([0x102, 0x304, 0, 0]);
   });
 
+  test("keep the order of a transpose that writes elements twice", () => {
+    const source = Float64Array.from({ length: 200 * 200 }, (_, index) => index);
+    const [actual, expected] = [new Float64Array(4200), new Float64Array(4200)];
+    copyLoop([200, 200], strided(source, 0, [1, 200]), strided(actual, 0, [20, 1]));
+    for (let i = 0; i < 200; i++) for (let j = 0; j < 200; j++) expected[i * 20 + j] = source[i + j * 200];
+    expect(actual).toEqual(expected);
+  });
+
+  test("walk a DataView backwards", () => {
+    const source = Int32Array.from({ length: 500 }, (_, index) => index);
+    const out = new Int32Array(500);
+    copyLoop([500], strided(viewed(new DataView(source.buffer), "Int32", true), 1996, [-4]), packed(out));
+    expect(out).toEqual(source.reverse());
+  });
+
   test("reject a wrong number of steps", () => {
     expect(() => copyLoop([2, 2], strided([], 0, [1]), packed([]))).toThrow(/a step for each of the 2 loops/);
   });

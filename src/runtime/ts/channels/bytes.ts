@@ -8,7 +8,7 @@ function writeChunk(stream: WritableStream, chunk: Uint8Array): Promise<void> {
   const closed = (): Error => new Error("send: channel is closed");
   if (!stream.writable) return Promise.reject(closed());
   return new Promise((resolve, reject) => {
-    const settle = (error?: Error): void => {
+    const settle = (error?: unknown): void => {
       stream.off("error", settle);
       stream.off("close", onClose);
       if (error === undefined) resolve();

@@ -1,6 +1,6 @@
 /** The channels, described by the members that are used, so that nothing has to be imported from Node or the DOM. */
 
-type Listener = (value: never) => void;
+type Listener = (value: unknown) => void;
 
 export interface Emitter {
   on(event: string, listener: Listener): unknown;

@@ -41,7 +41,7 @@ class Pass {
   /** Moves the packed data from `start` up to `stop`, which is more. */
   move(shape: Shape, origin: number, start: number, stop: number): void {
     const base = origin + shape.offset;
-    if (shape.kind === "run") return this.moveRun(base + start, stop - start);
+    if (shape.kind === "run") return this.#moveRun(base + start, stop - start);
     if (shape.kind === "sequence") {
       for (let index = partAt(shape.starts, start); (shape.starts[index] ?? stop) < stop; index++) {
         const part = shape.parts[index] as Shape;
@@ -54,39 +54,39 @@ class Pass {
     for (let index = Math.floor(start / child.size); start < stop;) {
       const childStart = index * child.size;
       const whole = start === childStart && endsInRun(child) ? Math.floor((stop - start) / child.size) : 0;
-      if (whole > 0) this.moveChildren(shape, base, index, whole);
+      if (whole > 0) this.#moveChildren(shape, base, index, whole);
       else this.move(child, base + placeOf(shape, index), start - childStart, Math.min(stop - childStart, child.size));
       index += whole || 1;
       start = index * child.size;
     }
   }
 
-  private moveRun(at: number, length: number): void {
-    if (length >= BLOCK_ELEMENTS) return this.runAxes(at, [axis(length, 1, 1)], length);
+  #moveRun(at: number, length: number): void {
+    if (length >= BLOCK_ELEMENTS) return this.#runAxes(at, [axis(length, 1, 1)], length);
     if (this.packing) copyLine(this.width, this.spread, at, 1, this.flat, this.position, 1, length);
     else copyLine(this.width, this.flat, this.position, 1, this.spread, at, 1, length);
     this.position += length;
   }
 
-  private moveChildren(shape: Loop, base: number, first: number, count: number): void {
+  #moveChildren(shape: Loop, base: number, first: number, count: number): void {
     const axes: Axis[] = [];
-    addInner(axes, this.axisOf(shape, first, count));
+    addInner(axes, this.#axisOf(shape, first, count));
     let inner = shape.child;
     for (; inner.kind === "repeat" || inner.kind === "list"; inner = inner.child) {
-      addInner(axes, this.axisOf(inner, 0, inner.count));
+      addInner(axes, this.#axisOf(inner, 0, inner.count));
     }
     addInner(axes, axis(inner.size, 1, 1));
-    this.runAxes(shape.kind === "repeat" ? base + first * shape.stride : base, axes, count * shape.child.size);
+    this.#runAxes(shape.kind === "repeat" ? base + first * shape.stride : base, axes, count * shape.child.size);
   }
 
-  private axisOf(shape: Loop, first: number, count: number): Axis {
+  #axisOf(shape: Loop, first: number, count: number): Axis {
     const stride = shape.kind === "repeat" ? shape.stride : 1;
     const via: Lookup | undefined = shape.kind === "list" ? { list: shape.places, first, reread: false } : undefined;
     const { size } = shape.child;
     return this.packing ? axis(count, stride, size, via) : axis(count, size, stride, undefined, via);
   }
 
-  private runAxes(at: number, axes: readonly Axis[], length: number): void {
+  #runAxes(at: number, axes: readonly Axis[], length: number): void {
     const spread = end(this.spread, at);
     const flat = end(this.flat, this.position);
     runNest(this.packing ? { source: spread, target: flat, axes } : { source: flat, target: spread, axes }, true);

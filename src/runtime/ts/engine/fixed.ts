@@ -1,7 +1,18 @@
-/** The kernels that need no code generation. All of them keep the nest's order. */
-import { type ArrayKind, type Elements, kindOf, type TypedArray } from "../arrays.js";
+/** The kernels that need no code generation. Whatever their order, the result is that of the nest's. */
+import { type ArrayKind, type Elements, kindOf, mayOverlap, type TypedArray } from "../arrays.js";
 import { read, write } from "./access.js";
-import { type Axis, BY_INDEX, isRegular, type Nest, NEXT_ARRAY, ONCE, term, type Via } from "./nest.js";
+import {
+  type Axis,
+  BY_INDEX,
+  type End,
+  isRegular,
+  type Nest,
+  NEXT_ARRAY,
+  ONCE,
+  term,
+  type Via,
+  writesOnce,
+} from "./nest.js";
 
 function picked(array: Elements, via: Via, turn: number): Elements {
   return via === NEXT_ARRAY ? (array[turn] as Elements) : array;
@@ -98,6 +109,21 @@ const generalPlane: Plane = (nest, source, from, target, to, rows, columns) => {
   }
 };
 
+const STRIP_ROWS = 1024;
+
+/** A line costs about as much as four elements, so short rows are copied a column at a time, in strips that stay cached. */
+const columnPlane: Plane = (_nest, source, from, target, to, rows, columns) => {
+  for (let row = 0; row < rows.count; row += STRIP_ROWS) {
+    for (let column = 0; column < columns.count; column++) {
+      const a = picked(source, columns.fromVia, column);
+      const b = picked(target, columns.toVia, column);
+      const s = from + row * rows.from + term(columns.fromVia, columns.from, column);
+      const t = to + row * rows.to + term(columns.toVia, columns.to, column);
+      copyLine(commonWidth(a, b), a, s, rows.from, b, t, rows.to, Math.min(STRIP_ROWS, rows.count - row));
+    }
+  }
+};
+
 const blockPlane: Plane = (_nest, source, from, target, to, rows, columns) => {
   // The constructor is cheaper than subarray(), which looks up a species first.
   const Kind = kindOf(source) as ArrayKind;
@@ -148,10 +174,32 @@ export function isGeneral({ source, target, axes }: Nest): boolean {
   return fromVia === NEXT_ARRAY || toVia === NEXT_ARRAY;
 }
 
+const SHORT_ROW = 8;
+const MANY_ROWS = 64;
+
+/** Whether the two innermost loops are many short rows whose order does not matter. */
+function goesByColumn({ source, target, axes }: Nest): boolean {
+  if (axes.length < 2 || source.access !== BY_INDEX || target.access !== BY_INDEX) return false;
+  const rows = axes[axes.length - 2] as Axis;
+  const columns = axes[axes.length - 1] as Axis;
+  if (rows.count < MANY_ROWS || columns.count > SHORT_ROW || !isRegular(rows)) return false;
+  const arraysOf = ({ array }: End, via: Via): unknown[] => (via === NEXT_ARRAY ? Array.from(array) : [array]);
+  const targets = arraysOf(target, columns.toVia);
+  const arrays = [...targets, ...arraysOf(source, columns.fromVia)];
+  const kind = kindOf(arrays[0]);
+  return (
+    kind !== undefined &&
+    arrays.every(
+      (array, index) => kindOf(array) === kind && !targets.slice(0, index).some((t) => mayOverlap(t, array)),
+    ) &&
+    writesOnce(columns.toVia === NEXT_ARRAY ? [rows] : [rows, columns])
+  );
+}
+
 /** Copies element by element. */
 export function runFixed(nest: Nest): void {
   const { source, target } = nest;
-  const plane = isGeneral(nest) ? generalPlane : regularPlane;
+  const plane = goesByColumn(nest) ? columnPlane : isGeneral(nest) ? generalPlane : regularPlane;
   walk(plane, nest, 0, source.array, source.offset, target.array, target.offset);
 }
 

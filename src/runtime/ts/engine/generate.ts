@@ -5,7 +5,19 @@
  */
 import { isLittleEndian, viewTypeOf } from "./access.js";
 import { BY_INDEX } from "./nest.js";
-import { HEADER, type LoopRecipe, type Move, NARROW_MASK, RANGE, readRecipe, type Recipe, STEP } from "./recipe.js";
+import {
+  ALIGNED,
+  type Header,
+  LOOKS_UP,
+  PICKS,
+  STRIDES,
+  UNKNOWN,
+  type LoopRecipe,
+  type Move,
+  NARROW_MASK,
+  readRecipe,
+  type Recipe,
+} from "./recipe.js";
 import { wordStatements } from "./words.js";
 
 type Side = "s" | "t";
@@ -26,6 +38,7 @@ function unrollFactors(cellSize: number, depth: number): number[] {
 
 class KernelWriter {
   readonly #recipe: Recipe;
+  readonly #header: Header;
   readonly #loops: readonly LoopRecipe[];
   readonly #cell: readonly Move[];
   readonly #wordWidth: number;
@@ -34,9 +47,9 @@ class KernelWriter {
   readonly #prologue = new Set<string>();
 
   constructor(recipe: Recipe) {
-    ({ loops: this.#loops, cell: this.#cell } = readRecipe(recipe));
+    ({ header: this.#header, loops: this.#loops, cell: this.#cell } = readRecipe(recipe));
     this.#recipe = recipe;
-    this.#wordWidth = recipe[HEADER.wordWidth] as number;
+    this.#wordWidth = this.#header.wordWidth;
     this.#scale = this.#wordWidth || 1;
   }
 
@@ -56,11 +69,11 @@ class KernelWriter {
   /** Declares one side's subscript, and its array if the loop picks it, for one turn of a loop. */
   #enterSide(side: Side, step: number, stride: number, depth: number, turn: string): string {
     let factor = `(${turn})`;
-    if (step === STEP.lookup) {
+    if (step === LOOKS_UP) {
       const via = `axes[${depth}].${side === "s" ? "fromVia" : "toVia"}`;
       factor = `${this.#hoist(`${side}List${depth}`, `${via}.list`)}[${this.#hoist(`${side}First${depth}`, `${via}.first`)} + ${turn}]`;
     }
-    const array = step === STEP.array ? `, ${side}Array = ${ARRAY[side]}[${turn}]` : "";
+    const array = step === PICKS ? `, ${side}Array = ${ARRAY[side]}[${turn}]` : "";
     return `const ${side}${depth + 1} = ${side}${depth} + ${factor} * ${stride * this.#scale}${array};`;
   }
 
@@ -71,7 +84,7 @@ class KernelWriter {
 
   #loop(depth: number): string[] {
     const turn = `i${depth}`;
-    const count = this.#hoist(`n${depth}`, `axes[${depth}].count | 0`);
+    const count = this.#hoist(`n${depth}`, `axes[${depth}].count`);
     const innermost = depth === this.#loops.length - 1;
     const factors = innermost ? unrollFactors(this.#cell.length, depth) : [1];
     return [
@@ -87,7 +100,7 @@ class KernelWriter {
   #turns(depth: number, count: number): string[] {
     const { fromStep, from, toStep, to } = this.#loops[depth] as LoopRecipe;
     const turns = Array.from({ length: count }, (_, turn) => turn);
-    if (fromStep !== STEP.stride || toStep !== STEP.stride) {
+    if (fromStep !== STRIDES || toStep !== STRIDES) {
       const body = this.#body(this.#cell, from, to);
       return turns.flatMap((turn) => ["{", ...this.#enter(depth, `i${depth} + ${turn}`), ...body, "}"]);
     }
@@ -115,15 +128,15 @@ class KernelWriter {
 
   /** The access takes a size in bytes for words, and otherwise the number of the array, or -1. */
   #access(side: Side, lowest: number, stride: number, bases: Set<string>): Access {
-    const range = this.#recipe[side === "s" ? HEADER.sourceRange : HEADER.targetRange];
-    const method = this.#recipe[side === "s" ? HEADER.sourceAccess : HEADER.targetAccess] as number;
-    const aligned = range === RANGE.aligned && (stride * this.#scale) % 4 === 0;
+    const range = side === "s" ? this.#header.sourceRange : this.#header.targetRange;
+    const method = side === "s" ? this.#header.sourceAccess : this.#header.targetAccess;
+    const aligned = range === ALIGNED && (stride * this.#scale) % 4 === 0;
     const array = ARRAY[side];
 
     const subscript = (displacement: number, unit: number): string => {
       const first = Math.floor((lowest * this.#scale) / unit) * unit;
       // The mask changes no value, but tells the optimiser that what is added to it stays small and not negative.
-      const mask = range === RANGE.unknown ? "" : ` >> ${Math.log2(unit)} & ${NARROW_MASK}`;
+      const mask = range === UNKNOWN ? "" : ` >> ${Math.log2(unit)} & ${NARROW_MASK}`;
       bases.add(`const ${side}Base${unit} = ${side}${this.#loops.length} + ${first}${mask};`);
       return `${side}Base${unit} + ${(displacement - first) / unit}`;
     };

@@ -22,32 +22,30 @@ export const NARROW_MASK = 2 ** 29 - 1;
  * What is known of one end's subscripts: nothing; that they lie from 0 to `NARROW_MASK`; or also that the innermost
  * loop always starts on a 32-bit word.
  */
-export const RANGE = { unknown: 0, narrow: 1, aligned: 2 } as const;
+export const [UNKNOWN, NARROW, ALIGNED] = [0, 1, 2];
 
-export const STEP = { stride: 0, lookup: 1, array: 2 } as const;
+/** What a loop's counter does at one end. */
+export const [STRIDES, LOOKS_UP, PICKS] = [0, 1, 2];
 
 /**
- * The numbers are, in order: the header's fields; for each loop its source step and stride, then its target's; and for
- * each written-out loop its count, two steps, and the source and target displacement of every turn.
+ * The numbers are, in order: the two kinds of array, the header's fields and the number of loops; for each loop its
+ * source step and stride, then its target's; and for each written-out loop its count, two steps, and the source and
+ * target displacement of every turn.
  */
 export type Recipe = readonly number[];
 
-export const HEADER = {
-  sourceKind: 0,
-  targetKind: 1,
-  sourceAccess: 2,
-  targetAccess: 3,
+export interface Header {
+  readonly sourceAccess: number;
+  readonly targetAccess: number;
   /** The element size if elements are moved as words, else 0. */
-  wordWidth: 4,
-  sourceRange: 5,
-  targetRange: 6,
-  loops: 7,
-  length: 8,
-} as const;
+  readonly wordWidth: number;
+  readonly sourceRange: number;
+  readonly targetRange: number;
+}
 
 function stepOf(via: Via): number {
-  if (via === undefined) return STEP.stride;
-  return via === NEXT_ARRAY ? STEP.array : STEP.lookup;
+  if (via === undefined) return STRIDES;
+  return via === NEXT_ARRAY ? PICKS : LOOKS_UP;
 }
 
 function kindNumber({ array }: End): number {
@@ -75,12 +73,12 @@ function rangeOf(
   let starts = wordWidth > 0 && LITTLE_ENDIAN ? (array as TypedArray).byteOffset | (offset * wordWidth) : 1;
   for (let depth = 0; depth < loops; depth++) {
     const loop = axes[depth] as Axis;
-    if (typeof viaOf(loop, direction) === "object") return RANGE.unknown;
+    if (typeof viaOf(loop, direction) === "object") return UNKNOWN;
     if (depth < loops - 1) starts |= strideOf(loop, direction) * wordWidth;
   }
   const { low, high } = reachOf(axes, offset, direction);
-  if (!(low >= 0 && (high + 1) * (wordWidth || 1) <= NARROW_MASK)) return RANGE.unknown;
-  return starts % 4 === 0 ? RANGE.aligned : RANGE.narrow;
+  if (!(low >= 0 && (high + 1) * (wordWidth || 1) <= NARROW_MASK)) return UNKNOWN;
+  return starts % 4 === 0 ? ALIGNED : NARROW;
 }
 
 export function recipeFor({ source, target, axes }: Nest, wordWidth: number): Recipe {
@@ -122,10 +120,18 @@ export interface Move {
   readonly targetArray: number;
 }
 
-export function readRecipe(recipe: Recipe): { loops: LoopRecipe[]; cell: Move[] } {
-  let position: number = HEADER.length;
+export function readRecipe(recipe: Recipe): { header: Header; loops: LoopRecipe[]; cell: Move[] } {
+  // The kinds of array only keep kernels apart.
+  let position = 2;
   const next = (): number => recipe[position++] as number;
-  const loops = Array.from({ length: recipe[HEADER.loops] as number }, () => ({
+  const header = {
+    sourceAccess: next(),
+    targetAccess: next(),
+    wordWidth: next(),
+    sourceRange: next(),
+    targetRange: next(),
+  };
+  const loops = Array.from({ length: next() }, () => ({
     fromStep: next(),
     from: next(),
     toStep: next(),
@@ -139,10 +145,10 @@ export function readRecipe(recipe: Recipe): { loops: LoopRecipe[]; cell: Move[] 
       turns.map(({ from, to }, turn) => ({
         from: outer.from + from,
         to: outer.to + to,
-        sourceArray: fromStep === STEP.array ? turn : outer.sourceArray,
-        targetArray: toStep === STEP.array ? turn : outer.targetArray,
+        sourceArray: fromStep === PICKS ? turn : outer.sourceArray,
+        targetArray: toStep === PICKS ? turn : outer.targetArray,
       })),
     );
   }
-  return { loops, cell };
+  return { header, loops, cell };
 }

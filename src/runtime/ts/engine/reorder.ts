@@ -3,7 +3,7 @@ import { type Axis, axis, type Direction, end, isRegular, type Nest, strideOf } 
 import { CELL_ELEMENTS, loopCount } from "./recipe.js";
 
 const CACHE_LINE_BYTES = 64;
-const TILE_ROWS = 64;
+const TILE_ROWS = 16;
 const TILE_COLUMNS = 8;
 
 function finest(axes: readonly Axis[], direction: Direction): Axis {
