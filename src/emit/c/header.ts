@@ -12,9 +12,10 @@ const VERSION = /^#define PL_VERSION (\d+)$/m;
 const STAMP = /^\/\* packlift\.h, version (\d+), checksum ([0-9a-f]+) \*\/\n/;
 
 // Words that the runtime uses for locals, and that programs tend to define as constants before including it.
-const LIKELY_MACROS = `a b i p q x y at base block blocks bytes cells chunk columns count first height items last length
-  limit next offset one part parts period rank ranks root row rows samples side size source start step stride tag target
-  threads tile width zero`.split(/\s+/);
+const LIKELY_MACROS = `a b i p q x y at base block blocks bytes cells chunk columns count data end first
+  group height high in index items last length limit list low next offset one out part parts peer period
+  position rank ranks root row rows samples side size source start state step stride tag target threads
+  tile type value version weight wide width window word zero`.split(/\s+/);
 
 let assembled: string | undefined;
 
