@@ -100,6 +100,8 @@ export function printPolynomial(poly: Poly, style: PolynomialStyle): Code {
       factors: others.length > 1 ? [...sizes, ...numbers, ...others] : [...numbers, ...others, ...sizes],
     };
   };
+  // A bracket that the source has too reads as one word.
+  const familiar = new Set<string>();
   const best = (value: Poly, depth: number): Summand[] => {
     const cached = known.get(value.key);
     if (cached) return cached;
@@ -124,10 +126,17 @@ export function printPolynomial(poly: Poly, style: PolynomialStyle): Code {
           options.push([times(quotient, factor, depth + 1), ...best(remainder, depth + 1)]);
       }
     }
-    const chosen = shortest(options.map((summands) => ({ summands, text: total(summands).text })))?.summands ?? [];
+    const chosen =
+      shortest(
+        options.map((summands) => ({
+          summands,
+          text: total(summands).text.replace(/\([^()]*\)/g, (group) => (familiar.has(group) ? "x" : group)),
+        })),
+      )?.summands ?? [];
     known.set(value.key, chosen);
     return chosen;
   };
+  for (const factor of style.factors) familiar.add(`(${total(best(factor, MAX_DEPTH)).text})`);
   return total(best(poly, 0));
 }
 

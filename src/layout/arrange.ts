@@ -5,6 +5,7 @@
 import type { Atom } from "../symbolic/atom.js";
 import { operand } from "../symbolic/atom.js";
 import {
+  and,
   atIndex,
   atLeastZero,
   type Condition,
@@ -151,9 +152,14 @@ export function unlessEmpty(size: Poly, facts: Facts): Facts {
 export function equalGiven(a: Poly, b: Poly, facts: Facts): Condition[] | undefined {
   if (facts.same(a, b)) return [];
   const difference = facts.simplify(expand(subtract(a, b)));
-  if (!facts.same(unclamped(difference), ZERO)) return undefined;
-  const clamps = allAtoms([difference], (atom) => atom.kind === "clamp").filter((atom) => atom.kind === "clamp");
-  return clamps.map((atom) => atLeastZero(operand(atom, 0)));
+  const clamps = allAtoms([difference], ({ kind }) => kind === "clamp" || kind === "sum").filter(
+    ({ kind }) => kind === "clamp",
+  );
+  const isBound = (atom: Atom): boolean =>
+    allAtoms(atom.operands).some((each) => each.kind === "index" && each.id.startsWith("#"));
+  const needs = clamps.filter((atom) => !isBound(atom)).map((atom) => atLeastZero(operand(atom, 0)));
+  const known = facts.with(...needs);
+  return needs.length > 0 && known.same(difference, ZERO) && !facts.refutes(and(...needs)) ? needs : undefined;
 }
 
 function concatenated<Origin>(a: Arrangement<Origin>, b: Arrangement<Origin>): Arrangement<Origin> {

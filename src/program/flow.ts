@@ -1,4 +1,5 @@
 /** Where values go in a whole program, ignoring order. Only the functions that a question touches are looked at. */
+import { append } from "../collections.js";
 import {
   callCell,
   calledPointer,
@@ -26,12 +27,6 @@ export interface CallSite {
 
 const usages = new WeakMap<FunctionDef, Usage>();
 const MAX_POINTER_DEPTH = 4;
-
-function push<Item>(map: Map<string, Item[]>, key: string, item: Item): void {
-  const list = map.get(key);
-  if (list) list.push(item);
-  else map.set(key, [item]);
-}
 
 function memoised<Value>(cache: Map<string, Value>, key: string, meanwhile: Value, compute: () => Value): Value {
   if (!cache.has(key)) cache.set(key, meanwhile).set(key, compute());
@@ -65,11 +60,11 @@ export class Flow {
 
   private index(usage: Usage, within: FunctionDef): void {
     for (const edge of usage.edges) {
-      push(this.edgesInto, edge.to.key, edge);
-      push(this.edgesFrom, edge.from.key, edge);
+      append(this.edgesInto, edge.to.key, edge);
+      append(this.edgesFrom, edge.from.key, edge);
     }
-    for (const use of usage.uses) push(this.uses, use.cell.key, use);
-    for (const call of usage.calls) push(this.calls, calleeName(call) ?? "", { call, within });
+    for (const use of usage.uses) append(this.uses, use.cell.key, use);
+    for (const call of usage.calls) append(this.calls, calleeName(call) ?? "", { call, within });
     for (const variable of usage.locals) this.owners.set(variable.id, within);
   }
 

@@ -1,7 +1,7 @@
 /** The last check before any edit: for a few small inputs, the final layout names the addresses that the source copies. */
 import { typeMap } from "../layout/regions.js";
 import { hasPeer } from "../sites/peers.js";
-import { unitsOf } from "../sites/site.js";
+import { levelOf, unitsOf } from "../sites/site.js";
 import { NoValue, type Sample, sampleWhere, usualValue } from "../symbolic/evaluate.js";
 import { sharedLoops } from "../trace/events.js";
 import { block, type Proof, type ShapedSite } from "./context.js";
@@ -57,6 +57,7 @@ export function proveLayoutMatches({ site }: Proof): void {
   const isAligned = site.moves.some(
     ({ write, loops }) => write.loops.length - loops.length > sharedLoops(write, site.transfer).length,
   );
+  if (levelOf(site.obstacles) === "none") return;
   if (isAligned || site.obstacles.some(({ code }) => code === "buffer-rows") || site.shape.parts?.kind === "uneven")
     return;
   const conditions = [

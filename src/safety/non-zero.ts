@@ -9,9 +9,11 @@ import { withoutPadding } from "../symbolic/forms.js";
 import {
   add,
   asNumber,
+  atomsOf,
   constantTerm,
   dependsOn,
   divide,
+  divideExactly,
   filterTerms,
   fromTerms,
   gcd,
@@ -20,6 +22,7 @@ import {
   leadingTerms,
   linearIn,
   negate,
+  ofAtom,
   plus,
   type Poly,
   scale,
@@ -42,9 +45,19 @@ export interface Prover {
 const MAX_DEPTH = 4;
 const MAX_STEPS = 600;
 
+/** Of bounds that differ by a constant, only the lowest matters. */
+function tightest(needs: Needs): Needs {
+  const lowest = new Map<string, Poly>();
+  for (const need of needs) {
+    const { key } = plus(need, -constantTerm(need));
+    if (constantTerm(need) <= constantTerm(lowest.get(key) ?? need)) lowest.set(key, need);
+  }
+  return [...lowest.values()];
+}
+
 function both(a: Needs | undefined, b: () => Needs | undefined): Needs | undefined {
   const second = a && b();
-  return a && second && [...a, ...second];
+  return a && second && tightest([...a, ...second]);
 }
 
 export class NonZero {
@@ -70,7 +83,7 @@ export class NonZero {
     }
     const rest = this.steady(least);
     if (rest?.length === 0 && needs.length === 0) return [];
-    return facts.atLeastZero(value) ? [] : rest && [...needs, ...rest];
+    return facts.atLeastZero(value) ? [] : rest && tightest([...needs, ...rest]);
   }
 
   private steady(value: Poly): Needs | undefined {
@@ -79,7 +92,11 @@ export class NonZero {
     if (known !== undefined) return known >= 0 ? [] : undefined;
     if (facts.atLeastZero(value)) return [];
     if (loops.some(({ index }) => dependsOn(value, index))) return undefined;
-    const tight = tighten(facts.simplify(value));
+    const simple = tighten(facts.simplify(value));
+    const shared = atomsOf(simple).filter(
+      (atom) => divideExactly(simple, ofAtom(atom)) && facts.atLeastZero(ofAtom(atom)),
+    );
+    const tight = shared.reduce((rest, atom) => divideExactly(rest, ofAtom(atom)) ?? rest, simple);
     return mayAssume(tight) && !facts.refutes(atLeastZero(tight)) ? [tight] : undefined;
   }
 
@@ -117,8 +134,11 @@ export class NonZero {
   }
 }
 
-const cost = (needs: Needs): number =>
-  needs.reduce((total, each) => total + 1 + each.terms.reduce((sum, { atoms }) => sum + atoms.length ** 2, 0), 0);
+/** Comparing two sizes assumes more than bounding one does. */
+function cost(needs: Needs): number {
+  const terms = needs.flatMap((each) => each.terms);
+  return terms.reduce((sum, { atoms, coefficient }) => sum + atoms.length ** 2 * (coefficient < 0 ? 5 : 1), 0);
+}
 
 export function better(a: Needs | undefined, other: () => Needs | undefined): Needs | undefined {
   const b = a?.length === 0 ? undefined : other();

@@ -199,6 +199,14 @@ export function isAboutSizes(value: Poly, extents: readonly Poly[]): boolean {
     );
   };
   const variable = variablePart(value);
+  const degree = (sign: number): number =>
+    Math.max(
+      0,
+      ...variable.terms
+        .filter(({ coefficient }) => coefficient * sign > 0)
+        .map(({ atoms }) => atoms.filter(({ kind }) => kind !== "constant").length),
+    );
+  if (degree(-1) > degree(1)) return false;
   return variable.terms.length === 0
     ? value.terms.some((each) => each.key !== "" && each.coefficient > 0)
     : explain(variable, false, true, 3);
@@ -206,20 +214,30 @@ export function isAboutSizes(value: Poly, extents: readonly Poly[]): boolean {
 
 const MAX_POINTS = 4000;
 
-function bytesOf(region: Region, sample: Sample): [number, number][] {
-  const found: [number, number][] = [];
+/** `outer` has the values of indices that belong to another region. */
+function pointsOf(
+  region: Region,
+  sample: Sample,
+  outer: Indices = new Map(),
+): { start: number; end: number; indices: Indices }[] {
+  const found: ReturnType<typeof pointsOf> = [];
+  const isDecidable = (condition: Condition): boolean => region.loops.some(({ index }) => dependsOn(condition, index));
   const visit = (depth: number, indices: Indices): void => {
     const loop = region.loops[depth];
-    if (loop) {
+    if (loop && outer.has(loop.index.key)) visit(depth + 1, indices);
+    else if (loop) {
       const count = loop.count ? sample.value(loop.count, indices) : 2;
       for (const each of iterations(loop.index, count, indices)) if (found.length < MAX_POINTS) visit(depth + 1, each);
     } else if (region.conditions.every((each) => !isDecidable(each) || sample.value(each, indices))) {
       const start = sample.value(region.address, indices);
-      found.push([start, start + (region.size ? sample.value(region.size, indices) : 1)]);
+      found.push({
+        start,
+        end: start + (region.size ? sample.value(region.size, indices) : 1),
+        indices: new Map(indices),
+      });
     }
   };
-  const isDecidable = (condition: Condition): boolean => region.loops.some(({ index }) => dependsOn(condition, index));
-  visit(0, new Map());
+  visit(0, outer);
   return found;
 }
 
@@ -238,14 +256,18 @@ function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
   for (let seed = 0; seed < 24 && outcomes.length < 6; seed++) {
     const sample = new Sample(seed, (random) => 4 + (random % 9), usualValue);
     try {
-      const [first, second] = [bytesOf(a, sample), bytesOf(b, sample)];
+      const first = pointsOf(a, sample);
+      const isTied = a.loops.some(({ index }) => dependsOn(b.address, index));
+      const second = pointsOf(b, sample, isTied ? first[0]?.indices : undefined);
       if (
         first.length === 0 ||
         second.length === 0 ||
         (seed < 12 && !facts.conditions.every((each) => sample.value(each)))
       )
         continue;
-      outcomes.push(first.some(([start, end]) => second.some(([from, to]) => start < to && from < end)));
+      outcomes.push(
+        (isTied ? first.slice(0, 1) : first).some((x) => second.some((y) => x.start < y.end && y.start < x.end)),
+      );
     } catch (error) {
       if (!(error instanceof NoValue)) throw error;
     }

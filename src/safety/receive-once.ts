@@ -1,9 +1,9 @@
 /** A receive layout names no byte twice. */
 import type { Region } from "../layout/regions.js";
 import { pointeeCell } from "../program/cells.js";
-import { never } from "../sites/site.js";
+import { type Move, never } from "../sites/site.js";
 import { type Atom, operand } from "../symbolic/atom.js";
-import { and, atIndex, atLeastZero, indexAtom, not, positive, stepIn } from "../symbolic/build.js";
+import { and, atIndex, atLeastZero, greater, indexAtom, not, positive, stepIn } from "../symbolic/build.js";
 import { Sample } from "../symbolic/evaluate.js";
 import type { Facts } from "../symbolic/facts.js";
 import { expand, unclamped } from "../symbolic/forms.js";
@@ -21,7 +21,7 @@ import {
   subtract,
 } from "../symbolic/poly.js";
 import { baseOf, offsetFrom } from "../trace/bases.js";
-import { type Loop, withinCount } from "../trace/events.js";
+import { withinCount } from "../trace/events.js";
 import { block, keepApart, type Proof } from "./context.js";
 import { exposure, isStageable } from "./data-untouched.js";
 import { inCommonUnit, mapRegion, renamed, type Separation } from "./overlap.js";
@@ -96,9 +96,7 @@ export function proveReceivedOnce(proof: Proof): void {
   // Receives that are posted in a loop and completed after it are pending together.
   const pending = site.transfer.loops.slice(exposure(site).fixed.length);
   const regions = site.shape.regions.map((region) => ({ ...region, loops: [...pending, ...region.loops] }));
-  const inLoopOrder =
-    site.moves.length === 1 &&
-    site.moves.every(({ buffer, loops }) => isInLoopOrder(buffer.address, loops, site.facts));
+  const inLoopOrder = site.moves.every((move, i) => isInLoopOrder(move, site.moves[i - 1], site.facts));
   const how = {
     alwaysStages: isStageable(site) && site.completion !== undefined && pending.length === 0 && inLoopOrder,
   };
@@ -141,8 +139,14 @@ export function proveReceivedOnce(proof: Proof): void {
 }
 
 /** Whether the loops read the buffer from front to back, so that later bytes win in the loop as they do when staged. */
-function isInLoopOrder(address: Poly, loops: readonly Loop[], facts: Facts): boolean {
-  const steps = loops.map(({ index }) => stepIn(address, index));
-  const known = facts.with(...loops.flatMap(withinCount));
-  return steps.every((step, i) => known.atLeastZero(step) && known.atLeastZero(subtract(step, steps[i + 1] ?? ONE)));
+function isInLoopOrder({ buffer, loops }: Move, previous: Move | undefined, facts: Facts): boolean {
+  const steps = loops.map(({ index }) => stepIn(buffer.address, index));
+  const known = facts.with(...[...loops, ...(previous?.loops ?? [])].flatMap(withinCount));
+  const gap = previous && subtract(buffer.address, previous.buffer.address);
+  const sharedStep = steps[loops.findLastIndex((loop) => previous?.loops.includes(loop))];
+  const follows = !gap || (known.implies(positive(gap)) && (!sharedStep || known.implies(greater(sharedStep, gap))));
+  return (
+    follows &&
+    steps.every((step, i) => known.atLeastZero(step) && known.atLeastZero(subtract(step, steps[i + 1] ?? ONE)))
+  );
 }

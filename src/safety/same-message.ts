@@ -91,10 +91,10 @@ export function proveSameMessage(proof: Proof): void {
       completionCalls(trace, transfer).some(({ order }) => order < endsOf(site.moves).last.order);
   if (!isFollowed) block(site, refusal("never-waited", transfer.span));
   if (site.sends) return;
-  const checked = site.checks.map(({ condition }) => condition);
+  const runs = site.activeWhen ? [...transfer.guard.slice(0, -1), site.activeWhen] : transfer.guard;
   const runsAlone = site.moves.some(({ write, aligned }) => {
-    const facts = Facts.none.with(...factsAt(write).conditions.map(aligned), ...checked);
-    return !transfer.guard.every((condition) => facts.implies(condition));
+    const facts = Facts.none.with(...factsAt(write).conditions.map(aligned));
+    return !runs.every((condition) => facts.implies(condition));
   });
   if (runsAlone) {
     site.selfContained = false;

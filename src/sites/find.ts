@@ -1,13 +1,14 @@
 /** Pairs each transfer with the loops that fill or drain its buffer. */
 import { isUntyped, sameRepresentation, typeName } from "../program/types.js";
 import { type Obstacle, refusal } from "../safety/reasons.js";
+import { atLeastZero } from "../symbolic/build.js";
 import { factsAt, type Transfer } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import { completionOf } from "./completion.js";
 import { candidateMoves, isPacking, isWorkingArray } from "./moves.js";
 import { partsShape } from "./parts.js";
 import { type Lifting, messageElement, wholeShape } from "./shape.js";
-import { type Move, never, type Site } from "./site.js";
+import { type Move, never, type Site, unitsOf } from "./site.js";
 import type { Wording } from "./wording.js";
 
 /** Why a move is more than a copy. */
@@ -33,6 +34,16 @@ function whyNoShape(moves: readonly Move[], buffer: string): Obstacle | undefine
   return altered ? notACopy(altered) : moves[0] && refusal("irregular-buffer", moves[0].write.span, buffer);
 }
 
+/** The macros behind the `#if`s among the moves, which may be all that is in the way. */
+function macrosAround(trace: Trace, moves: readonly Move[]): string[] {
+  const units = unitsOf(moves);
+  const events = trace.events.slice(
+    Math.min(...units.map(({ before }) => before.order)),
+    Math.max(...units.map(({ after }) => after.order)),
+  );
+  return [...new Set(events.flatMap((event) => (event.kind === "opaque" ? (event.macros ?? []) : [])))];
+}
+
 export function findSite(
   trace: Trace,
   transfer: Transfer,
@@ -42,20 +53,25 @@ export function findSite(
   const [first] = candidates;
   if (!first || !isPacking(candidates)) return undefined;
   const words = wordsFor(candidates);
-  const lifting: Lifting = { trace, transfer, words, facts: factsAt(transfer), obstacles: [], needs: [] };
+  // A negative count was an error before the rewrite too.
+  const hasCount = transfer.count && transfer.side.activeAt === "all" ? [atLeastZero(transfer.count)] : [];
+  const given = factsAt(transfer).with(...hasCount);
+  const lifting: Lifting = { trace, transfer, words, facts: given, obstacles: [], needs: [] };
   const element = messageElement(lifting, candidates.find(({ write }) => write.source) ?? first);
   const found =
     element &&
     (transfer.parts
       ? partsShape(lifting, candidates, element, transfer.parts)
       : wholeShape(lifting, candidates, element));
-  if (found ? !isPacking(found.used) : isWorkingArray(trace, transfer)) return undefined;
+  if (found ? !isPacking(found.used) : isWorkingArray(trace, transfer, candidates)) return undefined;
 
   const { obstacles, facts, needs } = lifting;
   if (!found && !obstacles.some(({ level }) => level === "none")) {
     obstacles.length = 0;
     obstacles.push(whyNoShape(candidates, words.buffer) ?? refusal("irregular-buffer", transfer.span, words.buffer));
   }
+  const macros = found ? [] : macrosAround(trace, candidates);
+  if (macros.length > 0) obstacles.splice(0, Infinity, ...obstacles.map((each) => ({ ...each, macros })));
   return {
     trace,
     transfer,
@@ -64,10 +80,16 @@ export function findSite(
     shape: found?.shape,
     facts,
     completion: completionOf(trace, transfer),
+    activeWhen: lifting.activeWhen,
     selfContained: found !== undefined,
     obstacles,
     checks: needs
-      .filter((each) => !factsAt(transfer.call).implies(each))
+      .filter(
+        (each) =>
+          !factsAt(transfer.call)
+            .with(...hasCount)
+            .implies(each),
+      )
       .map((condition) => ({ condition, excuses: [], stages: never })),
     assumptions: new Set(),
   };

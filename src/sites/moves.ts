@@ -2,7 +2,7 @@
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, equals } from "../symbolic/build.js";
 import { dependsOn, ofAtom, type Poly } from "../symbolic/poly.js";
-import { baseOf } from "../trace/bases.js";
+import { baseOf, possibleBases } from "../trace/bases.js";
 import { type Access, type Event, factsAt, isAccess, type Point, sharedLoops, type Transfer } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import type { Move } from "./site.js";
@@ -22,6 +22,13 @@ export function inSameTable(trace: Trace, a: Atom | undefined, b: Atom | undefin
     !a.member
   );
 }
+
+/** Whether a pointer that started in the buffer has been moved in a way that is not known. */
+const walksFrom = (pointer: Atom | undefined, base: Atom): boolean =>
+  pointer?.kind === "unknown" &&
+  pointer.carried !== undefined &&
+  !(base.kind === "unknown" && base.carried) &&
+  possibleBases(pointer).some(({ key }) => key === base.key);
 
 function eventsInReach(trace: Trace, transfer: Transfer): readonly Event[] {
   const sends = transfer.side.direction === "send";
@@ -78,6 +85,7 @@ export function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
       const other = baseOf(access.address);
       return (
         trace.bases.relate(other, base) === "same" ||
+        walksFrom(other, base) ||
         (access.loops.length > 0 && inSameTable(trace, other, base) && isRowOfMessage(access, placed()))
       );
     };
@@ -100,7 +108,7 @@ export function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
 }
 
 /** Whether the call's buffer is one of the program's working arrays, which a nearby copy just happens to touch. */
-export function isWorkingArray(trace: Trace, transfer: Transfer): boolean {
+export function isWorkingArray(trace: Trace, transfer: Transfer, moves: readonly Move[]): boolean {
   const base = baseOf(transfer.address);
   const isOwn = (access: Access): boolean => {
     const other = baseOf(access.address);
@@ -108,15 +116,23 @@ export function isWorkingArray(trace: Trace, transfer: Transfer): boolean {
   };
   const writes = trace.events.filter((event): event is Access => event.kind === "write" && !event.frees);
   const copied = new Set(writes.map((write) => write.source));
-  if (transfer.side.direction === "send")
-    return trace.events.some((event) => isAccess(event) && event.kind === "read" && !copied.has(event) && isOwn(event));
-  return writes.some(
-    (write) =>
-      isOwn(write) &&
-      write.loops.length > 0 &&
-      !write.source &&
-      write.inputs?.some((each) => each.type?.kind === write.type?.kind && each.expr.kind !== "variable"),
-  );
+  const sends = transfer.side.direction === "send";
+  const opposite = trace.transfers.filter(({ side }) => side.direction !== transfer.side.direction);
+  const isOppositeBuffer = (address: Poly): boolean =>
+    opposite.some((each) => trace.bases.relate(baseOf(each.address), baseOf(address)) === "same");
+  // A copy out of a receive's buffer is that receive's unpacking, whatever is sent later, and the other way round.
+  if (moves.every(({ data }) => isOppositeBuffer(data.address))) return true;
+  if (sends)
+    return (
+      !isOppositeBuffer(transfer.address) &&
+      trace.events.some(
+        (event) => event.kind === "read" && event.type !== undefined && !copied.has(event) && isOwn(event),
+      )
+    );
+  const computes = (write: Access): boolean =>
+    !write.source &&
+    (write.inputs?.some((each) => each.type?.kind === write.type?.kind && each.expr.kind !== "variable") ?? false);
+  return writes.some((write) => isOwn(write) && write.loops.length > 0 && computes(write));
 }
 
 /** Whether the moves are packing code, rather than a few scalars put side by side. */

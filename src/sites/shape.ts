@@ -50,6 +50,7 @@ export interface Lifting {
   readonly obstacles: Obstacle[];
   /** Conditions that the rewritten code must check. */
   readonly needs: Condition[];
+  activeWhen?: Condition;
 }
 
 export const passContext = (facts: Facts): PassContext => ({
@@ -86,6 +87,7 @@ function positionOf(lifting: Lifting, move: Move, length: Poly | undefined): Pol
   if (!row || !firstRow) return undefined;
   const within = subtract(offsetFrom(row, address), offsetFrom(firstRow, transfer.address));
   if (lifting.trace.bases.relate(row, firstRow) === "same") return within;
+  if (row.kind !== "load" || firstRow.kind !== "load") return undefined;
   const rows = move.loops.find(({ index }) => row.indices.has(index.key))?.count;
   const number = divideExactly(subtract(operand(row, 0), operand(firstRow, 0)), sizeOf({ kind: "pointer", to: INT }));
   const pitch = length && rows && divideExactly(length, unclamped(facts.simplify(rows)));
@@ -112,6 +114,7 @@ function guessRoot(lifting: Lifting, guard: readonly Condition[]): void {
     if (!tested.some((each) => asAtom(each)) || lifting.facts.implies(condition)) continue;
     lifting.needs.push(equals(condition, active));
     lifting.facts = lifting.facts.with(condition);
+    lifting.activeWhen = condition;
     return;
   }
 }
@@ -170,7 +173,7 @@ function isOneProduct(size: Poly): boolean {
       .map(({ key }) => key)
       .join(),
   );
-  return new Set(clamps).size === 1;
+  return new Set(clamps).size === 1 && !allAtoms([expand(size)]).some(({ kind }) => kind === "sum");
 }
 
 /** Adds what the call moves beyond the copies. Returns nothing if it moves less. */
@@ -205,7 +208,7 @@ export function fitToCount(
   if (sends && !full.atLeastZero(rest)) {
     // The difference may be plain in this build and still depend on a macro, in which case it is only checked.
     const fact = usual ? atLeast(length, size) : equals(length, unclamped(size));
-    lifting.needs.push(fact);
+    if (usual !== undefined || words.canWrite(fact)) lifting.needs.push(fact);
     if (usual === undefined) obstacles.push({ ...missingFact("count-mismatch", transfer.span, count, copied), macros });
     if (!usual) {
       lifting.facts = lifting.facts.with(fact);

@@ -76,6 +76,8 @@ export interface Site {
   readonly moves: readonly Move[];
   readonly shape: Shape | undefined;
   readonly facts: Facts;
+  /** The source's own test for the ranks at which this side of a collective is used. A check confirms it. */
+  readonly activeWhen?: Condition;
   readonly completion: Completion | undefined;
   /** What the message carries, or the loop reads, comes from this site alone, apart from the shape's gaps. */
   selfContained: boolean;

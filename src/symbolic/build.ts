@@ -2,15 +2,17 @@
 import type { ArithmeticOperator, IntegerType } from "../program/model.js";
 import { type Atom, makeAtom, operand } from "./atom.js";
 import {
+  add,
   allAtoms,
   asAtom,
   asNumber,
   atomic,
+  constantTerm,
   dependsOn,
   equal,
   filterTerms,
-  gcd,
   fromTerms,
+  gcd,
   integer,
   isZero,
   mapAtoms,
@@ -21,8 +23,8 @@ import {
   plus,
   type Poly,
   subtract,
+  term,
   tighten,
-  add,
   ZERO,
 } from "./poly.js";
 
@@ -39,8 +41,22 @@ const leadsNegative = (poly: Poly): boolean => (poly.terms.at(-1)?.coefficient ?
 export function atLeastZero(value: Poly): Condition {
   const known = asNumber(value);
   if (known !== undefined) return known >= 0 ? TRUE : FALSE;
+  const unwrapped = withoutClamps(value);
+  if (unwrapped) return unwrapped;
   const tight = tighten(value);
   return leadsNegative(tight) ? not(atLeastZero(plus(negate(tight), -1))) : atomic({ kind: "atLeastZero" }, [tight]);
+}
+
+/** A clamp that exceeds something which is not negative has done nothing. */
+function withoutClamps(value: Poly): Condition | undefined {
+  const [only, ...others] = value.terms.filter(({ coefficient }) => coefficient > 0);
+  if (!only || others.length > 0 || only.key === "" || !only.atoms.every(({ kind }) => kind === "clamp"))
+    return undefined;
+  const rest = filterTerms(value, ({ coefficient }) => coefficient < 0);
+  if (constantTerm(rest) >= 0 || !rest.terms.every(({ atoms }) => atoms.every(neverNegative))) return undefined;
+  const inner = only.atoms.map((atom) => operand(atom, 0));
+  if (inner.length === 1) return atLeastZero(add(multiply(integer(only.coefficient), inner[0] ?? ZERO), rest));
+  return asNumber(rest) === -1 ? and(...inner.map(positive)) : undefined;
 }
 
 export const atLeast = (a: Poly, b: Poly): Condition => atLeastZero(subtract(a, b));
@@ -156,16 +172,30 @@ export const indexAtom = (id: string): Atom => makeAtom({ kind: "index", id });
 /** The sum of `value` over `index` from 0 up to `count`, which is not negative. */
 export function sum(index: Atom, value: Poly, count: Poly): Poly {
   if (isZero(count)) return ZERO;
-  const varying = filterTerms(value, (each) => each.atoms.some((atom) => atom.indices.has(index.key)));
-  const steady = multiply(subtract(value, varying), count);
-  if (isZero(varying)) return steady;
-  // Binders are numbered by depth, so sums from different loops compare equal.
-  const depths = allAtoms([varying]).map((atom) =>
-    atom.kind === "sum" && atom.binder.kind === "index" ? Number(atom.binder.id.slice(1)) : 0,
-  );
-  const bound = index.kind === "index" && index.id.startsWith("#");
-  const binder = bound ? index : indexAtom(`#${Math.max(0, ...depths) + 1}`);
-  return add(steady, atomic({ kind: "sum", binder }, [atIndex(varying, index, ofAtom(binder)), count]));
+  const isBinder = index.kind === "index" && index.id.startsWith("#");
+  // Each term is summed alone, with its steady factors outside, so that sums are linear in their canonical form too.
+  const sums = value.terms.map(({ coefficient, atoms }) => {
+    const steady = fromTerms([
+      term(
+        coefficient,
+        atoms.filter((atom) => !atom.indices.has(index.key)),
+      ),
+    ]);
+    const varying = fromTerms([
+      term(
+        1,
+        atoms.filter((atom) => atom.indices.has(index.key)),
+      ),
+    ]);
+    if (equal(varying, ONE)) return multiply(steady, count);
+    // Binders are numbered by depth, so sums from different loops compare equal.
+    const depths = allAtoms([varying]).map((atom) =>
+      atom.kind === "sum" && atom.binder.kind === "index" ? Number(atom.binder.id.slice(1)) : 0,
+    );
+    const binder = isBinder ? index : indexAtom(`#${Math.max(0, ...depths) + 1}`);
+    return multiply(steady, atomic({ kind: "sum", binder }, [atIndex(varying, index, ofAtom(binder)), count]));
+  });
+  return add(...sums);
 }
 
 /** The same kind of atom over new operands. */

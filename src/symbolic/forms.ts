@@ -62,10 +62,16 @@ export const unfoldSizes = form((atom, inner) =>
   atom.kind === "size" && atom.operands.length > 0 ? arraySize(atom, inner) : "keep",
 );
 
+/** For the address of a load, which keeps its sizes so that it can still be written as subscripts. */
+const withoutNames = form((atom, inner) => {
+  if (atom.kind === "named" || (atom.kind === "constant" && atom.operands.length > 0)) return inner(operand(atom, 0));
+  return atom.kind === "size" ? "keep" : atom.kind === "load" && atom.stored ? inner(atom.stored) : undefined;
+});
+
 /** Names become their definitions. What is equal in this form is equal in every build. */
 export const expand = form((atom, inner) => {
   if (atom.kind === "named" || (atom.kind === "constant" && atom.operands.length > 0)) return inner(operand(atom, 0));
-  if (atom.kind === "load" && atom.stored) return inner(atom.stored);
+  if (atom.kind === "load") return atom.stored ? inner(atom.stored) : withoutNames(ofAtom(atom));
   if (atom.kind !== "size") return undefined;
   if (atom.operands.length > 0) return arraySize(atom, inner);
   const bytes = fixedSize(atom.type);
@@ -103,6 +109,7 @@ function packedOffset(
 }
 
 const packed = form((atom) => {
+  if (atom.kind === "load") return "keep";
   if (atom.kind !== "size" && atom.kind !== "offset") return undefined;
   const bytes = atom.kind === "size" ? packedSize(atom.type) : packedOffset(atom.record.fields, atom.field);
   return bytes === undefined ? "keep" : integer(bytes);

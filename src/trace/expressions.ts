@@ -191,14 +191,11 @@ function combine(
 ): Poly {
   const [toA, toB] = [pointee(a), pointee(b)];
   if (toA && toB) return elementsBetween(tracer, left, right, a) ?? tracer.unknownOf(result);
+  if (toA ?? toB) tracer.noteSubscript(toA ? b : a);
   if (toA) return (operator === "-" ? subtract : add)(left, multiply(right, tracedSize(tracer, toA)));
   if (toB) return add(right, multiply(left, tracedSize(tracer, toB)));
   if (result.kind !== "integer" || a.kind !== "integer" || b.kind !== "integer") return tracer.unknownOf(result);
-  if (operator === "*") {
-    for (const side of [left, right]) tracer.factors.set(side.key, side);
-    const countsBytes = allAtoms([left, right]).some((atom) => atom.kind === "size");
-    if (result.bits === 64 && !countsBytes) tracer.multipliesWide = true;
-  }
+  if (operator === "*") for (const side of [left, right]) tracer.factors.set(side.key, side);
   return arithmetic(operator, left, right, result);
 }
 

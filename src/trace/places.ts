@@ -44,6 +44,7 @@ export function addressOf(tracer: Tracer, place: Expr): Poly {
     case "variable":
       return objectAddress(tracer, place.variable);
     case "element":
+      tracer.noteSubscript(place.index.type);
       return add(valueOf(tracer, place.base), multiply(valueOf(tracer, place.index), tracedSize(tracer, place.type)));
     case "member":
       return add(

@@ -161,7 +161,17 @@ function runConfigured(tracer: Tracer, statement: StmtOf<"configured">): void {
       const mentions = [...text.words].flatMap((word) => scope.variable(word) ?? []);
       runUnknown(tracer, "code for another configuration", text.span, mentions, open);
       for (const variable of mentions.filter(({ name }) => text.assigned.has(name))) {
-        if (tracer.isRegister(variable)) tracer.set(variable, tracer.fresh({ type: variable.type, macros: open }));
+        if (tracer.isRegister(variable))
+          tracer.set(
+            variable,
+            tracer.fresh({
+              type: variable.type,
+              variable,
+              macros: open,
+              carried:
+                variable.type.kind === "pointer" ? { loop: statement.key, entry: tracer.get(variable) } : undefined,
+            }),
+          );
         else tracer.clobber({ address: objectAddress(tracer, variable), size: undefined, type: undefined });
       }
     }

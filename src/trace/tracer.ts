@@ -44,7 +44,7 @@ export class Tracer {
   readonly sizes: Poly[] = [];
   /** Receives that may still write when a later call completes them, and persistent requests. */
   readonly posted: Transfer[] = [];
-  /** Whether the source multiplies in 64 bits, so that a product may not fit an `int`. */
+  /** Whether the source has 64-bit subscripts, so that a product in one may not fit an `int`. */
   multipliesWide = false;
 
   state: State = { env: new Map(), guard: [], known: [] };
@@ -103,6 +103,10 @@ export class Tracer {
       place,
       value,
     });
+  }
+
+  noteSubscript(type: Type): void {
+    if (type.kind === "integer" && type.bits === 64) this.multipliesWide = true;
   }
 
   openIndices(): Poly[] {

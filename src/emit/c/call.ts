@@ -5,12 +5,13 @@ import { runtimeName } from "../../program/mpi.js";
 import { allExpressions, mentionedVariables } from "../../program/walk.js";
 import { completionCalls, isBlocking } from "../../sites/completion.js";
 import type { Shape, Site } from "../../sites/site.js";
-import { type Atom, operand } from "../../symbolic/atom.js";
+import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
+import { and, positive } from "../../symbolic/build.js";
 import { inThisBuild } from "../../symbolic/forms.js";
 import { allAtoms, asNumber, multiply, ZERO } from "../../symbolic/poly.js";
 import { baseOf } from "../../trace/bases.js";
 import { argument, type Call, factsAt } from "../../trace/events.js";
-import { type Code, Unavailable } from "../code.js";
+import { type Code, Unavailable, word } from "../code.js";
 import { type CallPlace, isEditable } from "../editable.js";
 import { type Checking, writeChecks } from "./checks.js";
 import { spellerAtCall, type TextOf } from "./context.js";
@@ -18,8 +19,11 @@ import { type Caching, MpiTarget } from "./mpi-target.js";
 import { perPeerArguments } from "./per-peer.js";
 import { arrayName } from "./places.js";
 import { RuntimeTarget } from "./runtime-target.js";
+import { type Speller } from "./speller.js";
 import type { Target } from "./target.js";
 import { Writer } from "./writer.js";
+
+const MAX_REPEATED_LENGTH = 50;
 
 export interface Emitting {
   readonly target: "runtime" | "mpi";
@@ -90,6 +94,22 @@ function shapeWord(layout: Layout): string {
   return layout.kind === "hvector" ? "slab" : layout.kind === "contiguous" ? "run" : "layout";
 }
 
+/** A type that a call would spell out twice gets a name. */
+function shareRepeatedTypes(replaced: Map<number, string[]>, writer: Writer, name: () => string): void {
+  const texts = [...replaced.values()].flat();
+  const repeated = texts.find(
+    (text, i) => /^pl_(?!listed)/.test(text) && text.length > MAX_REPEATED_LENGTH && texts.indexOf(text) < i,
+  );
+  if (repeated === undefined) return;
+  const shared = name();
+  writer.line(`MPI_Datatype ${shared} = ${repeated};`);
+  for (const [position, own] of replaced)
+    replaced.set(
+      position,
+      own.map((text) => (text === repeated ? shared : text)),
+    );
+}
+
 export function rewriteCall(
   place: CallPlace,
   emitting: Emitting,
@@ -121,7 +141,22 @@ export function rewriteCall(
     );
     return name;
   };
-  const speller = spellerAtCall(sites, { groupValue });
+  const totals = new Map<string, Code>();
+  const total = (sum: AtomOf<"sum">): Code => {
+    const known = totals.get(sum.key);
+    if (known) return known;
+    const name = fresh("copied");
+    const adder = new Writer({ ...writer.setting, speller: spellerAtCall(sites) });
+    adder.line(`int ${name} = 0;`);
+    adder.loop({ index: sum.binder, count: operand(sum, 1) }, () =>
+      adder.line(`${name} += ${adder.number(operand(sum, 0))};`),
+    );
+    preamble.push(...adder.before);
+    speller.reads.push(...adder.speller.reads);
+    totals.set(sum.key, word(name, [{ text: name, isPointer: false, varies: false }]));
+    return totals.get(sum.key) ?? word(name);
+  };
+  const speller: Speller = spellerAtCall(sites, { groupValue, total });
   const kept = new Set<number>();
   const original = (position: number): string => {
     const [expr, value = ZERO] = [call.expr.arguments[position], call.values[position]];
@@ -136,7 +171,7 @@ export function rewriteCall(
   };
   let current = first;
   const datatype = (): string => original(current.transfer.side.type ?? 0);
-  const writer = new Writer({ speller, facts: factsAt(call), datatype, fresh, mayFault: faultTest(sites) });
+  const writer: Writer = new Writer({ speller, facts: factsAt(call), datatype, fresh, mayFault: faultTest(sites) });
   const nameFor = (layout: Layout): string => {
     const array = arrayName(speller, itemsOf(layout).find(({ element }) => !element.inBuffer)?.at ?? ZERO);
     return `${/(\w+)\W*$/.exec(array.replace(/\[.*?\]/g, ""))?.[1] ?? "data"}_${shapeWord(layout)}`;
@@ -158,17 +193,19 @@ export function rewriteCall(
     const address = absolute ? "MPI_BOTTOM" : writer.address(layout, count);
     if (!isPlain) return [address, "1", type];
     // The user's count is kept, unless the loop computed it or two negative sizes could make it positive.
-    const own = call.expr.arguments[site.transfer.side.count ?? 0];
     const clamps = allAtoms([factsAt(call).simplify(count)]).filter(
       (atom) => atom.kind === "clamp" && asNumber(inThisBuild(operand(atom, 0))) === undefined,
     );
+    const own = call.expr.arguments[site.transfer.side.count ?? 0];
     const keeps =
       fillsCount &&
       !layout.element.handle &&
-      clamps.length <= 1 &&
       own &&
       !mentionedVariables(own).some((each) => speller.holders.avoid.has(each));
-    return [address, keeps ? original(site.transfer.side.count ?? 0) : writer.exactCount(count), type];
+    if (!keeps) return [address, writer.exactCount(count), type];
+    const text = original(site.transfer.side.count ?? 0);
+    const signs = and(...clamps.slice(1).map((atom) => positive(operand(atom, 0))));
+    return [address, clamps.length > 1 ? `${writer.test(signs)} ? ${text} : 0` : text, type];
   };
   const transfers = trace.transfers.filter((each) => each.call === call);
   const siteOf = (direction: string): Site | undefined =>
@@ -207,13 +244,13 @@ export function rewriteCall(
   } else if (mpi.roles[0] === "shared") {
     const [atRoot, elsewhere] = [sideArguments("send"), sideArguments("receive")];
     const isRoot = transfers.find(({ side }) => side.activeAt === "root")?.guard.at(-1) ?? ZERO;
+    const alternative = (text: string, position: number): string =>
+      `${position === 0 ? "(void *)" : ""}${/\?|^\(char/.test(text) ? `(${text})` : text}`;
     const test = atRoot.join() === elsewhere.join() ? "" : writer.test(isRoot);
     replace(
       [0, 1, 2],
       atRoot.map((text, i) =>
-        text === elsewhere[i]
-          ? text
-          : `${test} ? ${i === 0 ? "(void *)" : ""}(${text}) : ${i === 0 ? "(void *)" : ""}(${elsewhere[i]})`,
+        text === elsewhere[i] ? text : `${test} ? ${alternative(text, i)} : ${alternative(elsewhere[i] ?? "", i)}`,
       ),
     );
   } else {
@@ -223,6 +260,8 @@ export function rewriteCall(
       replace([side.buffer, side.count, side.type], sideArguments(side.direction));
   }
 
+  const layout = first.shape?.message.layout;
+  if (layout && emitting.target === "runtime") shareRepeatedTypes(replaced, writer, () => fresh(nameFor(layout)));
   const args = call.values.flatMap((_, position) =>
     (replaced.get(position) ?? [original(position)]).map((text, i, all) => ({
       text,

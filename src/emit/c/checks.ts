@@ -1,4 +1,5 @@
 /** Writes the run-time checks that a call's sites rest on, leaving out those that an earlier one implies. */
+import { groupBy } from "../../collections.js";
 import type { Check, Site } from "../../sites/site.js";
 import { and, type Condition, not, or, TRUE } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
@@ -24,10 +25,22 @@ export function strongest(conditions: readonly Condition[], facts: Facts): Condi
   return kept;
 }
 
-function excused({ condition, excuses }: Check, facts: Facts): Condition {
+function excusesFor({ condition, excuses }: Check, facts: Facts): Condition {
   const needed = excuses.filter((each) => !facts.refutes(each) && !facts.with(each).implies(condition));
-  const weakest = strongest(needed.map(not), facts).map(not);
-  return or(condition, ...weakest);
+  return or(...strongest(needed.map(not), facts).map(not));
+}
+
+/** `a || x` and `b || x` are written as `(a && b) || x`. */
+function excused(checks: readonly Check[], facts: Facts, given: Facts): Condition[] {
+  const all = checks.map((check) => ({ ...check, excuse: excusesFor(check, facts) }));
+  const kept = strongest(
+    all.map(({ condition, excuse }) => or(condition, excuse)),
+    given,
+  );
+  const needed = all.filter(({ condition, excuse }) => kept.some((each) => equal(each, or(condition, excuse))));
+  return [...groupBy(needed, ({ excuse }) => excuse.key).values()].map((group) =>
+    or(and(...group.map(({ condition }) => condition)), ...group.slice(0, 1).map(({ excuse }) => excuse)),
+  );
 }
 
 export interface Checking {
@@ -57,8 +70,9 @@ export function writeChecks(
   const given = (stops: boolean): Facts =>
     facts.with(...passed.filter((each) => each.stops || !stops).map(({ condition }) => condition));
 
-  const required = strongest(
-    checks.filter((check) => !stages(check) && !check.loops?.length).map((check) => excused(check, facts)),
+  const required = excused(
+    checks.filter((check) => !stages(check) && !check.loops?.length),
+    facts,
     given(true),
   );
   const assumed = strongest(

@@ -93,8 +93,9 @@ function walk(speller: Speller, start: Start): Walked {
     const [size] = sizeOf(of, ({ length }) => (length && speller.trace.lengths.get(length)) ?? ONE).terms;
     const { quotient, remainder } =
       size && size.atoms.length > 0 ? divideByTerm(rest, size) : { quotient: ZERO, remainder: rest };
-    rest = remainder;
-    return quotient;
+    const takesBytes = of.kind === "integer" && of.bits === 8;
+    rest = takesBytes ? ZERO : remainder;
+    return takesBytes ? add(quotient, remainder) : quotient;
   };
   const memberIn = (record: Type): (Atom & { kind: "offset" }) | undefined => {
     const offsets = rest.terms.flatMap((each) => (each.coefficient === 1 && each.atoms.length === 1 ? each.atoms : []));
@@ -109,7 +110,7 @@ function walk(speller: Speller, start: Start): Walked {
     if (of?.kind === "void") return { text: code.text, place: code, type: of, rest, bare: code };
     const member = memberIn(of ?? type);
     const field = member?.record.fields.find(({ name }) => name === member.field);
-    const arrow = of && indirect && isZero(index) && field;
+    const arrow = of && indirect && isZero(index) && field && !speller.indexes(of);
     if (of && !arrow) {
       bare = isZero(index) && code === start.code ? code : undefined;
       code = compose(Level.primary, Level.primary, code, "[", { ...speller.code(index), level: Level.primary }, "]");
@@ -124,7 +125,10 @@ function walk(speller: Speller, start: Start): Walked {
 }
 
 function bestWalk(speller: Speller, address: Poly): Walked | undefined {
-  return shortest(startsOf(speller, address).map((start) => attempt(() => walk(speller, start))));
+  const starts = startsOf(speller, address);
+  const best = shortest(starts.map((start) => attempt(() => walk(speller, start))));
+  // With a start but no way on from it, what is missing is in a subscript, and the walk says what.
+  return best ?? (starts[0] && walk(speller, starts[0]));
 }
 
 const typeAt = (speller: Speller, address: Poly): Type | undefined => bestWalk(speller, address)?.type;

@@ -1,4 +1,5 @@
 /** The edits that convert a set of sites, in one configuration. */
+import { groupBy } from "../../collections.js";
 import type { FunctionDef, Stmt, Unit, Variable } from "../../program/model.js";
 import { type Obstacle, refusal } from "../../safety/reasons.js";
 import type { Site } from "../../sites/site.js";
@@ -33,12 +34,6 @@ export interface Plan {
   /** For each unit that needs headers, their names and the offset of their first use. */
   readonly headers: ReadonlyMap<Unit, { readonly names: Set<string>; firstUse: number }>;
   readonly functions: ReadonlySet<FunctionDef>;
-}
-
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
-  return groups;
 }
 
 /** Statements that leave registers as a removed statement did. */
@@ -107,6 +102,7 @@ function namer(
 
 function unwritable(sites: readonly Site[], call: Call, error: unknown): Unplannable {
   if (!(error instanceof Unavailable)) throw error;
+  if (process.env.PLD) console.error(error);
   const isAboutPlace = /^(a place|an argument)/.test(error.what);
   return new Unplannable(
     sites,

@@ -1,7 +1,7 @@
 /** Writes symbolic values in C, in the words that are in scope at one place, or says that it cannot. */
 import type { IntegerType, Type, Variable } from "../../program/model.js";
 import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
-import { asInequality, type Condition, isConditionAtom, not } from "../../symbolic/build.js";
+import { asInequality, type Condition, isConditionAtom, not, substitute } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
 import { expand, inThisBuild, unfoldSizes } from "../../symbolic/forms.js";
 import {
@@ -22,6 +22,7 @@ import {
   multiply,
   negate,
   ofAtom,
+  ONE,
   plus,
   type Poly,
   scale,
@@ -29,6 +30,7 @@ import {
   ZERO,
 } from "../../symbolic/poly.js";
 import { baseOf, possibleBases } from "../../trace/bases.js";
+import { sizeOf } from "../../trace/places.js";
 import type { Trace } from "../../trace/trace.js";
 import { attempt, type Code, compose, joined, Level, type Read, ternary, Unavailable, word } from "../code.js";
 import { printPolynomial } from "../polynomial.js";
@@ -47,6 +49,8 @@ export interface SpellerSetting {
   readonly loose?: boolean;
   /** Declares a variable for a property of a communicator, and returns its name. */
   readonly groupValue?: (what: string, comm: Code) => string;
+  /** Declares a variable that a loop adds a sum up in. */
+  readonly total?: (sum: AtomOf<"sum">) => Code;
 }
 
 interface Leaf {
@@ -87,8 +91,9 @@ export class Speller {
   constructor(private readonly setting: SpellerSetting) {
     ({ trace: this.trace, holders: this.holders, mentioned: this.mentioned } = setting);
     this.loose = setting.loose ?? false;
-    const atoms = allAtoms(setting.vocabulary, (atom) => atom.kind !== "named" || !this.holders.holding(atom));
-    this.familiar = new Set(atoms.map(({ key }) => key));
+    const atoms = allAtoms(setting.vocabulary);
+    const written = allAtoms(setting.vocabulary, (atom) => atom.kind !== "named" || !this.holders.holding(atom));
+    this.familiar = new Set([...written, ...atoms.filter(({ kind }) => kind === "named")].map(({ key }) => key));
     this.names = atoms.filter(
       (atom): atom is AtomOf<"named"> => atom.kind === "named" && this.holders.holding(atom) !== undefined,
     );
@@ -102,6 +107,11 @@ export class Speller {
 
   varies(value: Poly): boolean {
     return atomsOf(value).some((atom) => [...atom.indices].some((key) => this.bound.has(key)));
+  }
+
+  /** Whether the site's code steps through an array of this record. */
+  indexes(type: Type): boolean {
+    return this.familiar.has(asAtom(type.kind === "record" ? sizeOf(type) : ZERO)?.key ?? "");
   }
 
   use(code: Code): string {
@@ -134,31 +144,49 @@ export class Speller {
   /** The value over atoms that each stand for a piece of text, in the best of the names on offer. */
   private inLeaves(original: Poly): Poly {
     const cost = (value: Poly): number => {
-      const text = attempt(() => this.print(this.resolve(value), {}).text);
+      const text = attempt(() => this.print(this.resolve(value), {}).text)
+        ?.replace(/\(MPI_Aint\)|[ ()]/g, "")
+        .replace(/\w+/g, "x");
+      const foreign = atomsOf(value).filter(({ key }) => !this.familiar.has(key)).length;
       return text === undefined
         ? Infinity
-        : text.length + FOREIGN_COST * atomsOf(value).filter(({ key }) => !this.familiar.has(key)).length;
+        : text.length + FOREIGN_COST * foreign + Math.min(Math.abs(constantTerm(value)), 9) / 10;
     };
-    let best = unfoldSizes(original);
+    let best = this.withTotals(unfoldSizes(original));
+    const related = new Set(allAtoms([best, expand(best)]).map(({ key }) => key));
+    const names = this.names.filter((name) => allAtoms([ofAtom(name)]).some(({ key }) => related.has(key)));
     let bestCost: number | undefined;
-    for (const name of this.names) {
-      for (const definition of [operand(name, 0), expand(ofAtom(name))].filter(
-        (each) => asNumber(each) === undefined,
-      )) {
+    const consider = (other: Poly): void => {
+      if (!equal(other, best) && cost(other) < (bestCost ??= cost(best))) [best, bestCost] = [other, cost(other)];
+    };
+    for (const name of names) {
+      const definitions = [operand(name, 0), expand(ofAtom(name))].filter(
+        (each) => asNumber(inThisBuild(each)) === undefined,
+      );
+      for (const definition of definitions.slice(0, 1)) consider(substitute(best, new Map([[name.key, definition]])));
+      for (const definition of definitions) {
         for (const lead of leadingTerms(definition)) {
           const { quotient, remainder } = divide(best, definition, lead);
-          if (isZero(quotient)) continue;
-          const folded = add(multiply(quotient, ofAtom(name)), remainder);
-          const foldedCost = cost(folded);
-          if (foldedCost < (bestCost ??= cost(best))) [best, bestCost] = [folded, foldedCost];
+          consider(add(multiply(quotient, ofAtom(name)), remainder));
         }
       }
     }
     return this.resolve(best);
   }
 
+  /** Uses the variables in which the source has added something up. */
+  private withTotals(value: Poly): Poly {
+    return this.holders.all.reduce((rest, { variable, value: held }) => {
+      const lead = held.terms.find(({ atoms }) => atoms.some(({ kind }) => kind === "sum"));
+      if (!lead || variable.type.kind !== "integer" || this.holders.avoid.has(variable)) return rest;
+      const { quotient, remainder } = divide(rest, held, lead);
+      return isZero(quotient)
+        ? rest
+        : add(multiply(quotient, this.leaf(this.variable(variable), variable.type)), remainder);
+    }, value);
+  }
+
   private print(value: Poly, { inBytes, compared }: Style): Code {
-    const keys = [...this.leaves.keys()];
     const leafOf = (atom: Atom): Leaf => this.leaves.get(atom.key) ?? { code: word("?") };
     const types = atomsOf(value).map((atom) => leafOf(atom).type);
     const isUnsigned = (type: Type | undefined): type is IntegerType =>
@@ -187,9 +215,11 @@ export class Speller {
       ),
       ...factors,
     ];
+    const sortKey = (atom: Atom): string => `${leafOf(atom).code.reads.length > 0 ? 0 : 1}${leafOf(atom).code.text}`;
+    const ranked = atomsOf(value).sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1));
     const style = {
       leaf,
-      rank: (atom: Atom) => keys.indexOf(atom.key) + (leafOf(atom).code.reads.length > 0 ? 0 : 1e6),
+      rank: (atom: Atom) => ranked.findIndex(({ key }) => key === atom.key),
       factors: usable.filter((each) => each.terms.length > 1 && atomsOf(each).every(({ key }) => own.has(key))),
       widen: this.trace.multipliesWide || inBytes ? wide : undefined,
     };
@@ -205,6 +235,7 @@ export class Speller {
 
   private resolve(value: Poly): Poly {
     return mapAtoms(unfoldSizes(value), (atom) => {
+      if (this.leaves.has(atom.key)) return undefined;
       let result = this.resolved.get(atom.key);
       if (!result) {
         this.resolved.set(atom.key, new Unavailable(this.describe(atom)));
@@ -282,6 +313,7 @@ export class Speller {
         if (atom.stored) return this.resolve(atom.stored);
         break;
       case "size":
+        if (asNumber(expand(ofAtom(atom))) === 1 && /char/.test(atom.type.spelling ?? "char")) return ONE;
         return this.leaf(word(`sizeof(${this.typeText(atom.type)})`), SIZE);
       case "offset":
         return this.leaf(word(`offsetof(${this.typeText(atom.record)}, ${atom.field})`), SIZE);
@@ -317,6 +349,9 @@ export class Speller {
           atom.type,
         );
       }
+      case "sum":
+        if (this.setting.total && !this.varies(ofAtom(atom))) return this.leaf(this.setting.total(atom));
+        break;
       case "unknown":
         if (["rank", "size", "neighbours"].includes(atom.id) && this.setting.groupValue) {
           const comm = this.code(first());
@@ -361,7 +396,7 @@ export class Speller {
     };
     if (isZero(left)) return relation(negate(variable), "<", plus(subtract(leaves, variable), 1));
     const right = subtract(left, leaves);
-    const isStrict = constantTerm(right) === 1 && (strictIfNeat || right.terms.length > 1);
+    const isStrict = strictIfNeat || (constantTerm(right) === 1 && right.terms.length > 1);
     return isStrict ? relation(left, ">", plus(right, -1)) : relation(left, ">=", right);
   }
 

@@ -27,8 +27,13 @@ function splitCall(text: string): { head: string; parts: string[] } | undefined 
 
 /** Breaks a nested constructor over lines. `margin` is the white space that reaches the column where it starts. */
 export function wrapped(text: string, margin: string, newline: string): string {
-  const call = columns(margin) + text.length > WIDTH ? splitCall(text) : undefined;
-  if (!call?.parts.some((part) => part.includes("pl_"))) return text;
+  if (columns(margin) + text.length <= WIDTH) return text;
+  const [, test, then = "", otherwise = ""] = /^(.+?) \? (pl_block\(.*\)) : (pl_block\([^?]*\))$/.exec(text) ?? [];
+  const branch = (mark: string, part: string): string =>
+    `${newline}${margin}  ${mark} ${wrapped(part, `${margin}    `, newline)}`;
+  if (test && splitCall(then) && splitCall(otherwise)) return test + branch("?", then) + branch(":", otherwise);
+  const call = splitCall(text);
+  if (!call?.head.startsWith("pl_")) return text;
   const inner = margin + " ".repeat(call.head.length);
   return (
     call.head +
@@ -139,7 +144,12 @@ export function callEdit(text: string, place: CallPlace, call: NewCall, fresh: (
       (_, tabs: string, added: string) =>
         `${tabs}${wrapped(added, indent + unit + indentUnit(text).repeat(tabs.length), newline)};`,
     );
-  const lines = [...before.map(wrap), head + main + tail, ...after];
+  const wrapDeclaration = (line: string): string =>
+    line.replace(
+      /^(MPI_Datatype \w+ = )(pl_.*);$/,
+      (_, name: string, type: string) => `${name}${wrapped(type, indent + unit + " ".repeat(name.length), newline)};`,
+    );
+  const lines = [...before.map(wrap).map(wrapDeclaration), head + main + tail, ...after];
   return {
     file,
     start,

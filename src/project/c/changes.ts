@@ -1,8 +1,9 @@
 /** Turns the plans for several files into changes: their edits, the `#include` lines, and packlift.h itself. */
 import { dirname, join, relative, sep } from "node:path";
+import { groupBy } from "../../collections.js";
 import { classifyHeader, packliftHeader } from "../../emit/c/header.js";
 import { includeEdit } from "../../emit/c/includes.js";
-import { groupBy } from "../../emit/c/plan.js";
+
 import { type Edit, tidied } from "../../emit/edits.js";
 import type { AnalysisOptions, FileChange, Problem } from "../../types.js";
 import type { Workspace } from "../../workspace.js";

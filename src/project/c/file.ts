@@ -19,7 +19,7 @@ export const MAX_CONFIGURATIONS = 16;
 /** The macros that must be pinned before a site's verdict stands. None if it has no fix whatever they are. */
 function macrosOf(site: Site): string[] {
   const { trace, obstacles } = site;
-  if (obstacles.some(({ level, macros }) => level === "none" && !macros?.length) || !site.shape) return [];
+  if (obstacles.some(({ level, macros }) => level === "none" && !macros?.length)) return [];
   const { from, to } = exposure(site);
   const involved = trace.visits
     .filter(({ before, after }) => after.order >= from && before.order <= to)

@@ -1,4 +1,5 @@
 /** Analyses C files, reading the rest of their project as context. */
+import { memoised } from "../../collections.js";
 import type { Emitting } from "../../emit/c/call.js";
 import { Unplannable } from "../../emit/c/plan.js";
 import { Lines } from "../../files/text.js";
@@ -17,24 +18,15 @@ import { FileAnalysis, type Merged } from "./file.js";
 import { explainSite, findingOf, type Locate } from "./findings.js";
 import { Neighbours, ProjectIndex } from "./neighbours.js";
 
-function memoised<Value>(compute: (key: string) => Value): (key: string) => Value {
-  const known = new Map<string, Value>();
-  return (key) => {
-    const value = known.get(key) ?? compute(key);
-    known.set(key, value);
-    return value;
-  };
-}
-
 class CAnalysis implements Analysis {
   readonly findings: Finding[] = [];
   readonly problems: Problem[] = [];
   private readonly owners = new Map<Finding, { file: FileAnalysis; key: string }>();
   private readonly frontEnd: CFrontEnd;
   private readonly emitting: Emitting;
-  private readonly read = memoised((file) => this.workspace.read(file) ?? "");
-  private readonly linesOf = memoised((file) => new Lines(this.read(file)));
-  private readonly indexOf = memoised((root) => new ProjectIndex(this.workspace, root));
+  private readonly read = memoised((file: string) => this.workspace.read(file) ?? "");
+  private readonly linesOf = memoised((file: string) => new Lines(this.read(file)));
+  private readonly indexOf = memoised((root: string) => new ProjectIndex(this.workspace, root));
   private readonly locate: Locate = (file, offset) => this.linesOf(file).positionOf(offset);
 
   constructor(
