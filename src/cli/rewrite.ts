@@ -25,8 +25,8 @@ function applyUninterrupted(changes: readonly FileChange[]): void {
     process.once(signal, () => process.kill(process.pid, signal));
   }
   applyChanges(changes);
-  // A pending signal is delivered only if the event loop takes another turn.
-  setTimeout(() => undefined);
+  // A pending signal is delivered only if the event loop takes another whole turn.
+  setImmediate(() => setImmediate(() => undefined));
 }
 
 function printPatch(changes: readonly FileChange[]): void {

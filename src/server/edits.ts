@@ -6,18 +6,22 @@ import { fileOf } from "./analyses.js";
 
 /** One edit, and so one step to undo. Its versions make the editor refuse it once a document has moved on. */
 export function workspaceEditOf(changes: readonly FileChange[], documents: TextDocuments<TextDocument>): WorkspaceEdit {
-  const documentChanges = changes.flatMap(({ file, before, edits }) => {
-    const open = documents.all().find(({ uri }) => fileOf(uri) === file);
-    const uri = open?.uri ?? URI.file(file).toString();
-    const text = TextDocument.create(uri, "", 0, before ?? "");
-    const edit = TextDocumentEdit.create(
-      { uri, version: open?.version ?? null },
+  const openDocument = (file: string): TextDocument | undefined =>
+    documents.all().find(({ uri }) => fileOf(uri) === file);
+  const uriOf = (file: string): string => openDocument(file)?.uri ?? URI.file(file).toString();
+  const creations = changes
+    .filter(({ before }) => before === undefined)
+    .map(({ file }) => CreateFile.create(uriOf(file)));
+  const textEdits = changes.map(({ file, before = "", edits }) => {
+    const text = TextDocument.create(uriOf(file), "", 0, before);
+    return TextDocumentEdit.create(
+      { uri: text.uri, version: openDocument(file)?.version ?? null },
       edits.map(({ start, end, text: newText }) => ({
         range: { start: text.positionAt(start), end: text.positionAt(end) },
         newText,
       })),
     );
-    return before === undefined ? [CreateFile.create(uri), edit] : [edit];
   });
-  return { documentChanges };
+  // VS Code undoes text edits together only if no creation comes between them.
+  return { documentChanges: [...creations, ...textEdits] };
 }

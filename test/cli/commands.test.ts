@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { CLI, Project, REPOSITORY } from "./project.js";
-import { FACE, LOOP, NO_FIX, NO_TRANSFER, SAFE, TWO_SAFE, UNSAFE } from "./sources.js";
+import { FACE, LOOP, NEEDS_HEADER, NO_FIX, NO_TRANSFER, SAFE, TWO_SAFE, UNSAFE } from "./sources.js";
 
 describe("check", () => {
   it("shows the source, the layout and a summary, and writes nothing", () => {
@@ -28,11 +28,11 @@ describe("check", () => {
   });
 
   it("passes -I, -D and -U on as a compiler would", () => {
-    const source = `#include "gate.h"\n#if OPEN\n${SAFE}#endif\n`;
-    const project = new Project({ "src/halo.c": source, "elsewhere/gate.h": "#define OPEN (LEVEL > 1)\n" });
-    expect(project.findings("-Ielsewhere", "-DLEVEL=2")).toHaveLength(1);
-    expect(project.findings("-I", "elsewhere", "-D", "LEVEL=1")).toHaveLength(0);
-    expect(project.findings("-Ielsewhere", "-DLEVEL=2", "-ULEVEL")).toHaveLength(0);
+    const project = new Project({ "src/halo.c": NEEDS_HEADER, "elsewhere/fetch.h": "#define FETCH(x) CONVERT(x)\n" });
+    const isSafe = (...flags: string[]): boolean => project.findings(...flags).some(({ fix }) => fix === "safe");
+    expect(isSafe("-Ielsewhere", "-DCONVERT(x)=x")).toBe(true);
+    expect(isSafe("-I", "elsewhere", "-D", "CONVERT(x)=2*x")).toBe(false);
+    expect(isSafe("-Ielsewhere", "-DCONVERT(x)=x", "-UCONVERT")).toBe(false);
   });
 
   it("uses colour and a progress bar on a terminal only", () => {

@@ -23,6 +23,12 @@ void receive_listed(double *u, const int *index, int n, int west) {
 /** Line 6 changes the source before it is sent. */
 export const NO_FIX = SAFE.replace("send_column", "send_old_column").replace(LOOP, `${LOOP}\n  u[1] = 0;`);
 
+/** Has a safe fix only if FETCH, from fetch.h, is seen to be a plain copy. */
+export const NEEDS_HEADER = SAFE.replace("\n\n", '\n#include "fetch.h"\n').replace(
+  "u[j * nx + 1]",
+  "FETCH(u[j * nx + 1])",
+);
+
 export const NO_TRANSFER = `#include <mpi.h>
 
 void copy_column(double *out, const double *u, int nx, int ny) {

@@ -14,6 +14,7 @@ const USER_SETTINGS = {
   "extensions.autoCheckUpdates": false,
   "files.autoSave": "off",
   "git.enabled": false,
+  "remote.autoForwardPorts": false,
   "typescript.disableAutomaticTypeAcquisition": true,
   "workbench.colorTheme": "Default Dark Modern",
   "workbench.enableExperiments": false,

@@ -93,23 +93,18 @@ it("draws a loop's layout beside the code, at the sizes that the user sets", asy
 
 it("fixes a C loop in one step that can be undone, and the saved program gives the same result", async () => {
   const expected = await runStencil();
-  const applyFix = async (): Promise<void> => {
-    await editor.open("stencil.c");
-    await editor.warnings.first().waitFor();
-    await editor.goToLine(PACKING_LINE);
-    await editor.showQuickFix(FIX);
-    await editor.page.keyboard.press("Enter");
-    // VS Code saves the files of an edit that spans several.
-    await expect.poll(() => saved("stencil.c"), PATIENCE).toContain("pl_sendrecv(");
-    await expect.poll(() => saved("packlift.h"), PATIENCE).toContain("pl_sendrecv");
-  };
-
-  await applyFix();
+  await editor.open("stencil.c");
+  await editor.warnings.first().waitFor();
+  await editor.goToLine(PACKING_LINE);
+  await editor.showQuickFix(FIX);
+  await editor.page.keyboard.press("Enter");
+  // VS Code saves the files of an edit that spans several.
+  await expect.poll(() => saved("stencil.c"), PATIENCE).toContain("pl_sendrecv(");
+  await expect.poll(() => saved("packlift.h"), PATIENCE).toContain("pl_sendrecv");
   expect(expected).toMatch(/^checksum \d/);
   expect(await runStencil()).toBe(expected);
 
   await editor.page.keyboard.press("Control+z");
-  await editor.page.getByRole("button", { name: /^Undo in 2 Files/ }).click();
   await expect.poll(() => fs.existsSync(inProject("packlift.h")), PATIENCE).toBe(false);
   await editor.open("stencil.c");
   await editor.page.keyboard.press("Control+s");

@@ -6,7 +6,7 @@ import { readConfig } from "../../src/lint/config.js";
 import { SettingsError } from "../../src/lint/json-file.js";
 import { RULES } from "../../src/lint/rules.js";
 import { CLI, Project, REPOSITORY } from "../cli/project.js";
-import { SAFE, UNSAFE } from "../cli/sources.js";
+import { NEEDS_HEADER, SAFE, UNSAFE } from "../cli/sources.js";
 
 describe("packlift.json through the CLI", () => {
   it("chooses the files, and its excludes hold even for a file that is named", () => {
@@ -20,13 +20,14 @@ describe("packlift.json through the CLI", () => {
   });
 
   it("gives flags and the header's folder relative to itself, however it is saved", () => {
-    const config = '\ufeff{\r\n// für MPI\r\n"includeDirs": ["inc"], "defines": ["LEVEL=2"], "headerDir": "inc",\r\n}';
+    const config =
+      '\ufeff{\r\n// für MPI\r\n"includeDirs": ["inc"], "defines": ["CONVERT(x)=x"], "headerDir": "inc",\r\n}';
     const project = new Project({
       "packlift.json": Buffer.from(config, "utf16le"),
-      "inc/gate.h": "#define OPEN (LEVEL > 1)\n",
-      "src/halo.c": `#include "gate.h"\n#if OPEN\n${SAFE}#endif\n`,
+      "inc/fetch.h": "#define FETCH(x) CONVERT(x)\n",
+      "src/halo.c": NEEDS_HEADER,
     });
-    expect(project.findings("-DLEVEL=1")).toEqual([]);
+    expect(project.findings("-DCONVERT(x)=2*x").filter(({ fix }) => fix !== "none")).toEqual([]);
     expect(project.run(process.execPath, [CLI, "rewrite"], { cwd: "src" }).status).toBe(0);
     expect(project.read("src/halo.c")).toContain("pl_send(");
     expect(project.list().filter((name) => name.endsWith("packlift.h"))).toEqual(["inc/packlift.h"]);

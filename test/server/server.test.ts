@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { type CodeAction, DiagnosticSeverity } from "vscode-languageserver";
 import { Project } from "../cli/project.js";
-import { NO_FIX, NO_TRANSFER, SAFE, TWO_SAFE, TYPESCRIPT, UNSAFE } from "../cli/sources.js";
+import { NEEDS_HEADER, NO_FIX, NO_TRANSFER, SAFE, TWO_SAFE, TYPESCRIPT, UNSAFE } from "../cli/sources.js";
 import { Client, linesRange } from "./client.js";
 
 const LOOP_LINE = linesRange(5);
@@ -31,11 +31,11 @@ describe("diagnostics", () => {
   });
 
   it("follow an unsaved header, and clear when the document closes", async () => {
-    const client = await Client.start(new Project({ "gate.h": "#define OPEN 0\n" }));
-    expect(await client.type("halo.c", `#include "gate.h"\n#if OPEN\n${SAFE}#endif\n`)).toEqual([]);
+    const client = await Client.start(new Project({ "fetch.h": "#define FETCH(x) (2 * x)\n" }));
+    expect(await client.type("halo.c", NEEDS_HEADER)).not.toMatchObject([{ severity: DiagnosticSeverity.Warning }]);
     const updated = client.nextDiagnostics("halo.c");
-    await client.type("gate.h", "#define OPEN 1\n");
-    expect(await updated).toHaveLength(1);
+    await client.type("fetch.h", "#define FETCH(x) x\n");
+    expect(await updated).toMatchObject([{ severity: DiagnosticSeverity.Warning }]);
     const cleared = client.nextDiagnostics("halo.c");
     await client.connection.sendNotification("textDocument/didClose", { textDocument: { uri: client.uri("halo.c") } });
     expect(await cleared).toEqual([]);
