@@ -1,5 +1,6 @@
 /** From files to findings. Only the front ends and the printers know a language. */
 import { combineAnalyses } from "./lint/combine.js";
+import { isScriptFile, needsAnalysis } from "./project/ts/screen.js";
 import type { Analysis, AnalysisOptions } from "./types.js";
 import type { Workspace } from "./workspace.js";
 
@@ -23,6 +24,11 @@ export async function analyzeFiles(
   if (cFiles.length > 0) {
     const { analyzeC } = await import("./project/c/index.js");
     parts.push({ files: cFiles, analysis: analyzeC(cFiles, workspace, options, hooks) });
+  }
+  const scripts = files.filter(isScriptFile);
+  if (scripts.some((file) => needsAnalysis(file, workspace))) {
+    const { analyzeScripts } = await import("./project/ts/index.js");
+    parts.push({ files: scripts, analysis: analyzeScripts(scripts, workspace, options, hooks) });
   }
   return combineAnalyses(parts);
 }

@@ -1,0 +1,158 @@
+/** Prints the statements that replace a loop. */
+import { ts } from "ts-morph";
+import type { Input } from "../../frontend/ts/inputs.js";
+import { containerOf, contains, oneLine } from "../../frontend/ts/syntax.js";
+import { type Call, naturalAdvance, type Part, polysOfCall, type Update } from "../../sites/ts/call.js";
+import type { Side, Step } from "../../sites/ts/side.js";
+import { inputsOf, type Plan } from "../../sites/ts/site.js";
+import { equal, filterTerms, isZero, negate, ONE, type Poly, subtract } from "../../symbolic/poly.js";
+import { Level, within } from "../code.js";
+import { printNumber, type Vocabulary } from "./numbers.js";
+import type { Style } from "./style.js";
+
+const CALLS = { element: "copyLoop", subarray: "setSubarrays", slice: "setSlices", copy: "copyBuffers" } as const;
+
+/** Text, or a bracketed list that can be broken into a line for each item. */
+export type Doc = string | { readonly open: string; readonly items: readonly Doc[]; readonly close: string };
+
+export const called = (name: string, items: readonly Doc[]): Doc => ({ open: `${name}(`, items, close: ")" });
+const list = (items: readonly Doc[]): Doc => ({ open: "[", items, close: "]" });
+const flat = (doc: Doc): string =>
+  typeof doc === "string" ? doc : `${doc.open}${doc.items.map(flat).join(", ")}${doc.close}`;
+
+/** Leading tabs stand for levels. `room` is what is left of the line, and `unit` the width of a level. */
+export function linesOf(doc: Doc, end: string, room: number, unit: number, style: Style): string[] {
+  if (typeof doc === "string" || flat(doc).length + end.length <= room) return [`${flat(doc)}${end}`];
+  const items = doc.items.flatMap((item, i) =>
+    linesOf(item, i < doc.items.length - 1 ? "," : style.trailingComma, room - unit, unit, style),
+  );
+  return [doc.open, ...items.map((line) => `\t${line}`), `${doc.close}${end}`];
+}
+
+export class CallPrinter {
+  private readonly words: Vocabulary;
+  /** A declaration from the loop's head that is written where it is used, as the call's first operand. */
+  private readonly inlined: ts.VariableDeclaration | undefined;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly runtime: (name: string) => string,
+    private readonly style: Style,
+  ) {
+    const { traced, call, guards } = plan;
+    const [kept] = traced.nest.kept;
+    const [first, ...others] = polysOfCall(call);
+    const input = first && traced.numbers.asInput(first);
+    const isOnlyUse = (each: Input): boolean =>
+      !traced.numbers.inputsOf(...others).includes(each) &&
+      inputsOf(plan).every(
+        (other) => other === each || !new RegExp(`\\b${each.key.replaceAll("$", "\\$")}\\b`).test(other.text),
+      );
+    this.inlined =
+      input &&
+      input.key === kept?.name.getText() &&
+      guards.length === 0 &&
+      !kept.getText().includes("//") &&
+      isOnlyUse(input)
+        ? kept
+        : undefined;
+    const value = this.inlined?.initializer;
+    this.words = { runtime, input: (each) => (value && each === input ? oneLine(value.getText()) : each.text) };
+  }
+
+  number(poly: Poly, level: number = Level.conditional): string {
+    return within(printNumber(this.plan.traced, poly, this.words), level);
+  }
+
+  counts(counts: Part["own"]): Doc {
+    return list(counts.map(({ count }) => this.number(count)));
+  }
+
+  side(side: Side): Doc {
+    const { call } = this.plan;
+    const { arrays, view, offset, advance } = side;
+    const names = arrays.map(({ text }) => text);
+    const [only = ""] = names;
+    const array = view
+      ? called(this.runtime("viewed"), [
+          only,
+          `${this.style.quote}${view.type}${this.style.quote}`,
+          ...(view.littleEndian ? [view.littleEndian.text] : []),
+        ])
+      : names.length > 1
+        ? list(names)
+        : only;
+    if (!advance)
+      return called(this.runtime("strided"), [
+        array,
+        this.number(offset),
+        list(side.steps.map((step) => this.step(step))),
+      ]);
+    const rest = !equal(advance, naturalAdvance(call, side)) ? [offset, advance] : isZero(offset) ? [] : [offset];
+    return called(this.runtime("packed"), [array, ...rest.map((each) => this.number(each))]);
+  }
+
+  /** The lines, and whether they declare a name that the code around them might already have. */
+  statements(room: number, unit: number): { lines: string[]; needsBlock: boolean } {
+    const { traced, call, guards } = this.plan;
+    const { script, node, kept } = traced.nest;
+    const { style } = this;
+    const declared = kept.filter((each) => each !== this.inlined);
+    const head = declared.map((each) => `const ${each.getText()}${style.semicolon}`);
+    const copy = linesOf(this.invocation(call), style.semicolon, room - (guards.length > 0 ? unit : 0), unit, style);
+    const test = guards.map((count) => `${this.number(count, Level.sum)} > 0`).join(" && ");
+    const guarded = guards.length > 0 ? [`if (${test}) {`, ...copy.map((line) => `\t${line}`), "}"] : copy;
+    const updates = call.updates.map((update) => `${this.update(update)}${style.semicolon}`);
+    const needsBlock = declared.some(({ name }) =>
+      script
+        .named(name.getText())
+        .some(
+          (each) => !contains(node, each) && (contains(containerOf(node), each) || ts.isSourceFile(containerOf(node))),
+        ),
+    );
+    return { lines: [...head, ...guarded, ...updates], needsBlock };
+  }
+
+  private invocation(call: Call): Doc {
+    const [only, second] = call.parts;
+    const counts = this.counts(call.shared);
+    if (only && !second)
+      return called(this.runtime(CALLS[call.method]), [
+        counts,
+        ...(call.length ? [this.number(call.length)] : []),
+        this.side(only.from),
+        this.side(only.to),
+      ]);
+    return called(this.runtime("copyEach"), [
+      counts,
+      ...call.parts.map(({ own, from, to }) => list([this.counts(own), this.side(from), this.side(to)])),
+    ]);
+  }
+
+  private step(step: Step): Doc {
+    switch (step.kind) {
+      case "stride":
+        return step.running ? called(this.runtime("running"), [this.number(step.by)]) : this.number(step.by);
+      case "offsets":
+        return called(this.runtime("listed"), [list(step.values.map((each) => this.number(each)))]);
+      case "nextArray":
+        return this.runtime("nextArray");
+      case "listed": {
+        const rest = !isZero(step.first) ? [step.scale ?? ONE, step.first] : step.scale ? [step.scale] : [];
+        return called(this.runtime(step.once ? "listedOnce" : "listed"), [
+          step.list.text,
+          ...rest.map((each) => this.number(each)),
+        ]);
+      }
+    }
+  }
+
+  private update({ survivor: { symbol }, value }: Update): string {
+    const { numbers } = this.plan.traced;
+    const own = filterTerms(value, (each) => numbers.asInput({ key: "", terms: [each] })?.key === symbol.name);
+    if (isZero(own)) return `${symbol.name} = ${this.number(value)}`;
+    const change = subtract(value, own);
+    const isDown = change.terms.every(({ coefficient }) => coefficient < 0);
+    return `${symbol.name} ${isDown ? "-=" : "+="} ${this.number(isDown ? negate(change) : change)}`;
+  }
+}

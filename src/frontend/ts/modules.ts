@@ -1,0 +1,87 @@
+/** How a file can import the runtime, and whether a function could still see that import when it runs. */
+import { ts } from "ts-morph";
+import type { Script } from "./script.js";
+import { ancestorsOf, asMethodCall, bareText, operatorOf, wrapped } from "./syntax.js";
+
+/** A classic script can import nothing, and its top-level names are global. */
+export type ModuleStyle = "import" | "require" | "script";
+
+export function moduleStyle(script: Script, packageType: unknown): ModuleStyle {
+  const { file, source } = script;
+  const isExported = (each: ts.Statement): boolean =>
+    ts.canHaveModifiers(each) && (ts.getModifiers(each) ?? []).some(({ kind }) => kind === ts.SyntaxKind.ExportKeyword);
+  const hasModuleSyntax = source.statements.some(
+    (each) =>
+      ts.isImportDeclaration(each) ||
+      ts.isExportDeclaration(each) ||
+      ts.isExportAssignment(each) ||
+      ts.isImportEqualsDeclaration(each) ||
+      isExported(each),
+  );
+  if (hasModuleSyntax || /\.(mjs|[cm]ts)$/.test(file)) return "import";
+  if (file.endsWith(".cjs")) return "require";
+  if (script.named("importScripts").length > 0) return "script";
+  if (packageType === "module") return "import";
+  const commonNames = ["require", "module", "exports"].flatMap((name) => script.named(name));
+  // A file that asks `typeof module` is also loaded where there is none.
+  const isUniversal = commonNames.some(({ parent }) => ts.isTypeOfExpression(parent) || ts.isParameter(parent));
+  return commonNames.length > 0 && !isUniversal && /\.jsx?$/.test(file) ? "require" : "script";
+}
+
+/** Methods and functions of browser drivers, worker pools and GPU libraries that run a function from its text. */
+const SHIPPERS =
+  /^(String|\$*eval(uate\w*)?|execute(Async)?Script|addInitScript|waitForFunction|createKernel\w*|exec|greenlet|useWorker|workerize)$/;
+
+function becomesText(use: ts.Node): boolean {
+  const node = wrapped(use);
+  const { parent } = node;
+  if (ts.isPropertyAccessExpression(parent))
+    return parent.expression === node ? parent.name.text === "toString" : becomesText(parent);
+  if (ts.isTemplateSpan(parent) || (ts.isBinaryExpression(parent) && ["+", "+="].includes(operatorOf(parent))))
+    return true;
+  if (ts.isArrayLiteralExpression(parent)) {
+    const user = wrapped(parent).parent;
+    return (
+      ts.isNewExpression(user) || (ts.isPropertyAccessExpression(user) && ["join", "map"].includes(user.name.text))
+    );
+  }
+  if (!ts.isCallExpression(parent) || parent.expression === node) return false;
+  return (
+    SHIPPERS.test(asMethodCall(parent)?.name ?? bareText(parent.expression)) ||
+    bareText(parent.expression).endsWith("toString.call")
+  );
+}
+
+function nameOf(node: ts.Node): ts.Identifier | undefined {
+  const { parent } = wrapped(node);
+  const holder = ts.isBinaryExpression(parent)
+    ? parent.left
+    : ts.isVariableDeclaration(parent) || ts.isPropertyAssignment(parent)
+      ? parent.name
+      : ts.getNameOfDeclaration(node as ts.Declaration);
+  const name = holder && ts.isPropertyAccessExpression(holder) ? holder.name : holder;
+  return name && ts.isIdentifier(name) ? name : undefined;
+}
+
+/** Where a function or class around the node is turned into text. `stringified` names those that other files turn. */
+export function shippedAt(script: Script, node: ts.Node, stringified: (name: string) => boolean): ts.Node | undefined {
+  const shipped = (value: ts.Node, name: ts.Identifier | undefined, seen: readonly string[]): ts.Node | undefined => {
+    if (ts.isExpression(value) && becomesText(value)) return value;
+    if (!name || seen.includes(name.text)) return undefined;
+    if (stringified(name.text)) return name;
+    for (const use of script.nodes.filter(
+      (each) => ts.isIdentifier(each) && each.text === name.text && each !== name,
+    )) {
+      const { parent } = use;
+      const alias = ts.isVariableDeclaration(parent) && parent.initializer === use ? nameOf(use) : undefined;
+      const found = shipped(use, alias, [...seen, name.text]);
+      if (found) return found;
+    }
+    return undefined;
+  };
+  for (const each of ancestorsOf(node).filter((around) => ts.isFunctionLike(around) || ts.isClassLike(around))) {
+    const found = shipped(each, nameOf(each), []);
+    if (found) return found;
+  }
+  return undefined;
+}

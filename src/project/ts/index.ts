@@ -1,0 +1,168 @@
+/** The analysis of TypeScript and JavaScript files. */
+import { editsOf } from "../../emit/ts/rewrite.js";
+import { explainLayout } from "../../explain/explain.js";
+import { Lines } from "../../files/text.js";
+import { candidatesIn } from "../../frontend/ts/candidates.js";
+import { parse, Scripts } from "../../frontend/ts/load.js";
+import { type ModuleStyle, moduleStyle, shippedAt } from "../../frontend/ts/modules.js";
+import type { Script } from "../../frontend/ts/script.js";
+import { descendants } from "../../frontend/ts/syntax.js";
+import type { Hooks } from "../../pipeline.js";
+import { type Obstacle, refusal } from "../../safety/reasons.js";
+import { findSites } from "../../sites/ts/find.js";
+import type { Site } from "../../sites/ts/site.js";
+import { type Transfer, transferNear } from "../../sites/ts/transfers.js";
+import type {
+  Analysis,
+  AnalysisOptions,
+  Explanation,
+  FileChange,
+  Finding,
+  LoopDatatype,
+  Problem,
+  Rewrite,
+} from "../../types.js";
+import type { Workspace } from "../../workspace.js";
+import { describedEnd, findingOf } from "./findings.js";
+import { explained } from "./layout.js";
+import { dependencyNote, manifestOf } from "./manifest.js";
+import { mayHoldCopyLoop } from "./screen.js";
+
+interface Owner {
+  readonly site: Site;
+  readonly transfer: Transfer | undefined;
+  readonly module: ModuleStyle;
+}
+
+const REQUIRES_MODULE = "require() can load an ES module, as from Node 20.19 on and in bundlers";
+
+function problemOf(file: string, error: unknown): Problem {
+  const { message } = error as Error;
+  if (error instanceof SyntaxError) return { severity: "note", file, message: `skipped, since ${message}` };
+  if (error instanceof RangeError && message.includes("call stack"))
+    return { severity: "error", file, message: "is nested too deeply to be analysed" };
+  const isOurs = error instanceof TypeError || error instanceof RangeError;
+  if (isOurs && process.env.PACKLIFT_DEBUG) throw error;
+  return {
+    severity: "error",
+    file,
+    message: isOurs ? `internal error: ${message}; please report this` : message.replace(`${file}: `, ""),
+  };
+}
+
+class ScriptAnalysis implements Analysis {
+  readonly findings: Finding[] = [];
+  readonly problems: Problem[] = [];
+  private readonly owners = new Map<Finding, Owner>();
+  /** The files in which each name is followed by `.toString()`. */
+  private readonly stringified = new Map<string, Set<string>>();
+
+  constructor(
+    files: readonly string[],
+    private readonly workspace: Workspace,
+    private readonly options: AnalysisOptions,
+    private readonly hooks: Hooks,
+  ) {
+    const texts = new Map<string, string>();
+    for (const file of files) this.guarded(file, () => this.screen(file, texts));
+    const scripts = new Scripts(texts, workspace);
+    for (const file of files) {
+      hooks.onFile?.(file);
+      if (texts.has(file)) this.guarded(file, () => this.analyse(scripts.load(file)));
+    }
+  }
+
+  rewrite(findings: readonly Finding[]): Rewrite {
+    const wanted = [...this.owners].filter(([finding]) => finding.fix !== "none" && findings.includes(finding));
+    const changes: FileChange[] = [];
+    const fixed: Finding[] = [];
+    const problems = new Map<string, Problem>();
+    for (const [{ file }, { site, module }] of new Map(wanted.map((each) => [each[0].file, each])).values()) {
+      const own = wanted.filter(([finding]) => finding.file === file);
+      try {
+        changes.push({
+          file,
+          before: site.script.text,
+          edits: editsOf(
+            site.script,
+            own.flatMap(([, owner]) => owner.site.plan ?? []),
+            module,
+          ),
+        });
+        fixed.push(...own.map(([finding]) => finding));
+        const note = dependencyNote(file, this.workspace);
+        if (note) problems.set(note.file, note);
+      } catch (error) {
+        problems.set(file, problemOf(file, error));
+      }
+    }
+    return { changes, fixed, problems: [...problems.values()] };
+  }
+
+  explain(finding: Finding, sizes?: Readonly<Record<string, number>>): Explanation {
+    const owner = this.owners.get(finding);
+    if (!owner?.site.plan) return { passes: [], sample: undefined };
+    return explainLayout(explained(owner.site.plan, describedEnd(owner.site, owner.transfer)), sizes);
+  }
+
+  /** A loop with no call already has a finding of its own. */
+  datatypesAt(): readonly LoopDatatype[] {
+    return [];
+  }
+
+  private guarded(file: string, work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      this.problems.push(problemOf(file, error));
+    }
+  }
+
+  /** Parsing a file alone is far cheaper than finding its types. */
+  private screen(file: string, texts: Map<string, string>): void {
+    const text = this.workspace.read(file) ?? "";
+    for (const [, name = ""] of text.matchAll(/(?<![\w$])([\w$]+)\.toString\(\)/g))
+      this.stringified.set(name, (this.stringified.get(name) ?? new Set<string>()).add(file));
+    if (mayHoldCopyLoop(text) && candidatesIn(descendants(parse(file, text))).length > 0) texts.set(file, text);
+  }
+
+  private analyse(script: Script): void {
+    const lines = new Lines(script.text);
+    const module = moduleStyle(script, manifestOf(script.file, this.workspace)?.fields.type);
+    for (const found of findSites(script)) {
+      const [candidate] = found.candidates;
+      const transfer = candidate && transferNear(script, found.loop, candidate.source, candidate.target);
+      const obstacles = [...found.obstacles, ...(found.plan ? this.placeObstacles(found, module, lines) : [])];
+      const site = {
+        ...found,
+        obstacles,
+        assumptions: module === "require" ? [...found.assumptions, REQUIRES_MODULE] : found.assumptions,
+      };
+      const finding = findingOf(site, transfer, lines);
+      this.findings.push(finding);
+      this.owners.set(finding, { site, transfer, module });
+    }
+  }
+
+  /** What stands in the way because of where the loop is, whatever it does. */
+  private placeObstacles({ script, loop }: Site, module: ModuleStyle, lines: Lines): Obstacle[] {
+    const { file } = script;
+    const span = script.spanOf(loop);
+    if (this.hooks.ignored?.(file, lines.positionOf(span.start).line))
+      return [refusal("cannot-edit", span, "an ignored loop")];
+    if (module === "script") return [refusal("cannot-import", span, "the file is not a module")];
+    const shipped = shippedAt(script, loop, (name) =>
+      [...(this.stringified.get(name) ?? [])].some((other) => other !== file),
+    );
+    return shipped ? [refusal("cannot-import", script.spanOf(shipped), "the loop's function is turned into text")] : [];
+  }
+}
+
+export function analyzeScripts(
+  files: readonly string[],
+  workspace: Workspace,
+  options: AnalysisOptions,
+  hooks: Hooks,
+): Analysis {
+  return new ScriptAnalysis(files, workspace, options, hooks);
+}

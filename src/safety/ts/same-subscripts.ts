@@ -1,0 +1,149 @@
+/**
+ * The call must give the loop's subscripts. Polynomials are equal over exact numbers, which leaves NaN and fractions that
+ * round. Each input is tried as each of those, and the spelling that gets the most of them right is kept.
+ */
+import type { Input } from "../../frontend/ts/inputs.js";
+import { isWhole } from "../../frontend/ts/kinds.js";
+import { type Call, countsOf, sidesOf, type Spelling, withSpelling } from "../../sites/ts/call.js";
+import type { Traced } from "../../sites/ts/traced.js";
+import { scramble } from "../../symbolic/evaluate.js";
+import { asNumber } from "../../symbolic/poly.js";
+import { missingFact, type Obstacle } from "../reasons.js";
+import { type Replay, replayCall, replayLoop, type Values } from "./replay.js";
+
+export interface Checked {
+  readonly call: Call;
+  readonly facts: readonly Obstacle[];
+  readonly assumptions: readonly string[];
+}
+
+interface Trial {
+  readonly input?: Input;
+  readonly kind: "whole" | "NaN" | "half" | "rounding";
+  readonly values: Values;
+}
+
+const SPELLINGS: readonly (readonly [Spelling, Spelling])[] = [
+  ["product", "product"],
+  ["counter", "product"],
+  ["product", "counter"],
+  ["counter", "counter"],
+];
+
+/** Whole values for which every loop makes a few turns, if the search finds some. */
+function busyValues({ numbers }: Traced, call: Call): Values | undefined {
+  const chosen = new Map<Input, number>();
+  const values: Values = (input) => chosen.get(input) ?? 3 + (scramble(input.key) % 2);
+  const counts = countsOf(call).filter((count) => asNumber(count) === undefined);
+  for (let round = 0; round < 2000; round++) {
+    const idle = counts.find(
+      (count) => !(numbers.value(count, values) > 1 && numbers.value(count, values) <= 4 + round / 100),
+    );
+    if (!idle) return values;
+    const inputs = numbers.inputsOf(idle);
+    const random = scramble(`${round}`);
+    const input = inputs[random % inputs.length];
+    if (input) chosen.set(input, 1 + ((random >>> 8) % 2 ** (2 + ((random >>> 28) % 13))));
+  }
+  return undefined;
+}
+
+function trialsOf(traced: Traced, busy: Values): Trial[] {
+  const small = [1, 2, 3, 4].map((seed): Trial => ({
+    kind: "whole",
+    values: ({ key, kind, value }) =>
+      value === undefined ? (scramble(`${seed}${key}`) % 5) - (kind === "size" ? 0 : 1) : 1 + (scramble(key) % 4),
+  }));
+  const odd = [...traced.nest.inputs.values()].flatMap((input) => {
+    const trial = (kind: Trial["kind"], value: number): Trial => ({
+      input,
+      kind,
+      values: (each) => (each === input ? value : busy(each)),
+    });
+    if (isWhole(input.kind)) return [];
+    const fractions =
+      input.kind === "rounded"
+        ? []
+        : [
+            trial("half", busy(input) + 0.5),
+            ...[0.1, 1 / 3, 0.7].map((part) => trial("rounding", busy(input) + part)),
+            trial("rounding", 0.3),
+          ];
+    return input.value === undefined ? [trial("NaN", NaN), ...fractions] : fractions;
+  });
+  return [{ kind: "whole", values: busy }, ...small, ...odd];
+}
+
+function agree(loop: Replay, call: Replay, same: (a: number, b: number) => boolean): boolean {
+  const isCut = loop.isCut || call.isCut;
+  if (
+    !isCut &&
+    (loop.copies.length !== call.copies.length || loop.finals.some((value, i) => !same(value, call.finals[i] ?? NaN)))
+  )
+    return false;
+  return loop.copies.slice(0, call.copies.length).every((copy, i) =>
+    copy.every((field, j) => {
+      const other = call.copies[i]?.[j];
+      return typeof field === "number" && typeof other === "number" ? same(field, other) : field === other;
+    }),
+  );
+}
+
+const identical = (a: number, b: number): boolean => a === b || Object.is(a, b);
+
+/** Two subscripts that are far from whole miss the array alike. */
+const equallyMissing = (a: number, b: number): boolean =>
+  identical(a, b) || (Math.abs(a - b) < 1e-6 && Math.abs(a - Math.round(a)) > 1e-6);
+
+export function sameSubscripts(traced: Traced, draft: Call): Checked {
+  const { nest, numbers } = traced;
+  const busy = busyValues(traced, draft) ?? nest.script.refuse("irregular-loop", nest.node);
+  const trials = trialsOf(traced, busy).map((trial) => ({ ...trial, expected: replayLoop(nest, draft, trial.values) }));
+  const stepped = numbers.inputsOf(
+    ...sidesOf(draft).flatMap(({ steps }) =>
+      steps
+        .slice(0, draft.parts[0]?.copies[0]?.levels.length)
+        .flatMap((step) => (step.kind === "stride" ? [step.by] : [])),
+    ),
+  );
+  let best: { call: Call; failed: Trial[]; cost: number } | undefined;
+  for (const [from, to] of SPELLINGS) {
+    const call = withSpelling(traced, draft, from, to);
+    const failed = trials.filter(
+      ({ input, values, expected }) =>
+        !agree(
+          expected,
+          replayCall(numbers, call, values),
+          input && stepped.includes(input) ? identical : equallyMissing,
+        ),
+    );
+    const cost = failed.reduce(
+      (total, { kind, input }) => total + (kind !== "rounding" ? 100 : input?.kind === "inexact" ? 1 : 0),
+      0,
+    );
+    if (!best || cost < best.cost) best = { call, failed, cost };
+    if (cost === 0) break;
+  }
+  if (!best || best.failed.some(({ kind }) => kind === "whole"))
+    return nest.script.refuse("internal-error", nest.node, "the call does not copy the loop's elements");
+  const { call, failed } = best;
+  // A run that was cut short has not seen every step, and so vouches for nothing.
+  const doubtful = trials[0]?.expected.isCut ? trials.filter(({ input }) => input && stepped.includes(input)) : failed;
+  const facts = doubtful.flatMap(({ input, kind }) =>
+    input && (kind !== "rounding" || input.kind === "inexact")
+      ? [missingFact("number-range", nest.script.spanOf(input.node), `${input.text} is a whole number`)]
+      : [],
+  );
+  const rounding = [
+    ...new Set(
+      failed.flatMap(({ input, kind }) =>
+        input && kind === "rounding" && input.kind !== "inexact" ? [input.text] : [],
+      ),
+    ),
+  ];
+  return {
+    call,
+    facts,
+    assumptions: rounding.length > 0 ? [`no fraction that rounds, such as 0.1, is in ${rounding.join(", ")}`] : [],
+  };
+}

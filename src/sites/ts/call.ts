@@ -1,0 +1,168 @@
+/** Puts the copies of a nest together as one call of the runtime, followed by the updates of counters that live on. */
+import type { Method } from "../../frontend/ts/copies.js";
+import { isWhole } from "../../frontend/ts/kinds.js";
+import type { Survivor } from "../../frontend/ts/nest.js";
+import { ancestorsOf, containerOf, contains } from "../../frontend/ts/syntax.js";
+import { isPrivate } from "../../frontend/ts/variables.js";
+import { asNumber, equal, integer, ONE, type Poly } from "../../symbolic/poly.js";
+import { ts } from "ts-morph";
+import { advanceOf, polysOfSide, rolled, type Side, sideOf } from "./side.js";
+import type { Copy, Level, Traced } from "./traced.js";
+
+type Count = Pick<Level, "count" | "turns">;
+
+/** An assignment, in loops of its own inside those that the call's parts share. */
+export interface Part {
+  readonly own: readonly Count[];
+  readonly from: Side;
+  readonly to: Side;
+  readonly copies: readonly Copy[];
+}
+
+export interface Update {
+  readonly survivor: Survivor;
+  readonly value: Poly;
+}
+
+export interface Call {
+  readonly method: Method;
+  readonly shared: readonly Count[];
+  /** With one part, it has no loops of its own. */
+  readonly parts: readonly Part[];
+  readonly length: Poly | undefined;
+  readonly updates: readonly Update[];
+}
+
+function partOf(traced: Traced, copies: readonly Copy[], depth: number): Part | undefined {
+  const [first] = copies;
+  const isAlike = ({ levels, method, length }: Copy): boolean =>
+    levels.at(-1) === first?.levels.at(-1) && method === first?.method && length?.key === first.length?.key;
+  if (!first || !copies.every(isAlike)) return undefined;
+  const from = rolled(copies.map((copy) => sideOf(traced, copy, copy.from)));
+  const to = rolled(copies.map((copy) => sideOf(traced, copy, copy.to)));
+  const statements = copies.length > 1 ? [{ count: integer(copies.length), turns: integer(copies.length) }] : [];
+  return from && to && { own: [...first.levels.slice(depth), ...statements], from, to, copies };
+}
+
+/** Takes as many statements into each part as it can hold. Those in one inner loop cannot be parted. */
+function partsOf(traced: Traced, depth: number): Part[] {
+  const { copies, nest } = traced;
+  const parts: Part[] = [];
+  for (let start = 0; start < copies.length;) {
+    let part: Part | undefined;
+    for (let end = copies.length; end > start && !part; end--) {
+      const inner = copies[end - 1]?.levels[depth];
+      if (!inner || inner !== copies[end]?.levels[depth]) part = partOf(traced, copies.slice(start, end), depth);
+    }
+    parts.push(
+      part ??
+        nest.script.refuse(
+          "irregular-subscript",
+          copies[start]?.node ?? nest.node,
+          "the inner loop",
+          "has statements with different steps",
+        ),
+    );
+    start += part?.copies.length ?? 0;
+  }
+  return parts;
+}
+
+function updatesOf(traced: Traced): Update[] {
+  const { nest, numbers } = traced;
+  const { script, node } = nest;
+  const all = nest.survivors.map((survivor) => ({ survivor, value: traced.finalValue(survivor) }));
+  // The counter that a loop tests goes into the other updates, and so changes last.
+  const readers = ({ survivor }: Update): number =>
+    all.filter(({ value }) => numbers.inputsOf(value).some(({ key }) => key === survivor.symbol.name)).length;
+  const updates = all.toSorted((a, b) => readers(a) - readers(b));
+  const isCaught = ancestorsOf(node).some((each) => ts.isTryStatement(each) && contains(containerOf(node), each));
+  for (const [position, { survivor, value }] of updates.entries()) {
+    const { symbol, reader } = survivor;
+    const earlier = updates.slice(0, position).map((each) => each.survivor.symbol.name);
+    const inputs = numbers.inputsOf(value);
+    // If the copy throws, the update has not run, and only a handler or another function could tell.
+    const isSeenMidway = isCaught || !isPrivate(script, symbol, node);
+    const mayThrow = traced.copies.some(({ method, from, to }) => method !== "element" || from.view || to.view);
+    // With no turn the loop adds nothing, where no turns times NaN is NaN.
+    const mayBeNaN = value.terms.some(
+      ({ atoms }) =>
+        atoms.length > 1 && !isWhole(numbers.kindOf({ key: "", terms: [{ coefficient: 1, atoms, key: "" }] })),
+    );
+    if (
+      !numbers.isSteady(value) ||
+      (isSeenMidway && mayThrow) ||
+      mayBeNaN ||
+      inputs.some(({ key }) => earlier.includes(key))
+    )
+      script.refuse("counter-read", reader, symbol.name);
+  }
+  return updates.filter(({ survivor, value }) => numbers.asInput(value)?.key !== survivor.symbol.name);
+}
+
+export function callOf(traced: Traced): Call {
+  const { copies, nest, numbers } = traced;
+  const [first] = copies;
+  if (!first) return nest.script.refuse("irregular-loop", nest.node);
+  const shared = first.levels.filter((level) => copies.every(({ levels }) => levels.includes(level)));
+  const parts = partsOf(traced, shared.length);
+  const { method, length } = first;
+  if (parts.length > 1 && copies.some((copy) => copy.method !== "element"))
+    nest.script.refuse("irregular-subscript", nest.node, "the loop", "copies rows in more than one way");
+  if (length && !numbers.isSteady(length)) nest.script.refuse("irregular-subscript", first.node, "the length of a row");
+  const updates = updatesOf(traced);
+  const [only] = parts;
+  if (only && parts.length === 1)
+    return { method, shared: [...shared, ...only.own], parts: [{ ...only, own: [] }], length, updates };
+  return { method, shared, parts, length, updates };
+}
+
+/** What `packed` moves by unless it is told. */
+export const naturalAdvance = ({ length }: Call, { view }: Side): Poly =>
+  length ?? (view ? integer(Number(view.type.replace(/\D+/, "")) / 8) : ONE);
+
+/** A product and a running counter differ for NaN and for fractions that round, so there are two ways to write a side. */
+export type Spelling = "product" | "counter";
+
+function spelled(traced: Traced, call: Call, part: Part, side: Side, spelling: Spelling): Side {
+  const advance = advanceOf(side, [...call.shared, ...part.own]);
+  const isNatural = advance && equal(advance, naturalAdvance(call, side));
+  // Steps that count turns are clumsy to write.
+  const isShorter =
+    advance &&
+    asNumber(advance) !== undefined &&
+    side.steps.some((step) => step.kind === "stride" && asNumber(step.by) === undefined);
+  if (advance && (spelling === "counter" || isShorter || (isNatural && isWhole(traced.numbers.kindOf(advance)))))
+    return { ...side, advance };
+  if (spelling === "product") return side;
+  return {
+    ...side,
+    steps: side.steps.map((step) =>
+      step.kind === "stride" && !isWhole(traced.numbers.kindOf(step.by)) ? { ...step, running: true } : step,
+    ),
+  };
+}
+
+export function withSpelling(traced: Traced, call: Call, from: Spelling, to: Spelling): Call {
+  return {
+    ...call,
+    parts: call.parts.map((part) => ({
+      ...part,
+      from: spelled(traced, call, part, part.from, from),
+      to: spelled(traced, call, part, part.to, to),
+    })),
+  };
+}
+
+export const sidesOf = ({ parts }: Call): Side[] => parts.flatMap(({ from, to }) => [from, to]);
+
+export const countsOf = ({ shared, parts }: Call): Poly[] =>
+  [...shared, ...parts.flatMap(({ own }) => own)].map(({ count }) => count);
+
+/** Every number that the call computes. */
+export const polysOfCall = (call: Call): Poly[] => [
+  ...countsOf(call),
+  ...(call.length ? [call.length] : []),
+  ...sidesOf(call).flatMap(polysOfSide),
+  ...call.updates.map(({ value }) => value),
+];

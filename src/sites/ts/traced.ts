@@ -1,0 +1,205 @@
+/** Traces a nest, and reads its counts and copies off the trace. */
+import type { ts } from "ts-morph";
+import type { Method } from "../../frontend/ts/copies.js";
+import type { CopyMark, LoopMark, Nest, Survivor, View } from "../../frontend/ts/nest.js";
+import { Flow } from "../../program/flow.js";
+import type { Variable } from "../../program/model.js";
+import { type Neighbourhood, Program } from "../../program/program.js";
+import { type Atom, operand } from "../../symbolic/atom.js";
+import { rewriter } from "../../symbolic/build.js";
+import {
+  asAtom,
+  asNumber,
+  atomsOf,
+  dependsOn,
+  divideByTerm,
+  integer,
+  isZero,
+  linearIn,
+  negate,
+  plus,
+  type Poly,
+  subtract,
+  term,
+  ZERO,
+} from "../../symbolic/poly.js";
+import { type Access, type Env, isAccess, type Loop, type Visit } from "../../trace/events.js";
+import { type Trace, traceFunction } from "../../trace/trace.js";
+import { Numbers } from "./numbers.js";
+
+export interface Level {
+  readonly index: Atom;
+  /** The loop runs while its index is less than this, which may be a fraction. */
+  readonly count: Poly;
+  /** How often that is. */
+  readonly turns: Poly;
+}
+
+export interface Place {
+  readonly array: Poly;
+  readonly index: Poly;
+  readonly view: View | undefined;
+}
+
+export interface Copy {
+  readonly node: ts.Node;
+  /** Outermost first. */
+  readonly levels: readonly Level[];
+  readonly method: Method;
+  readonly from: Place;
+  readonly to: Place;
+  /** Of a row. */
+  readonly length: Poly | undefined;
+  /** The read of what an element copy stores. */
+  readonly read: Read | undefined;
+  /** The number of reads before its write. */
+  readonly order: number;
+}
+
+export interface Read extends Place {
+  readonly node: ts.Node;
+  readonly levels: readonly Level[];
+  readonly order: number;
+}
+
+const ALONE: Neighbourhood = {
+  mentioning: () => [],
+  defining: () => [],
+  hasMain: () => false,
+  unreadable: () => undefined,
+};
+
+export class Traced {
+  readonly numbers: Numbers;
+  readonly copies: readonly Copy[];
+  private readonly trace: Trace;
+  private readonly levels = new Map<Loop, Level>();
+  /** By the name of the constant that stands for them in the model. */
+  private readonly turns = new Map<string, Poly>();
+
+  constructor(readonly nest: Nest) {
+    const { definition, script } = nest;
+    this.numbers = new Numbers(nest.inputs);
+    this.trace = traceFunction(definition, new Flow(new Program(definition.unit, ALONE)));
+    const { visits } = this.trace;
+    // A loop's step can be the turns of one inside it, so the inner ones come first.
+    const bodies = visits.filter(({ parent }) => parent && nest.loops.has(parent.statement));
+    for (const body of bodies.sort((a, b) => b.before.loops.length - a.before.loops.length)) this.measure(body);
+    this.copies = visits.flatMap((visit) => {
+      const mark = nest.copies.get(visit.statement);
+      return mark ? [this.copyAt(visit, mark)] : [];
+    });
+    if (this.copies.length !== nest.copies.size || this.copies.length === 0) script.refuse("irregular-loop", nest.node);
+    const used = new Set(this.copies.map(({ read }) => read?.node));
+    for (const { node, view } of nest.reads.values())
+      if (view && !used.has(node)) script.refuse("loop-has-effects", node, "reads a value that it does not copy");
+  }
+
+  /** What the loop leaves in a variable. */
+  finalValue({ variable }: Survivor): Poly {
+    return this.valueIn(this.trace.visits[0]?.after.env, variable);
+  }
+
+  /** Sums that the source multiplies by. */
+  get factors(): Poly[] {
+    return this.trace.factors.map((each) => this.opened(each)).filter((each) => this.numbers.isSteady(each));
+  }
+
+  /** The read that an atom stands for. */
+  readOf(atom: Atom | undefined): Read | undefined {
+    if (atom?.kind !== "load" || atom.type.kind !== "integer") return undefined;
+    const { name } = atom.type;
+    const mark = this.nest.reads.get(name);
+    const size = atomsOf(operand(atom, 0)).find((each) => each.kind === "size" && each.name === name);
+    const event = this.trace.events.find(
+      (each): each is Access => isAccess(each) && each.type?.kind === "integer" && each.type.name === name,
+    );
+    if (!mark || !event) return undefined;
+    const { quotient, remainder } = size
+      ? divideByTerm(operand(atom, 0), term(1, [size]))
+      : { quotient: ZERO, remainder: operand(atom, 0) };
+    return { ...mark, array: remainder, index: quotient, levels: this.levelsOf(event.loops), order: event.order };
+  }
+
+  private opened(poly: Poly): Poly {
+    return rewriter((atom, rewrite) => {
+      if (atom.kind === "named") return rewrite(operand(atom, 0));
+      const inner = atom.kind === "clamp" ? asAtom(operand(atom, 0)) : atom;
+      return inner?.kind === "constant" ? this.turns.get(inner.name) : undefined;
+    })(poly);
+  }
+
+  private valueIn(env: Env | undefined, variable: Variable): Poly {
+    const value = env?.get(variable);
+    return value ? this.opened(value) : this.nest.script.refuse("irregular-loop", this.nest.node);
+  }
+
+  private levelsOf(loops: readonly Loop[]): Level[] {
+    return loops.map((loop) => this.levels.get(loop) ?? this.nest.script.refuse("irregular-loop", this.nest.node));
+  }
+
+  private measure({ before, parent }: Visit): void {
+    const [loop, mark] = [before.loops.at(-1), parent && this.nest.loops.get(parent.statement)];
+    if (!loop || !mark) return;
+    const count = this.countOf(
+      mark,
+      this.valueIn(before.env, mark.lower),
+      this.valueIn(before.env, mark.upper),
+      loop.index,
+    );
+    const turns = this.numbers.turns(count);
+    this.levels.set(loop, { index: loop.index, count, turns });
+    this.turns.set(mark.turns, turns);
+  }
+
+  /** `start + i * step < end` is `i < (end - start) / step` for any numbers, as long as the step is positive. */
+  private countOf({ node, operator }: LoopMark, lower: Poly, upper: Poly, index: Atom): Poly {
+    const { numbers, nest } = this;
+    const line = linearIn(subtract(upper, lower), index);
+    if (!line || isZero(line.slope)) return nest.script.refuse("irregular-loop", node);
+    if (!numbers.isSteady(line.rest) || !numbers.isSteady(line.slope))
+      nest.script.refuse("irregular-subscript", node, "the number of turns");
+    const isBackwards = operator === "!=" && (numbers.known(line.slope) ?? 0) > 0;
+    const [room, step] = isBackwards ? [negate(line.rest), line.slope] : [line.rest, negate(line.slope)];
+    const size = numbers.known(step);
+    if (size === undefined && operator === "<") {
+      const start = dependsOn(upper, index) ? undefined : linearIn(lower, index)?.rest;
+      return start && numbers.isSteady(start) && numbers.isSteady(upper)
+        ? numbers.trips(start, upper, step)
+        : numbers.trips(ZERO, room, step);
+    }
+    // A `!=` test that is stepped over never ends, unless the body throws.
+    const mayThrow =
+      [...nest.copies.values()].some(({ view, source }) => view ?? source.method !== "element") ||
+      [...nest.reads.values()].some(({ view }) => view);
+    if (size === undefined || !(size > 0) || (operator === "!=" && mayThrow))
+      return nest.script.refuse("irregular-loop", node);
+    if (!Number.isInteger(size * 1024))
+      return operator === "<" && !dependsOn(upper, index)
+        ? numbers.trips(subtract(upper, room), upper, step)
+        : nest.script.refuse("irregular-loop", node);
+    const [fixedRoom, fixedStep] = [asNumber(room), asNumber(step)];
+    if (fixedRoom !== undefined && fixedStep !== undefined)
+      return integer(operator === "<=" ? Math.floor(fixedRoom / fixedStep) + 1 : Math.ceil(fixedRoom / fixedStep));
+    return operator === "<=" ? plus(numbers.floor(numbers.quotient(room, step)), 1) : numbers.quotient(room, step);
+  }
+
+  private copyAt({ after }: Visit, { node, array, index, view, source }: CopyMark): Copy {
+    const value = (variable: Variable): Poly => this.valueIn(after.env, variable);
+    const shared = {
+      node,
+      levels: this.levelsOf(after.loops),
+      method: source.method,
+      to: { array: value(array), index: value(index), view },
+      order: after.order,
+    };
+    if (source.method !== "element") {
+      const from = { array: value(source.array), index: value(source.start), view: undefined };
+      return { ...shared, from, length: subtract(value(source.end), from.index), read: undefined };
+    }
+    const read =
+      this.readOf(asAtom(value(source.value))) ??
+      this.nest.script.refuse("not-a-copy", node, "stores a value from an earlier turn");
+    return { ...shared, from: read, length: undefined, read };
+  }
+}
