@@ -8,7 +8,7 @@ import type { FileChange, Finding, FixLevel, LayoutSample } from "../types.js";
 import { type Markup, markup } from "./html-markup.js";
 import { STYLE } from "./html-style.js";
 import { planeView, volumeView } from "./html-views.js";
-import { captionOf, legendOf, picturesOf, subscripted } from "./picture.js";
+import { captionOf, legendOf, NO_PICTURE, picturesOf, subscripted } from "./picture.js";
 import type { ExplainedFinding } from "./selection.js";
 
 const LIMITS = { columns: 36, rows: 36, planes: 24 };
@@ -64,7 +64,7 @@ function findingView(report: Report, { finding, passes, sample }: ExplainedFindi
 <p>${finding.message}</p>
 ${sourceView(report, finding.file, finding.line, lastLineOf(finding))}
 ${finding.layout !== null && markup`<h2>Layout</h2><p><code>${finding.layout}</code></p>`}
-${sample && sampleView(sample, finding)}
+${sample ? sampleView(sample, finding) : finding.layout !== null && markup`<p class="muted">${NO_PICTURE}</p>`}
 ${conditionsView(report, finding, cwd)}
 ${steps.length > 0 && markup`<h2>Passes</h2><table>${steps}</table>`}
 ${changes.length > 0 && markup`<h2>Diff</h2>${changes.map((change) => changeView(change, cwd))}`}

@@ -34,6 +34,8 @@ export interface PictureLimits {
   readonly planes: number;
 }
 
+export const NO_PICTURE = "There is no picture: at these sizes the layout is empty, too large, or not known.";
+
 const FLAT_ROW_LENGTH = 16;
 
 export function coordinatesOf(index: number, shape: readonly number[]): number[] {

@@ -7,6 +7,7 @@ import {
   type ArrayPicture,
   captionOf,
   legendOf,
+  NO_PICTURE,
   picturesOf,
   type Plane,
   positionLabel,
@@ -106,7 +107,7 @@ export function explainAsText(
   const texts = explained.map(({ finding, passes, sample }) => {
     const sections = [
       style.passes ? listPasses(passes, style.color) : [],
-      sample ? drawSample(sample, finding, canvas) : [],
+      sample ? drawSample(sample, finding, canvas) : finding.layout === null ? [] : [NO_PICTURE],
     ];
     const body = sections.filter((lines) => lines.length > 0).flatMap((lines) => ["", ...lines]);
     return formatViolation(report, finding, style) + body.map((line) => `${line && INDENT + line}\n`).join("");

@@ -99,8 +99,10 @@ export async function analyze(paths: readonly string[] = [], options: AnalyzeOpt
     const { rules } = configs.of(path.dirname(violation.file));
     return isFinding(violation) ? levelOfFinding(violation, rules) : (rules["unused-ignore"] ?? "note");
   };
+  const touchesExcluded = ({ loops, call }: Finding): boolean =>
+    [...loops, call].some((part) => part && isExcluded(part.file));
   const active = analysis.findings
-    .filter((finding) => settingOf(finding) !== "off" && !finding.loops.some(({ file }) => isExcluded(file)))
+    .filter((finding) => settingOf(finding) !== "off" && !touchesExcluded(finding))
     .sort(byPosition);
   const usedComments = new Set(analysis.findings.flatMap(commentsOn));
   // Where the analysis gave up, a comment may well be needed.

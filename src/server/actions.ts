@@ -33,17 +33,18 @@ function insertion(report: Report, file: string, edit: FileChange["edits"][numbe
   return [{ file, before: report.linesOf(file).text, edits: [edit] }];
 }
 
-function offersForFinding(snapshot: Snapshot, finding: Finding): Offer[] {
+function offersForFinding(snapshot: Snapshot, finding: Finding, isOneOfSeveral: boolean): Offer[] {
   const { report } = snapshot;
   const diagnostic = diagnosticOf(snapshot, finding);
   const common = { kind: CodeActionKind.QuickFix, diagnostics: diagnostic ? [diagnostic] : [] };
   const { file, line } = finding.loops.find((loop) => loop.file === snapshot.file) ?? finding.loops[0] ?? finding;
+  const prefix = isOneOfSeveral ? `Line ${line}: ` : "";
   const fix: Offer = {
-    action: { ...common, title: fixTitle(finding), isPreferred: finding.fix === "safe" },
+    action: { ...common, title: prefix + fixTitle(finding), isPreferred: finding.fix === "safe" },
     changes: () => changesFor(report, [finding]),
   };
   const ignore: Offer = {
-    action: { ...common, title: "Ignore this loop" },
+    action: { ...common, title: `${prefix}Ignore this loop` },
     changes: () => insertion(report, file, ignoreCommentEdit(file, report.linesOf(file), line)),
   };
   return finding.fix === "none" ? [ignore] : [fix, ignore];
@@ -97,7 +98,7 @@ export function offersAt(snapshot: Snapshot, range: Range, only: readonly string
 
   const offers: Offer[] = [];
   if (isWanted(CodeActionKind.QuickFix)) {
-    offers.push(...here.flatMap((finding) => offersForFinding(snapshot, finding)));
+    offers.push(...here.flatMap((finding) => offersForFinding(snapshot, finding, here.length > 1)));
     if (safe.length > 1 && fixableFindings(here).length > 0) offers.push(fixAll(CodeActionKind.QuickFix));
   }
   if (isWanted(FIX_ALL) && safe.length > 0) offers.push(fixAll(FIX_ALL));

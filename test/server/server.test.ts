@@ -62,7 +62,7 @@ describe("actions", () => {
     await client.type("my halo.c", source);
     const [fix] = await client.actions("my halo.c", LOOP_LINE);
     expect(fix).toMatchObject({ title: "Replace the loop with a datatype", isPreferred: true });
-    expect(fix?.edit?.documentChanges).toContainEqual({ kind: "create", uri: client.uri("packlift.h") });
+    expect(fix?.edit?.documentChanges).toMatchObject([{ kind: "create", uri: client.uri("packlift.h") }, {}, {}]);
     expect(project.list()).toEqual(["my halo.c"]);
     project.packlift("rewrite");
     for (const name of ["my halo.c", "packlift.h"]) expect(client.textAfter(fix, name)).toBe(project.read(name));
@@ -77,6 +77,18 @@ describe("actions", () => {
     expect(others).toEqual([]);
     expect(client.textAfter(fixAll, "halo.c").match(/for \(.*/g)).toEqual([
       "for (int k = 0; k < n; k++) u[index[k]] = in[k];",
+    ]);
+  });
+
+  it("name their lines where a selection holds several loops", async () => {
+    const client = await Client.start(new Project());
+    await client.type("halo.c", TWO_SAFE);
+    expect((await client.actions("halo.c", linesRange(1, 13), ["quickfix"])).map(({ title }) => title)).toEqual([
+      "Line 5: Replace the loop with a datatype",
+      "Line 5: Ignore this loop",
+      "Line 11: Replace the loop with a datatype",
+      "Line 11: Ignore this loop",
+      "Apply all safe packlift fixes in this file",
     ]);
   });
 
