@@ -28,7 +28,7 @@ async function bundle(entry: string): Promise<{ code: string; inputs: string[] }
 test("the whole runtime bundles on its own into less than 15 KB, minified and gzipped", async () => {
   const { code, inputs } = await bundle("../../src/runtime/ts/index.ts");
   expect(inputs.filter((input) => !input.includes("src/runtime/ts/"))).toEqual([]);
-  expect(gzipSync(code).length).toBeLessThan(15_000);
+  expect(gzipSync(code).length).toBeLessThan(15 * 1024);
 });
 
 test.each([

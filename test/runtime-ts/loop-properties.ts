@@ -233,7 +233,7 @@ function compare(random: Random, build: (world: World) => Case): void {
 export function copyLoopMatchesLoop(random: Random, small = false): void {
   compare(random, (world) => {
     const counts = small
-      ? world.random.list(world.random.integer(1, 2), () => world.number(world.random.integer(1, 6)))
+      ? world.random.list(world.random.integer(1, 3), () => world.number(world.random.integer(1, 6)))
       : world.counts(world.random.integer(1, 4));
     const [from, to] = [world.operand(counts), world.operand(counts)];
     return {

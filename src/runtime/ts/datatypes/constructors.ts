@@ -134,7 +134,7 @@ export function subarray(
     displacement += start * stride;
     stride *= size;
   }
-  checkInteger("subarray", "the product of sizes", stride);
+  checkInteger("subarray", "extent", stride);
   return resizedType(blocksType("subarray", [{ length: 1, displacement, type: box }]), 0, stride);
 }
 

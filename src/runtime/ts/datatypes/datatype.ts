@@ -14,16 +14,7 @@ export type Structure =
   | { readonly kind: "repeat"; readonly count: number; readonly stride: number; readonly type: Datatype }
   | { readonly kind: "blocks"; readonly blocks: readonly Block[] };
 
-interface Measures {
-  size: number;
-  lowerBound: number;
-  upperBound: number;
-  trueLowerBound: number;
-  trueUpperBound: number;
-  alignment: number;
-  resized: boolean;
-  element: ArrayKind | undefined;
-}
+type Measures = Omit<Datatype, "structure">;
 
 export class Datatype {
   /** The bytes that it holds. */
@@ -48,9 +39,9 @@ export class Datatype {
   ) {
     this.size = measures.size;
     this.lowerBound = measures.lowerBound;
-    this.extent = measures.upperBound - measures.lowerBound;
+    this.extent = measures.extent;
     this.trueLowerBound = measures.trueLowerBound;
-    this.trueExtent = measures.trueUpperBound - measures.trueLowerBound;
+    this.trueExtent = measures.trueExtent;
     this.element = measures.element;
     this.alignment = measures.alignment;
     this.resized = measures.resized;
@@ -98,9 +89,9 @@ class Measurer {
     return {
       size: this.#size,
       lowerBound,
-      upperBound: lowerBound + extent,
+      extent,
       trueLowerBound,
-      trueUpperBound,
+      trueExtent: trueUpperBound - trueLowerBound,
       alignment: this.#alignment,
       resized: this.#resized,
       element: this.#element,
@@ -121,14 +112,13 @@ export function blocksType(name: string, blocks: readonly Block[], padded = fals
 }
 
 export function resizedType(type: Datatype, lowerBound: number, extent: number): Datatype {
-  const trueUpperBound = type.trueLowerBound + type.trueExtent;
-  const measures = { ...type, lowerBound, upperBound: lowerBound + extent, trueUpperBound, resized: true };
+  const measures = { ...type, lowerBound, extent, resized: true };
   return new Datatype({ kind: "repeat", count: 1, stride: 0, type }, measures);
 }
 
 function basic(element: ArrayKind): Datatype {
   const size = element.BYTES_PER_ELEMENT;
-  const bounds = { lowerBound: 0, upperBound: size, trueLowerBound: 0, trueUpperBound: size };
+  const bounds = { lowerBound: 0, extent: size, trueLowerBound: 0, trueExtent: size };
   return new Datatype({ kind: "basic" }, { size, ...bounds, alignment: size, resized: false, element });
 }
 

@@ -16,12 +16,6 @@ export type Packed<View> = View extends Uint8Array | DataView
 const STAGE_BYTES = 32768;
 let stage: Memory | undefined;
 
-function checkView(name: string, argument: string, view: unknown): void {
-  if (!ArrayBuffer.isView(view)) {
-    throw new TypeError(`${name}: ${argument} must be a typed array or a DataView, but is ${describe(view)}`);
-  }
-}
-
 /** Raw bytes and mixed elements match anything. */
 export function checkElements(name: string, argument: string, from: Region, to: Region): void {
   const [sent, wanted] = [from.element, to.element];
@@ -105,7 +99,9 @@ abstract class Cursor {
   }
 
   protected checkChunk(name: string, chunk: ArrayBufferView): void {
-    checkView(name, "chunk", chunk);
+    if (!ArrayBuffer.isView(chunk)) {
+      throw new TypeError(`${name}: chunk must be a typed array or a DataView, but is ${describe(chunk)}`);
+    }
     this.region.check(name, "data");
   }
 }

@@ -30,7 +30,7 @@ export function arrayKindOf(access: number): ArrayKind {
   return globalThis[`${viewTypeOf(access)}Array`] as ArrayKind;
 }
 
-// Each method has a call site of its own, so that the optimiser can inline it.
+// Each method for numbers has a call site of its own, so that the optimiser can inline it.
 
 export function read(array: Elements, access: number, index: number): unknown {
   if (access === BY_INDEX) return array[index];
@@ -53,10 +53,8 @@ export function read(array: Elements, access: number, index: number): unknown {
       return view.getFloat32(index, little);
     case "Float64":
       return view.getFloat64(index, little);
-    case "BigInt64":
-      return view.getBigInt64(index, little);
-    case "BigUint64":
-      return view.getBigUint64(index, little);
+    default:
+      return view[`get${viewTypeOf(access)}`](index, little);
   }
 }
 
@@ -84,9 +82,7 @@ export function write(array: Elements, access: number, index: number, value: unk
       return view.setFloat32(index, value as number, little);
     case "Float64":
       return view.setFloat64(index, value as number, little);
-    case "BigInt64":
-      return view.setBigInt64(index, value as bigint, little);
-    case "BigUint64":
-      return view.setBigUint64(index, value as bigint, little);
+    default:
+      return view[`set${viewTypeOf(access)}`](index, value as never, little);
   }
 }

@@ -30,10 +30,9 @@ const WORD_TYPES: Readonly<Record<number, string>> = { 1: "Uint8", 2: "Uint16", 
 const UNROLLED_ELEMENTS = 48;
 
 /** Each is a loop that takes so many turns at once, while that many are left. Four turns make whole words. */
-function unrollFactors(cellSize: number, depth: number): number[] {
-  const most = 4 * Math.ceil(UNROLLED_ELEMENTS / 4 / cellSize);
-  // Only the outermost loop can be relied on to be long.
-  return [...new Set(depth > 0 && cellSize <= 2 ? [16, 4, 1] : [most, 4, 1])];
+function unrollFactors(cellSize: number): number[] {
+  const turnsFor = (elements: number): number => 4 * Math.ceil(elements / 4 / cellSize);
+  return [...new Set([turnsFor(UNROLLED_ELEMENTS), turnsFor(UNROLLED_ELEMENTS / 4), 1])];
 }
 
 class KernelWriter {
@@ -86,7 +85,7 @@ class KernelWriter {
     const turn = `i${depth}`;
     const count = this.#hoist(`n${depth}`, `axes[${depth}].count`);
     const innermost = depth === this.#loops.length - 1;
-    const factors = innermost ? unrollFactors(this.#cell.length, depth) : [1];
+    const factors = innermost ? unrollFactors(this.#cell.length) : [1];
     return [
       `let ${turn} = 0;`,
       ...factors.flatMap((turns) => [

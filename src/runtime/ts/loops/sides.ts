@@ -1,6 +1,6 @@
 /** The two sides of a copy loop's assignment. Nothing here checks a value: a loop would not either. */
 import type { Elements } from "../arrays.js";
-import { VIEW_TYPES, type ViewType } from "../engine/access.js";
+import { arrayKindOf, VIEW_TYPES, type ViewType } from "../engine/access.js";
 import { BY_INDEX, type Lookup, NEXT_ARRAY } from "../engine/nest.js";
 
 /** A step that goes through an index list. Made by `listed` and `listedOnce`. */
@@ -70,6 +70,11 @@ export function listedOnce(list: ArrayLike<number>, scale?: number, first?: numb
   return lookup(list, arguments.length, scale, first, false);
 }
 
+/** As a step: what a counter gains by `k += step` on each turn. Unlike `i * step`, that is 0 at first even for NaN. */
+export function running(step: number): Step {
+  return Number.isNaN(Number(step)) ? listed([0], 1) : step;
+}
+
 /** In place of an array: `view.getFloat32(index, littleEndian)` and the like, or the matching `set`. */
 export function viewed(view: DataView, type: ViewType, littleEndian?: boolean): Viewed {
   const place = VIEW_TYPES.indexOf(type);
@@ -82,7 +87,7 @@ export function naturalAdvance({ access }: Side): number {
   return access === BY_INDEX ? 1 : (VIEW_WIDTHS[access >> 1] as number);
 }
 
-const VIEW_WIDTHS = VIEW_TYPES.map((type) => Number(type.replace(/\D+/, "")) / 8);
+const VIEW_WIDTHS = VIEW_TYPES.map((_, place) => arrayKindOf(2 * place).BYTES_PER_ELEMENT);
 
 /** The number of turns of `for (let i = start; i < end; i += step)`. */
 export function trips(start: number, end: number, step: number): number {

@@ -1,4 +1,4 @@
-/** Small copies of one or two loops, run straight from the arguments: building a nest would cost more than they do. */
+/** Small copies of up to three loops, run straight from the arguments: building a nest would cost more than they do. */
 import type { Elements } from "../arrays.js";
 import { commonWidth, copyElement, copyLine } from "../engine/fixed.js";
 import { BY_INDEX } from "../engine/nest.js";
@@ -6,13 +6,10 @@ import { SMALL_ELEMENTS } from "../engine/run.js";
 import { isInt32 } from "./lower.js";
 import { type Listed, nextArray, type Side, type Step } from "./sides.js";
 
-function columnStep({ steps, advance }: Side, depth: number): Step {
-  return steps === undefined ? (advance ?? 1) : (steps[depth - 1] as Step);
-}
-
-function rowStep({ steps, advance }: Side, depth: number, columns: number): Step {
-  if (depth === 1) return 0;
-  return steps === undefined ? (advance ?? 1) * columns : (steps[0] as Step);
+/** The step of one loop, in each turn of which `elements` are copied. A loop that is not there has none. */
+function stepAt({ steps, advance }: Side, loop: number, elements: number): Step {
+  if (loop < 0) return 0;
+  return steps === undefined ? (advance ?? 1) * elements : (steps[loop] as Step);
 }
 
 /** Whether the step is a list that starts at its first entry and has one for every turn. */
@@ -108,29 +105,34 @@ function deinterleave(
 /** Returns false, having done nothing, if the copy is not of this kind. */
 export function copiedSmall(counts: readonly number[], from: Side, to: Side): boolean {
   const depth = counts.length;
-  if (depth !== 1 && depth !== 2) return false;
-  const rows = depth === 2 ? counts[0] : 1;
+  if (depth < 1 || depth > 3) return false;
+  const planes = depth > 2 ? counts[0] : 1;
+  const rows = depth > 1 ? counts[depth - 2] : 1;
   const columns = counts[depth - 1];
-  if (!isInt32(rows) || !isInt32(columns) || rows <= 0 || columns <= 0 || rows * columns >= SMALL_ELEMENTS)
-    return false;
+  if (!isInt32(planes) || !isInt32(rows) || !isInt32(columns)) return false;
+  if (planes <= 0 || rows <= 0 || columns <= 0 || planes * rows * columns >= SMALL_ELEMENTS) return false;
   if (from.access !== BY_INDEX || to.access !== BY_INDEX || !isInt32(from.offset) || !isInt32(to.offset)) return false;
-  const fromColumn = columnStep(from, depth);
-  const toColumn = columnStep(to, depth);
+  const fromColumn = stepAt(from, depth - 1, 1);
+  const toColumn = stepAt(to, depth - 1, 1);
   if (depth === 1 && (typeof fromColumn !== "number" || typeof toColumn !== "number")) {
     return copiedListed(columns, from, fromColumn, to, toColumn);
   }
-  const fromRow = rowStep(from, depth, columns);
-  const toRow = rowStep(to, depth, columns);
+  const fromRow = stepAt(from, depth - 2, columns);
+  const toRow = stepAt(to, depth - 2, columns);
   if (!isInt32(toRow)) return false;
 
   if (isInt32(fromColumn) && isInt32(toColumn) && isInt32(fromRow)) {
-    const { array: source, offset: s } = from;
-    const { array: target, offset: t } = to;
-    const width = commonWidth(source, target);
-    for (let row = 0; row < rows; row++) {
-      copyLine(width, source, s + row * fromRow, fromColumn, target, t + row * toRow, toColumn, columns);
+    const fromPlane = stepAt(from, depth - 3, rows * columns);
+    const toPlane = stepAt(to, depth - 3, rows * columns);
+    if (!isInt32(fromPlane) || !isInt32(toPlane)) return false;
+    const width = commonWidth(from.array, to.array);
+    for (let plane = 0, s = from.offset, t = to.offset; plane < planes; plane++, s += fromPlane, t += toPlane) {
+      for (let row = 0; row < rows; row++) {
+        copyLine(width, from.array, s + row * fromRow, fromColumn, to.array, t + row * toRow, toColumn, columns);
+      }
     }
-  } else if (fromColumn === nextArray && isInt32(fromRow) && isInt32(toColumn)) {
+  } else if (depth > 2) return false;
+  else if (fromColumn === nextArray && isInt32(fromRow) && isInt32(toColumn)) {
     interleave(rows, columns, from, fromRow, to, toRow, toColumn);
   } else if (toColumn === nextArray && isInt32(fromRow) && isInt32(fromColumn)) {
     deinterleave(rows, columns, from, fromRow, fromColumn, to, toRow);
