@@ -11,15 +11,23 @@ export interface Pumped {
 /** Under steady traffic nothing ever sleeps, and timers and I/O still need their turn. */
 const EVENT_LOOP_TURN_MS = 4;
 const POLLS_PER_CLOCK_READ = 8;
+const LEAST_SPIN_MS = 0.005;
+/** Of each so many waits in a row that end in sleep, only the first few start with a long spin. */
+const MISSES_PER_CYCLE = 256;
+const MISSES_WITH_LONG_SPIN = 16;
 
-/** Polls for as long as calls are pending. Waking a thread takes far longer than a short message, so it spins first. */
+/**
+ * Polls for as long as calls are pending. Waking a thread takes far longer than a short message, so it spins first.
+ * On a busy machine spinning only keeps out the rank that it waits for, so it gives up what keeps being in vain.
+ */
 export class Pump {
   #running = false;
   #lastTurn = 0;
+  #misses = 0;
 
   constructor(
     private readonly transport: Pumped,
-    private readonly spinMs: number,
+    private readonly longestSpinMs: number,
   ) {}
 
   start(): void {
@@ -29,6 +37,7 @@ export class Pump {
   async #run(): Promise<void> {
     this.#running = true;
     let idleSince = performance.now();
+    let spinning = false;
     do {
       let progressed = false;
       for (let polls = 0; polls < POLLS_PER_CLOCK_READ && this.transport.isBusy(); polls++) {
@@ -37,12 +46,18 @@ export class Pump {
         progressed = this.transport.poll() || progressed;
       }
       const now = performance.now();
+      const spinMs = this.#misses < MISSES_WITH_LONG_SPIN ? this.longestSpinMs : LEAST_SPIN_MS;
+      // A spin that took longer than it was allowed to was interrupted, and proves nothing.
+      if (progressed && spinning && now - idleSince <= spinMs) this.#misses = 0;
       if (progressed) idleSince = now;
+      spinning = !progressed;
       if (now - this.#lastTurn > EVENT_LOOP_TURN_MS) {
         await setImmediate();
         this.#lastTurn = performance.now();
-      } else if (now - idleSince > this.spinMs && this.transport.isBusy()) {
+      } else if (now - idleSince > spinMs && this.transport.isBusy()) {
+        this.#misses = (this.#misses + 1) % MISSES_PER_CYCLE;
         await this.transport.sleep(now - idleSince);
+        spinning = false;
       }
     } while (this.transport.isBusy());
     this.#running = false;
