@@ -28,6 +28,8 @@ function kindOfType({ checker }: Script, type: ts.Type): ArrayKind {
   if (TYPED.test(nameOf(type)) || type.getProperty("BYTES_PER_ELEMENT")) return "typed";
   if (nameOf(type) === "DataView") return "view";
   if (checker.isArrayType(type) || checker.isTupleType(type)) return "plain";
+  // A number has no elements, so code that subscripts one has a type that is wrong.
+  if (type.flags & ts.TypeFlags.NumberLike) return "unknown";
   const element = type.getNumberIndexType();
   return type.flags & LOOSE || (element && element.flags & (ts.TypeFlags.NumberLike | LOOSE)) ? "unknown" : "other";
 }

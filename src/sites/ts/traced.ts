@@ -17,6 +17,7 @@ import {
   isZero,
   linearIn,
   negate,
+  ofAtom,
   plus,
   type Poly,
   subtract,
@@ -72,6 +73,8 @@ const ALONE: Neighbourhood = {
 export class Traced {
   readonly numbers: Numbers;
   readonly copies: readonly Copy[];
+  /** Sums of inputs that the source multiplies by. */
+  readonly factors: readonly Poly[];
   private readonly trace: Trace;
   private readonly levels = new Map<Loop, Level>();
   /** By the name of the constant that stands for them in the model. */
@@ -85,6 +88,8 @@ export class Traced {
     // A loop's step can be the turns of one inside it, so the inner ones come first.
     const bodies = visits.filter(({ parent }) => parent && nest.loops.has(parent.statement));
     for (const body of bodies.sort((a, b) => b.before.loops.length - a.before.loops.length)) this.measure(body);
+    const isOfInputs = (poly: Poly): boolean => atomsOf(poly).every((atom) => this.numbers.asInput(ofAtom(atom)));
+    this.factors = this.trace.factors.map((each) => this.opened(each)).filter(isOfInputs);
     this.copies = visits.flatMap((visit) => {
       const mark = nest.copies.get(visit.statement);
       return mark ? [this.copyAt(visit, mark)] : [];
@@ -98,11 +103,6 @@ export class Traced {
   /** What the loop leaves in a variable. */
   finalValue({ variable }: Survivor): Poly {
     return this.valueIn(this.trace.visits[0]?.after.env, variable);
-  }
-
-  /** Sums that the source multiplies by. */
-  get factors(): Poly[] {
-    return this.trace.factors.map((each) => this.opened(each)).filter((each) => this.numbers.isSteady(each));
   }
 
   /** The read that an atom stands for. */
