@@ -18,11 +18,20 @@ export class Lines {
   private readonly starts = [0];
 
   constructor(readonly text: string) {
-    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) this.starts.push(at + 1);
+    for (const lineEnd = /\r\n?|\n/g; lineEnd.test(text);) this.starts.push(lineEnd.lastIndex);
   }
 
   get count(): number {
     return this.starts.length;
+  }
+
+  /** The line end that the text uses around a line. */
+  lineEndNear(line: number): string {
+    return /\r\n?|\n/.exec(this.text.slice(this.startOf(Math.max(1, line - 1))))?.[0] ?? "\n";
+  }
+
+  indentationOf(line: number): string {
+    return /^[ \t]*/.exec(this.at(line))?.[0] ?? "";
   }
 
   startOf(line: number): number {
@@ -31,7 +40,7 @@ export class Lines {
 
   /** Without its line end. */
   at(line: number): string {
-    return this.text.slice(this.startOf(line), this.startOf(line + 1)).replace(/\r?\n$/, "");
+    return this.text.slice(this.startOf(line), this.startOf(line + 1)).replace(/\r?\n?$/, "");
   }
 
   positionOf(offset: number): { line: number; column: number } {

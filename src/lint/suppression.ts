@@ -48,8 +48,7 @@ export function findIgnoreComments(text: string): IgnoreComment[] {
 /** Adds a comment that silences the loop on a line. C gets the form that C89 accepts. */
 export function ignoreCommentEdit(file: string, lines: Lines, line: number): TextEdit {
   const start = lines.startOf(line);
-  const indentation = /^[ \t]*/.exec(lines.at(line))?.[0] ?? "";
-  const lineEnd = /\r?\n/.exec(lines.text.slice(lines.startOf(Math.max(1, line - 1))))?.[0] ?? "\n";
+  const [indentation, lineEnd] = [lines.indentationOf(line), lines.lineEndNear(line)];
   const comment = isCFile(file) ? `/* ${MARKER} */` : `// ${MARKER}`;
   // Inside a macro's definition, a new line has to be continued too.
   const continuation = line > 1 && lines.at(line - 1).endsWith("\\") ? " \\" : "";

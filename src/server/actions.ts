@@ -54,8 +54,7 @@ function offersForFinding(snapshot: Snapshot, finding: Finding, isOneOfSeveral: 
 function offerForDatatype({ file, report }: Snapshot, line: number, datatype: LoopDatatype): Offer {
   const lines = report.linesOf(file);
   const start = lines.startOf(line);
-  const indentation = /^[ \t]*/.exec(lines.at(line))?.[0] ?? "";
-  const lineEnd = lines.text.includes("\r\n") ? "\r\n" : "\n";
+  const [indentation, lineEnd] = [lines.indentationOf(line), lines.lineEndNear(line)];
   const verb = datatype.direction === "pack" ? "Send" : "Receive";
   const comment = [
     `As a datatype: ${datatype.layout}`,

@@ -30,6 +30,7 @@ describe("ignore comments", () => {
     ["/* packlift-ignore */\r\nfor", [2]],
     ["// packlift-ignore\n#pragma omp parallel \\\n  for\n\n// why\nfor", [6]],
     ["/*\n * packlift-ignore\n * why\n */\nfor", [5]],
+    ["{\r// packlift-ignore\rfor", [3]],
     ["/* packlift-ignore */ for", [1]],
     ["for (;;) { // packlift-ignore\n  body", [1]],
     ["if (x) { // packlift-ignore\n  for", [2]],
