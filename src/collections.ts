@@ -17,3 +17,13 @@ export function memoised<Key, Value>(compute: (key: Key) => Value): (key: Key) =
     return known.get(key) as Value;
   };
 }
+
+export function memoisedByKey<Item extends { readonly key: string }, Value>(
+  compute: (item: Item) => Value,
+): (item: Item) => Value {
+  const known = new Map<string, Value>();
+  return (item) => {
+    if (!known.has(item.key)) known.set(item.key, compute(item));
+    return known.get(item.key) as Value;
+  };
+}

@@ -270,7 +270,7 @@ class Arranger<Origin> {
       const known = facts.with(holds);
       const members = copies
         .filter(({ guard }) => guard.some((each) => equal(each, holds)))
-        .map((copy) => ({ ...copy, guard: copy.guard.filter((each) => !known.implies(each)) }));
+        .map((copy) => ({ ...copy, guard: copy.guard.filter((each) => !equal(each, holds) && !known.implies(each)) }));
       return this.sequence(members, cursor, end, known);
     };
     const then = side(condition);

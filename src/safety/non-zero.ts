@@ -2,6 +2,7 @@
  * Proves that a distance between two addresses is never zero as loop indices vary. A flattened subscript is split back
  * into row and column: `q * pitch + r` is not zero if `r` stays within a row and one of `q` and `r` is not zero.
  */
+import { memoisedByKey } from "../collections.js";
 import type { Region } from "../layout/regions.js";
 import { atIndex, atLeastZero } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
@@ -38,12 +39,18 @@ export interface Prover {
   readonly facts: Facts;
   readonly loops: Region["loops"];
   readonly pitches: readonly Poly[];
+  /** Some fact other than its loop's bounds is about an index. */
+  readonly isConditional: boolean;
   /** Whether an inequality that cannot be proved may be checked at run time instead. */
   mayAssume(value: Poly): boolean;
 }
 
 const MAX_DEPTH = 4;
-const MAX_STEPS = 600;
+const MAX_STEPS = 300;
+const MAX_PITCHES = 5;
+
+const degreeOf = ({ terms }: Poly): number =>
+  Math.max(0, ...terms.map(({ atoms }) => atoms.filter(({ kind }) => kind !== "constant").length));
 
 /** Of bounds that differ by a constant, only the lowest matters. */
 function tightest(needs: Needs): Needs {
@@ -74,19 +81,27 @@ export class NonZero {
     for (const { index, count } of loops.toReversed()) {
       if (!dependsOn(least, index)) continue;
       const slope = linearIn(least, index)?.slope;
-      const [rising, falling] = slope ? [slope, negate(slope)].map((each) => this.steady(each)) : [];
+      const rising = slope && this.steady(slope);
+      const falling = slope && rising?.length !== 0 ? this.steady(negate(slope)) : undefined;
       const rises = rising && (!falling || rising.length <= falling.length);
       const sign = rises ? rising : count && falling;
-      if (!sign) return facts.atLeastZero(value) ? [] : undefined;
+      if (!sign) return this.directly(value);
       needs.push(...sign);
       least = atIndex(least, index, rises || !count ? ZERO : plus(facts.simplify(withoutPadding(count)), -1));
     }
     const rest = this.steady(least);
     if (rest?.length === 0 && needs.length === 0) return [];
-    return facts.atLeastZero(value) ? [] : rest && tightest([...needs, ...rest]);
+    return this.directly(value) ?? (rest && tightest([...needs, ...rest]));
   }
 
-  private steady(value: Poly): Needs | undefined {
+  /** Where a condition ties an index down, its loop's bounds alone may be too wide. */
+  private directly(value: Poly): Needs | undefined {
+    return this.prover.isConditional && this.prover.facts.atLeastZero(value) ? [] : undefined;
+  }
+
+  private readonly steady = memoisedByKey((value: Poly) => this.settle(value));
+
+  private settle(value: Poly): Needs | undefined {
     const { facts, loops, mayAssume } = this.prover;
     const known = asNumber(value);
     if (known !== undefined) return known >= 0 ? [] : undefined;
@@ -108,15 +123,18 @@ export class NonZero {
     const [above, below] = [value, negate(value)].map((each) => this.atLeastZero(plus(each, -1)));
     // If either order could be assumed, nothing in the source says which is meant.
     let best = above?.length && below?.length ? undefined : above && below ? [] : (above ?? below);
+    const byOrder = best;
     for (const pitch of depth < MAX_DEPTH && best?.length !== 0 ? this.pitchesOf(value) : []) {
       for (const [rows, column] of splits(value, pitch)) {
+        if (degreeOf(column) > Math.max(1, degreeOf(pitch))) continue;
         const inRow = both(this.atLeastZero(plus(subtract(pitch, column), -1)), () =>
           this.atLeastZero(plus(add(pitch, column), -1)),
         );
         const found = both(inRow, () => better(this.prove(column, depth + 1), () => this.prove(rows, depth + 1)));
         best = better(best, () => found);
-        if (best?.length === 0) return best;
+        if (found) break;
       }
+      if (best && (best.length === 0 || best !== byOrder)) return best;
     }
     return best;
   }
@@ -130,7 +148,7 @@ export class NonZero {
     const usable = candidates.filter(
       (each) => (asNumber(each) ?? 2) > 1 && !this.prover.loops.some(({ index }) => dependsOn(each, index)),
     );
-    return [...new Map(usable.map((each) => [each.key, each])).values()];
+    return [...new Map(usable.map((each) => [each.key, each])).values()].slice(0, MAX_PITCHES);
   }
 }
 

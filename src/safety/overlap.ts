@@ -99,10 +99,10 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
   const offsets = [offsetFrom(baseA, a.address), offsetFrom(baseB, b.address), a.size, b.size];
   const attempt = (mayAssume: (value: Poly) => boolean): Needs | undefined =>
     proveApart(offsets, [a, b], { ...setting, facts }, mayAssume);
-  const extents = extentsOf(setting.trace, [a, b]);
+  let extents: Poly[] | undefined;
   const byEntries = inRows?.kind === "apart" && !inRows.speculative ? inRows.needs : undefined;
   const needs = better(
-    attempt((value) => isAboutSizes(value, extents) && setting.canCheck(value)),
+    attempt((value) => isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) && setting.canCheck(value)),
     () => byEntries,
   );
   if (needs?.length === 0 || never()) return APART;
@@ -153,7 +153,16 @@ function proveApart(
         factor.terms.length > 0 && asNumber(factor) === undefined && atomsOf(factor).every(({ key }) => used.has(key)),
     );
   const known = facts.with(...within.map(({ index, count }) => greater(count, ofAtom(index))));
-  return new NonZero({ facts: known, loops, pitches: [...slopes, ...factors], mayAssume }).prove(distance);
+  const isConditional = regions.some(({ conditions }) =>
+    conditions.some((each) => loops.some(({ index }) => dependsOn(each, index) && dependsOn(distance, index))),
+  );
+  return new NonZero({
+    facts: known,
+    loops,
+    pitches: [...slopes, ...factors.sort((a, b) => b.terms.length - a.terms.length)],
+    mayAssume,
+    isConditional,
+  }).prove(distance);
 }
 
 /** The lengths and strides that the source shows, each without its constant part. */

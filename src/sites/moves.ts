@@ -2,7 +2,7 @@
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, equals } from "../symbolic/build.js";
 import { dependsOn, ofAtom, type Poly } from "../symbolic/poly.js";
-import { baseOf, possibleBases } from "../trace/bases.js";
+import { baseOf, isSameBase, possibleBases } from "../trace/bases.js";
 import { type Access, type Event, factsAt, isAccess, type Point, sharedLoops, type Transfer } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import type { Move } from "./site.js";
@@ -14,12 +14,9 @@ export function exclusive(a: Point, b: Point): boolean {
 }
 
 /** Whether two row pointers come from the same table. */
-export function inSameTable(trace: Trace, a: Atom | undefined, b: Atom | undefined): boolean {
+export function inSameTable(a: Atom | undefined, b: Atom | undefined): boolean {
   return (
-    a?.kind === "load" &&
-    b?.kind === "load" &&
-    trace.bases.relate(baseOf(operand(a, 0)), baseOf(operand(b, 0))) === "same" &&
-    !a.member
+    a?.kind === "load" && b?.kind === "load" && isSameBase(baseOf(operand(a, 0)), baseOf(operand(b, 0))) && !a.member
   );
 }
 
@@ -35,7 +32,7 @@ function eventsInReach(trace: Trace, transfer: Transfer): readonly Event[] {
   const reusesBuffer = (other: Transfer): boolean =>
     (other.startedBy ?? other.call) !== (transfer.startedBy ?? transfer.call) &&
     (sends || other.side.direction === "receive") &&
-    trace.bases.relate(baseOf(other.address), baseOf(transfer.address)) === "same" &&
+    isSameBase(baseOf(other.address), baseOf(transfer.address)) &&
     factsAt(transfer).implies(equals(other.address, transfer.address)) &&
     !exclusive(transfer, other);
   if (!sends) {
@@ -84,9 +81,9 @@ export function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
     const inBuffer = (access: Access): boolean => {
       const other = baseOf(access.address);
       return (
-        trace.bases.relate(other, base) === "same" ||
+        isSameBase(other, base) ||
         walksFrom(other, base) ||
-        (access.loops.length > 0 && inSameTable(trace, other, base) && isRowOfMessage(access, placed()))
+        (access.loops.length > 0 && inSameTable(other, base) && isRowOfMessage(access, placed()))
       );
     };
     const isRowOfMessage = (access: Access, found: ReturnType<typeof align>): boolean => {
@@ -112,16 +109,25 @@ export function isWorkingArray(trace: Trace, transfer: Transfer, moves: readonly
   const base = baseOf(transfer.address);
   const isOwn = (access: Access): boolean => {
     const other = baseOf(access.address);
-    return trace.bases.relate(other, base) === "same" || inSameTable(trace, other, base);
+    return isSameBase(other, base) || inSameTable(other, base);
   };
   const writes = trace.events.filter((event): event is Access => event.kind === "write" && !event.frees);
   const copied = new Set(writes.map((write) => write.source));
   const sends = transfer.side.direction === "send";
   const opposite = trace.transfers.filter(({ side }) => side.direction !== transfer.side.direction);
   const isOppositeBuffer = (address: Poly): boolean =>
-    opposite.some((each) => trace.bases.relate(baseOf(each.address), baseOf(address)) === "same");
+    opposite.some((each) => isSameBase(baseOf(each.address), baseOf(address)));
   // A copy out of a receive's buffer is that receive's unpacking, whatever is sent later, and the other way round.
   if (moves.every(({ data }) => isOppositeBuffer(data.address))) return true;
+  const isBuffer = (address: Poly, direction: string): boolean =>
+    trace.transfers.some(
+      (each) => each.side.direction === direction && isSameBase(baseOf(each.address), baseOf(address)),
+    );
+  const isPackedOrUnpacked = (write: Access): boolean =>
+    write.source !== undefined &&
+    isOwn(write) !== isOwn(write.source) &&
+    (isOwn(write) ? isBuffer(write.source.address, "receive") : isBuffer(write.address, "send"));
+  if (moves.every(({ write }) => !write.source) && writes.some(isPackedOrUnpacked)) return true;
   if (sends)
     return (
       !isOppositeBuffer(transfer.address) &&

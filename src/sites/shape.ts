@@ -139,7 +139,8 @@ export function toCopies(
     // With no peer nothing moves, so a test for that adds nothing.
     const given = lifting.facts.with(hasPeer(transfer));
     const guard = conditions.filter((each) => !given.implies(each));
-    const packed = write.datatype && elementOfPacked(write.datatype);
+    // MPICH 4.0 truncates a large packed message that it receives into mixed types, so those stay bytes.
+    const packed = write.datatype && transfer.side.direction === "send" ? elementOfPacked(write.datatype) : undefined;
     return [
       {
         origin: move,

@@ -20,6 +20,8 @@ export interface Provenance {
   readonly within?: FunctionDef;
   /** For a pointer that a loop changes: its value on entry, and at the end of an iteration. */
   readonly carried?: { readonly loop: string; readonly entry: Poly; end?: Poly };
+  /** A variable that has not been given a value, which no defined run reads. */
+  readonly unset?: boolean;
   /** The preprocessor macros that decide it. */
   readonly macros?: readonly string[];
 }
@@ -109,7 +111,7 @@ function identity(data: AtomData): string {
   }
 }
 
-/** 96 bits, so that keys stay short however deeply atoms nest, with no table to keep alive. */
+/** 90 bits, so that keys stay short however deeply atoms nest, with no table to keep alive. */
 function digest(text: string): string {
   let a = 0x9e3779b9;
   let b = 0x85ebca6b;
@@ -120,7 +122,9 @@ function digest(text: string): string {
     b = Math.imul(b ^ code, 0x5bd1e995) ^ (c >>> 13);
     c = Math.imul(c + code, 0x27d4eb2f) ^ (a >>> 16);
   }
-  return `${(a >>> 0).toString(36)}.${(b >>> 0).toString(36)}.${(c >>> 0).toString(36)}`;
+  // Six characters from a range that holds none of the separators in other keys.
+  const pack = (bits: number): number => 0x1000 + (bits & 0x7fff);
+  return String.fromCharCode(pack(a), pack(a >>> 15), pack(b), pack(b >>> 15), pack(c), pack(c >>> 15));
 }
 
 export function makeAtom(data: AtomData, operands: readonly Poly[] = []): Atom {
@@ -134,7 +138,12 @@ export function makeAtom(data: AtomData, operands: readonly Poly[] = []): Atom {
   const key = digest(text);
   if (data.kind === "index") indices = new Set([key]);
   if (data.kind === "sum") indices?.delete(data.binder.key);
-  return { ...data, key, operands, indices: indices ?? NO_INDICES };
+  // The common fields come first, so that all atoms share one fast layout for them.
+  const atom = Object.assign({ kind: data.kind, key, operands, indices: NO_INDICES }, data);
+  atom.key = key;
+  atom.operands = operands;
+  atom.indices = indices ?? NO_INDICES;
+  return atom;
 }
 
 export function operand(atom: Atom, position: number): Poly {

@@ -74,10 +74,15 @@ export function equals(a: Poly, b: Poly): Condition {
   return atomic({ kind: "isZero" }, [reduced]);
 }
 
+const negations = new WeakMap<Atom, Condition>();
+
 export function not(condition: Condition): Condition {
   const atom = asAtom(condition);
   if (!atom) return isZero(condition) ? TRUE : FALSE;
-  return atom.kind === "not" ? operand(atom, 0) : atomic({ kind: "not" }, [condition]);
+  if (atom.kind === "not") return operand(atom, 0);
+  let negation = negations.get(atom);
+  if (!negation) negations.set(atom, (negation = atomic({ kind: "not" }, [condition])));
+  return negation;
 }
 
 export const truthy = (value: Poly): Condition => not(equals(value, ZERO));
@@ -89,7 +94,10 @@ export function conjuncts(condition: Condition): readonly Condition[] {
 
 export function and(...conditions: readonly Condition[]): Condition {
   const parts = new Map(conditions.flatMap(conjuncts).map((part) => [part.key, part]));
-  if (parts.has(FALSE.key) || [...parts.values()].some((part) => parts.has(not(part).key))) return FALSE;
+  if (parts.has(FALSE.key)) return FALSE;
+  const denied = (part: Condition): readonly Condition[] =>
+    asAtom(part)?.kind === "not" ? conjuncts(not(part)) : [FALSE];
+  if ([...parts.values()].some((part) => denied(part).every(({ key }) => parts.has(key)))) return FALSE;
   // Source order is kept, since a later test may only be valid once an earlier one has passed.
   return parts.size > 1 ? atomic({ kind: "and" }, [...parts.values()]) : ([...parts.values()][0] ?? TRUE);
 }

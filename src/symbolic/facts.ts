@@ -38,6 +38,7 @@ import {
 } from "./poly.js";
 
 const MAX_CASE_SPLITS = 4;
+const MAX_CANCELLED_TERMS = 24;
 
 export class Facts {
   static readonly none = new Facts([]);
@@ -51,13 +52,24 @@ export class Facts {
     return fresh.length === 0 ? this : new Facts([...this.conditions, ...fresh]);
   }
 
+  private get parts(): readonly Condition[] {
+    const distinct = (all: readonly Condition[]): Condition[] => [
+      ...new Map(all.map((each) => [each.key, each])).values(),
+    ];
+    return (this.expanded ??= distinct(this.conditions.flatMap((each) => conjuncts(expand(each)))));
+  }
+
+  /** Whether the condition is among the facts as it stands. */
+  private states(condition: Condition): boolean {
+    return conjuncts(expand(condition)).every((part) => this.parts.some((each) => equal(each, part)));
+  }
+
   implies(condition: Condition): boolean {
     const goal = expand(condition);
     if (equal(goal, TRUE)) return true;
     let answer = this.answers.get(goal.key);
     if (answer === undefined) {
-      this.expanded ??= this.conditions.flatMap((each) => conjuncts(expand(each)));
-      answer = contradictory(relatedTo(not(goal), this.expanded), MAX_CASE_SPLITS);
+      answer = this.states(goal) || refutable(relatedTo(not(goal), this.parts));
       if (this !== Facts.none) this.answers.set(goal.key, answer);
     }
     return answer;
@@ -84,6 +96,10 @@ export class Facts {
         return sum(atom.binder, within.simplify(operand(atom, 0)), inner(operand(atom, 1)));
       }
       if (isConditionAtom(atom)) return this.implies(ofAtom(atom)) ? TRUE : this.refutes(ofAtom(atom)) ? FALSE : "keep";
+      if (atom.kind === "choice" && !isBound(atom) && !isSimpleChoice(atom)) {
+        const taken = [operand(atom, 0), not(operand(atom, 0))].findIndex((each) => this.states(each));
+        return taken < 0 ? "keep" : inner(operand(atom, taken + 1));
+      }
       return atom.kind === "choice" || atom.kind === "load" || atom.kind === "operation" ? undefined : "keep";
     })(poly);
   }
@@ -93,8 +109,13 @@ export class Facts {
     const difference = expand(subtract(a, b));
     const known = asNumber(difference);
     if (known !== undefined) return known === 0;
+    if (atomsOf(difference).some(({ kind }) => kind === "object" || kind === "allocation")) return false;
     const simple = this.simplify(difference);
-    if (isZero(simple) || isZero(doubled(withIndicators(simple)))) return true;
+    if (isZero(simple)) return true;
+    const canCancel = atomsOf(simple).some(
+      (atom) => atom.kind === "sum" || atom.kind === "operation" || atom.kind === "choice" || isConditionAtom(atom),
+    );
+    if (canCancel && simple.terms.length <= MAX_CANCELLED_TERMS && isZero(doubled(withIndicators(simple)))) return true;
     return this.implies(equals(simple, ZERO));
   }
 }
@@ -106,7 +127,10 @@ function subjects(poly: Poly): ReadonlySet<string> {
   let found = leaves.get(poly);
   if (!found) {
     const open = (atom: Atom): string[] =>
-      isConditionAtom(atom) || ["clamp", "choice", "operation"].includes(atom.kind)
+      isConditionAtom(atom) ||
+      (atom.kind === "operation" && asNumber(operand(atom, 1)) !== undefined) ||
+      isBound(atom) ||
+      isSimpleChoice(atom)
         ? [atom.key, ...atom.operands.flatMap((each) => [...subjects(each)])]
         : [atom.key];
     leaves.set(poly, (found = new Set(atomsOf(poly).flatMap(open))));
@@ -129,42 +153,74 @@ function relatedTo(goal: Condition, facts: readonly Condition[]): Condition[] {
   return [...chosen];
 }
 
-function contradictory(conditions: readonly Condition[], splits: number): boolean {
+const MAX_REMEMBERED = 50_000;
+const remembered = new Map<string, boolean>();
+
+/** The same question comes from many points of a trace, and from each configuration of a file. */
+function refutable(conditions: readonly Condition[]): boolean {
+  const key = conditions.map((each) => each.key).join("");
+  if (remembered.size > MAX_REMEMBERED) remembered.clear();
+  let answer = remembered.get(key);
+  if (answer === undefined)
+    remembered.set(key, (answer = contradictory(conditions, MAX_CASE_SPLITS, subjects(conditions[0] ?? ZERO))));
+  return answer;
+}
+
+/** Cases are only told apart in the first condition, and in those that are directly `about` the same values. */
+function contradictory(conditions: readonly Condition[], splits: number, about: ReadonlySet<string>): boolean {
   const all = and(...conditions);
   if (equal(all, FALSE)) return true;
   const parts = conjuncts(all);
   const bounds: Poly[] = [];
-  const alternatives: { part: Condition; cases: Condition[] }[] = [];
+  const alternatives: { part: Condition; cases: () => Condition[] }[] = [];
   for (const part of parts) {
     const atom = asAtom(part);
     const negated = atom?.kind === "not" ? asAtom(operand(atom, 0)) : undefined;
     const bound = asInequality(part);
     if (bound) bounds.push(bound);
     else if (atom?.kind === "isZero") bounds.push(operand(atom, 0), negate(operand(atom, 0)));
-    else if (negated?.kind === "and") alternatives.push({ part, cases: negated.operands.map(not) });
+    else if (negated?.kind === "and") alternatives.push({ part, cases: () => negated.operands.map(not) });
     else if (negated)
-      alternatives.push({ part, cases: [operand(negated, 0), negate(operand(negated, 0))].map(positive) });
+      alternatives.push({ part, cases: () => [operand(negated, 0), negate(operand(negated, 0))].map(positive) });
   }
   if (infeasible(withAxioms(bounds))) return true;
   if (splits === 0) return false;
 
-  const inner = parts.flatMap((part) => undecided(part))[0];
-  const first = alternatives[0];
-  if (inner && (!first || first.part !== parts[0]))
+  const isNear = (part: Condition): boolean => [...subjects(part)].some((key) => about.has(key));
+  const [goal = TRUE, ...facts] = conditions;
+  const inner = undecided(goal)[0] ?? facts.filter(isNear).flatMap(undecided).find(isBound);
+  const first = alternatives.find(({ part }) => isNear(part));
+  if (inner && !(first && equal(first.part, goal) && undecided(goal).length === 0))
     return casesOf(inner).every(([holds, value]) => {
       const values = new Map([[inner.key, value]]);
-      return contradictory([...parts.map((part) => substitute(part, values)), holds], splits - 1);
+      const decided = conditions.map((part) => (subjects(part).has(inner.key) ? substitute(part, values) : part));
+      return contradictory([...decided, holds], splits - 1, new Set([...about, ...subjects(value)]));
     });
   const rest = parts.filter((part) => part !== first?.part);
-  return first?.cases.every((each) => contradictory([each, ...rest], splits - 1)) ?? false;
+  return first?.cases().every((each) => contradictory([each, ...rest], splits - 1, about)) ?? false;
 }
+
+/** A clamp, a minimum or a maximum: its test compares the values that it chooses between. */
+function isBound(atom: Atom): boolean {
+  const test = atom.kind === "choice" ? asInequality(operand(atom, 0)) : undefined;
+  if (!test) return atom.kind === "clamp";
+  const gap = subtract(operand(atom, 1), operand(atom, 2));
+  return [gap, negate(gap)].some((each) => asNumber(subtract(test, each)) !== undefined);
+}
+
+/** Taking apart a choice between products costs much, and the prover could do little with them. */
+const isSimpleChoice = (atom: Atom): boolean =>
+  atom.kind === "choice" &&
+  atom.operands
+    .slice(1)
+    .every(({ terms }) => terms.every(({ atoms }) => atoms.filter(({ kind }) => kind !== "size").length <= 1));
 
 /** The choices and clamps that a condition compares. */
 function undecided(condition: Condition): Atom[] {
   const atom = asAtom(condition);
   if (!atom) return [];
   if (atom.kind === "not" || atom.kind === "and") return atom.operands.flatMap(undecided);
-  return atomsOf(operand(atom, 0)).filter((each) => each.kind === "choice" || each.kind === "clamp");
+  return atomsOf(operand(atom, 0)).filter((each) => isBound(each) || isSimpleChoice(each));
 }
 
 function casesOf(atom: Atom): [Condition, Poly][] {

@@ -21,7 +21,7 @@ const byKey = (a: { key: string }, b: { key: string }): number => (a.key < b.key
 
 export function term(coefficient: number, atoms: readonly Atom[]): Term {
   const sorted = atoms.length > 1 ? [...atoms].sort(byKey) : atoms;
-  return { coefficient, atoms: sorted, key: sorted.map((atom) => atom.key).join("*") };
+  return { coefficient, atoms: sorted, key: sorted.reduce((key, atom) => key + atom.key, "") };
 }
 
 export function fromTerms(terms: readonly Term[]): Poly {
@@ -46,10 +46,17 @@ export const integer = (value: number): Poly => fromTerms([{ coefficient: value,
 export const ZERO = integer(0);
 export const ONE = integer(1);
 
-export const ofAtom = (atom: Atom): Poly => fromTerms([{ coefficient: 1, atoms: [atom], key: atom.key }]);
+export const ofAtom = (atom: Atom): Poly => ({
+  terms: [{ coefficient: 1, atoms: [atom], key: atom.key }],
+  key: `1*${atom.key};`,
+});
 export const atomic = (data: AtomData, operands?: readonly Poly[]): Poly => ofAtom(makeAtom(data, operands));
 
-export const add = (...polys: readonly Poly[]): Poly => fromTerms(polys.flatMap((poly) => poly.terms));
+export const add = (...polys: readonly Poly[]): Poly => {
+  const terms: Term[] = [];
+  for (const poly of polys) for (const each of poly.terms) terms.push(each);
+  return fromTerms(terms);
+};
 export const scale = (poly: Poly, factor: number): Poly =>
   factor === 1 ? poly : fromTerms(poly.terms.map((each) => ({ ...each, coefficient: each.coefficient * factor })));
 export const negate = (poly: Poly): Poly => scale(poly, -1);
@@ -89,7 +96,10 @@ export const variesInLoops = (poly: Poly): boolean =>
 
 /** The atoms of the terms, each once, without looking inside them. */
 export function atomsOf(poly: Poly): Atom[] {
-  return [...new Map(poly.terms.flatMap((each) => each.atoms).map((atom) => [atom.key, atom])).values()];
+  const found: Atom[] = [];
+  for (const { atoms } of poly.terms)
+    for (const atom of atoms) if (!found.some(({ key }) => key === atom.key)) found.push(atom);
+  return found;
 }
 
 /** Every atom at any depth, each once, outermost first. */

@@ -6,20 +6,48 @@ import type { FunctionDef } from "../program/model.js";
 import { isUntyped } from "../program/types.js";
 import { type Atom, operand } from "../symbolic/atom.js";
 import { expand } from "../symbolic/forms.js";
-import { equal, ofAtom, type Poly, subtract } from "../symbolic/poly.js";
+import { add, equal, isZero, ofAtom, type Poly, subtract } from "../symbolic/poly.js";
+
+const pointerChoices = new WeakMap<Atom, boolean>();
 
 function isPointer(atom: Atom): boolean {
   if (atom.kind === "object" || atom.kind === "allocation" || atom.kind === "function") return true;
-  if (atom.kind === "choice") return [1, 2].some((side) => baseOf(operand(atom, side)));
+  if (atom.kind === "choice") {
+    if (!pointerChoices.has(atom))
+      pointerChoices.set(
+        atom,
+        [1, 2].some((side) => baseOf(operand(atom, side))),
+      );
+    return pointerChoices.get(atom) ?? false;
+  }
   if (atom.kind !== "unknown" && atom.kind !== "load") return false;
   return atom.type !== undefined && (atom.type.kind === "pointer" || isUntyped(atom.type));
 }
 
 /** Undefined for an address that may be in any object. */
 export function baseOf(address: Poly): Atom | undefined {
-  const pointers = address.terms.filter((each) => each.atoms.length === 1 && each.atoms.every(isPointer));
-  return pointers.length === 1 && pointers[0]?.coefficient === 1 ? pointers[0].atoms[0] : undefined;
+  let base: Atom | undefined;
+  for (const { atoms, coefficient } of address.terms) {
+    if (atoms.length !== 1 || !atoms.every(isPointer)) continue;
+    if (base || coefficient !== 1) return undefined;
+    base = atoms[0];
+  }
+  return base;
 }
+
+/** An address that is used is not null, whatever else its pointer might have been. */
+export function notNull(address: Poly): Poly {
+  const base = baseOf(address);
+  const [, then, otherwise] = base?.kind === "choice" ? base.operands : [];
+  const only = then && otherwise && (isZero(then) ? otherwise : isZero(otherwise) ? then : undefined);
+  return base && only ? notNull(add(offsetFrom(base, address), only)) : address;
+}
+
+export const isSameBase = (a: Atom | undefined, b: Atom | undefined): boolean =>
+  a !== undefined &&
+  b !== undefined &&
+  a.kind === b.kind &&
+  (a.key === b.key || equal(expand(ofAtom(a)), expand(ofAtom(b))));
 
 export const offsetFrom = (base: Atom, address: Poly): Poly => subtract(address, ofAtom(base));
 
@@ -80,6 +108,7 @@ export class Bases {
   relate(a: Atom | undefined, b: Atom | undefined): Relation {
     if (!a || !b) return "aliased";
     if (a.key === b.key) return "same";
+    if (isMadeHere(a) && isMadeHere(b) && (a.kind === "object" || b.kind === "object")) return "different";
     const key = a.key < b.key ? `${a.key}|${b.key}` : `${b.key}|${a.key}`;
     // Assuming the answer while it is worked out proves, by induction, that swapped pointers stay different.
     if (!this.relations.has(key)) this.relations.set(key, "different").set(key, this.decide(a, b));
@@ -102,7 +131,7 @@ export class Bases {
         !x || !y || x.terms.length === 0 || y.terms.length === 0 || this.relate(baseOf(x), baseOf(y)) === "different";
       return pairs.every(apart) ? "different" : "aliased";
     }
-    if (equal(expand(ofAtom(a)), expand(ofAtom(b)))) return "same";
+    if (isSameBase(a, b)) return "same";
     if (isMadeHere(a) && isMadeHere(b)) return "different";
     if ((isNew(a) && isParameter(b)) || (isNew(b) && isParameter(a))) return "different";
     const [cellsA, cellsB] = [this.cellsOf(a), this.cellsOf(b)];

@@ -3,10 +3,10 @@ import { ALLOCATES_THROUGH, libraryKind, onlyWrites } from "../program/library.j
 import type { Expr, ExprOf } from "../program/model.js";
 import { mpiCall } from "../program/mpi.js";
 import { addressedVariable } from "../program/registers.js";
-import { INT, isAggregate, isUntyped, pointee, withoutCasts } from "../program/types.js";
+import { INT, isAggregate, isPlace, isUntyped, pointee, withoutCasts } from "../program/types.js";
 import { truthy } from "../symbolic/build.js";
 import { add, atomic, isZero, multiply, type Poly, ZERO } from "../symbolic/poly.js";
-import { baseOf } from "./bases.js";
+import { baseOf, notNull } from "./bases.js";
 import { allocate } from "./calls.js";
 import type { Access, Call } from "./events.js";
 import { valueOf } from "./expressions.js";
@@ -32,7 +32,11 @@ export function callLibrary(tracer: Tracer, name: string, expr: ExprOf<"call">):
   const values = expr.arguments.map((each) => valueOf(tracer, each));
   const [first = ZERO, second = ZERO, third = ZERO] = values;
   const [target = expr, origin = expr] = expr.arguments;
-  const bytes = (address: Poly, size: Poly | undefined): Place => ({ address, size, type: undefined });
+  const bytes = (address: Poly, size: Poly | undefined): Place => ({
+    address: notNull(address),
+    size,
+    type: undefined,
+  });
 
   if (name === "__builtin_expect") return first;
   if (kind === "allocates") {
@@ -102,7 +106,7 @@ function useArgument(
     return;
   }
   if (isBuffer || plain.kind === "literal" || plain.kind === "constant" || plain.kind === "integer") return;
-  if (!pointee(expr.type) && !(isUntyped(expr.type) && baseOf(value))) return;
+  if (!pointee(expr.type) && !(isUntyped(expr.type) && isPlace(plain))) return;
   // `&x` and `&s.x` name one scalar; `&a[i]` may be the start of many.
   const scalar =
     plain.kind === "address" && plain.operand.kind !== "element" && !isAggregate(plain.operand.type)

@@ -205,8 +205,13 @@ function carryStores(tracer: Tracer, stores: readonly Store[], entry: State, sta
   if (stores.length === 0) return;
   tracer.resume({ state: entry });
   tracer.record<Repeat>({ kind: "repeat", span: statement.span });
-  for (const { place } of stores)
-    tracer.clobber(place && (variesInLoops(place.address) ? { ...place, size: undefined } : place));
+  const places = stores.map(
+    ({ place }) => place && (variesInLoops(place.address) ? { ...place, size: undefined } : place),
+  );
+  const distinct = new Map(
+    places.map((place) => [`${place?.address.key}${place?.size?.key}${place?.type?.kind}`, place]),
+  );
+  for (const place of distinct.values()) tracer.clobber(place);
 }
 
 /** How often `test` holds as the index counts up from 0. It is only a limit if `test` has other parts too. */

@@ -67,7 +67,11 @@ export class Memory {
 
   load(place: Place & { readonly type: Type }, at: Point): Poly {
     const { address, type, member } = place;
-    const last = this.stores.findLast((store) => store.order < at.order && this.mayChange(store, place, at));
+    const isOnAnotherPath = ({ guard }: Store): boolean =>
+      guard.some((condition) => at.guard.some((each) => equal(each, not(condition))));
+    const last = this.stores.findLast(
+      (store) => store.order < at.order && this.mayChange(store, place, at) && !isOnAnotherPath(store),
+    );
     const open = last?.loops.filter((loop) => at.loops.includes(loop)) ?? [];
     const certain =
       last?.place &&
@@ -90,7 +94,7 @@ export class Memory {
     if (written && !typesMayMeet(written.type, read.type)) return false;
     if (written?.member && read.member && written.type && !isAggregate(written.type))
       if (written.member.field !== read.member.field) return false;
-    if (store.guard.some((condition) => at.guard.some((each) => equal(each, not(condition))))) return false;
+
     const base = baseOf(read.address);
     if (!written)
       return this.isReachable(base, store.order) && !(base?.kind === "object" && isConstant(base.variable.type));

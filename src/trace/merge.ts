@@ -1,7 +1,7 @@
 /** Joins the states of paths that meet. */
 import type { Variable } from "../program/model.js";
 import { and, choice, type Condition, not, or } from "../symbolic/build.js";
-import { equal, type Poly } from "../symbolic/poly.js";
+import { asAtom, equal, type Poly } from "../symbolic/poly.js";
 import type { State } from "./events.js";
 
 export interface Path {
@@ -16,6 +16,12 @@ function sharedPrefix(lists: readonly (readonly Condition[])[]): Condition[] {
   return first.slice(0, differs < 0 ? first.length : differs);
 }
 
+/** Only pointers make use of this, since emitted code may compute with an integer where the source did not. */
+function isUnset(value: Poly): boolean {
+  const atom = asAtom(value);
+  return atom?.kind === "unknown" && atom.unset === true;
+}
+
 function joinTwo(a: Path, b: Path): Path {
   const shared = sharedPrefix([a.state.guard, b.state.guard]);
   const [restA, restB] = [a.state.guard.slice(shared.length), b.state.guard.slice(shared.length)];
@@ -25,7 +31,8 @@ function joinTwo(a: Path, b: Path): Path {
   const env = new Map<Variable, Poly>([...b.state.env, ...a.state.env]);
   for (const [variable, value] of a.state.env) {
     const other = b.state.env.get(variable);
-    if (other && !equal(other, value)) env.set(variable, choice(isA, value, other));
+    if (!other || equal(other, value) || (isUnset(other) && variable.type.kind === "pointer")) continue;
+    env.set(variable, isUnset(value) && variable.type.kind === "pointer" ? other : choice(isA, value, other));
   }
   const either = or(and(...restA), and(...restB));
   const known = sharedPrefix([a.state.known, b.state.known]);

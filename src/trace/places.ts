@@ -3,15 +3,22 @@ import type { Expr, RecordType, Type, Variable } from "../program/model.js";
 import { isAggregate, UNTYPED } from "../program/types.js";
 import type { Member } from "../symbolic/atom.js";
 import { add, atomic, multiply, ONE, type Poly } from "../symbolic/poly.js";
+import { notNull } from "./bases.js";
 import type { Access } from "./events.js";
 import { valueOf } from "./expressions.js";
 import type { Place } from "./memory.js";
 import type { Tracer } from "./tracer.js";
 
+const sizes = new WeakMap<Type, Poly>();
+
 /** For an array type, `lengthOf` gives the value of a dimension. */
 export function sizeOf(type: Type, lengthOf?: (array: Extract<Type, { kind: "array" }>) => Poly): Poly {
   if (type.kind === "void" || type.kind === "function") return ONE;
-  if (type.kind !== "array") return atomic({ kind: "size", name: type.kind === "pointer" ? "*" : type.name, type });
+  if (type.kind !== "array") {
+    const size = sizes.get(type) ?? atomic({ kind: "size", name: type.kind === "pointer" ? "*" : type.name, type });
+    sizes.set(type, size);
+    return size;
+  }
   if (!lengthOf) throw new Error("the size of an array needs its length");
   return atomic({ kind: "size", name: "[]", type }, [lengthOf(type), sizeOf(type.of, lengthOf)]);
 }
@@ -45,7 +52,10 @@ export function addressOf(tracer: Tracer, place: Expr): Poly {
       return objectAddress(tracer, place.variable);
     case "element":
       tracer.noteSubscript(place.index.type);
-      return add(valueOf(tracer, place.base), multiply(valueOf(tracer, place.index), tracedSize(tracer, place.type)));
+      return add(
+        notNull(valueOf(tracer, place.base)),
+        multiply(valueOf(tracer, place.index), tracedSize(tracer, place.type)),
+      );
     case "member":
       return add(
         addressOf(tracer, place.object),

@@ -94,7 +94,7 @@ function declare(tracer: Tracer, { variable, initial, span }: Declarator): void 
   fixLengths(tracer, variable);
   if (tracer.isRegister(variable)) {
     if (initial) setRegister(tracer, variable, assignedValue(tracer, initial, variable.type));
-    else tracer.set(variable, tracer.fresh({ type: variable.type, variable }));
+    else tracer.set(variable, tracer.fresh({ type: variable.type, variable, unset: true }));
     return;
   }
   if (!initial) return;

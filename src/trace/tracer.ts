@@ -88,7 +88,9 @@ export class Tracer {
   }
 
   record<Kind extends Event>(event: Omit<Kind, keyof Point | "visit">, guard = this.state.guard): Kind {
-    const recorded = { ...this.here(), guard, visit: this.visit, ...event } as unknown as Kind;
+    const { env, known } = this.state;
+    const point = { env, guard, known, order: this.events.length, loops: this.loops, visit: this.visit };
+    const recorded = Object.assign(point, event) as unknown as Kind;
     this.events.push(recorded);
     return recorded;
   }

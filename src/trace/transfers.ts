@@ -8,7 +8,7 @@ import { operand } from "../symbolic/atom.js";
 import { and, atLeastZero, type Condition, equals, greater, not } from "../symbolic/build.js";
 import { expand, inThisBuild, unfoldSizes } from "../symbolic/forms.js";
 import { asAtom, atomic, divideExactly, multiply, type Poly, subtract, ZERO } from "../symbolic/poly.js";
-import { baseOf } from "./bases.js";
+import { baseOf, notNull } from "./bases.js";
 import { argument, type Call, factsAt, type Opaque, type Transfer } from "./events.js";
 import { sizeOf } from "./places.js";
 import type { Tracer } from "./tracer.js";
@@ -55,7 +55,8 @@ export function startTransfers(tracer: Tracer, call: Call, mpi: MpiCall): void {
   if (mpi.starts) return startPersistent(tracer, call);
   for (const side of mpi.sides) {
     const at = (position: number | undefined): Poly | undefined => call.values[position ?? -1];
-    const [address = ZERO, count, datatype] = [side.buffer, side.count, side.type].map(at);
+    const [buffer = ZERO, count, datatype] = [side.buffer, side.count, side.type].map(at);
+    const address = notNull(buffer);
     if (isMpiConstant(address, "MPI_IN_PLACE")) continue;
     const comm = argument(call, "comm") ?? ZERO;
     const parts = !side.perPeer ? undefined : mpi.neighbours ? groupValue("neighbours", comm) : sizeOfGroup(comm);

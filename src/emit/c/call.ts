@@ -98,7 +98,10 @@ function shapeWord(layout: Layout): string {
 function shareRepeatedTypes(replaced: Map<number, string[]>, writer: Writer, name: () => string): void {
   const texts = [...replaced.values()].flat();
   const repeated = texts.find(
-    (text, i) => /^pl_(?!listed)/.test(text) && text.length > MAX_REPEATED_LENGTH && texts.indexOf(text) < i,
+    (text, i) =>
+      /^pl_h?vector(?!.*pl_(listed|rows|zip|h?indexed))/.test(text) &&
+      text.length > MAX_REPEATED_LENGTH &&
+      texts.indexOf(text) < i,
   );
   if (repeated === undefined) return;
   const shared = name();

@@ -1,4 +1,5 @@
 /** Sets up spelling at a site's call, for emitted code and for messages. */
+import { memoisedByKey } from "../../collections.js";
 import { polysOf } from "../../layout/ir.js";
 import type { Span, Variable } from "../../program/model.js";
 import { assignedVariables } from "../../program/registers.js";
@@ -91,9 +92,9 @@ export function wordingFor(subject: Subject, textOf: TextOf): Wording {
     number: (value) => attempt(() => speller().code(value).text) ?? "a computed number",
     condition: (condition) => attempt(() => speller().conditionCode(condition).text) ?? "a computed condition",
     array: (at) => arrayName(speller(), at),
-    canWrite: (value) => {
+    canWrite: memoisedByKey((value) => {
       strict ??= spellerAtCall([subject]);
       return attempt(() => strict?.code(value)) !== undefined;
-    },
+    }),
   };
 }

@@ -5,6 +5,7 @@ import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
 import type { Facts } from "../../symbolic/facts.js";
 import { expand } from "../../symbolic/forms.js";
 import { asAtom, equal, ofAtom, type Poly } from "../../symbolic/poly.js";
+import { notNull } from "../../trace/bases.js";
 import type { Point, Visit } from "../../trace/events.js";
 import { sizeOf } from "../../trace/places.js";
 import type { Trace } from "../../trace/trace.js";
@@ -36,7 +37,7 @@ export class Holders {
       ([variable]) => registers.has(variable) && !forbid.has(variable) && this.sees(variable),
     );
     const holders = visible.flatMap(([variable, value]) => {
-      const decided = asAtom(value)?.kind === "choice" ? facts.simplify(value) : value;
+      const decided = asAtom(value)?.kind === "choice" ? notNull(facts.simplify(value)) : value;
       return (equal(decided, value) ? [value] : [value, decided]).map((each) => ({ variable, value: each }));
     });
     this.all = holders.sort((a, b) => Number(avoid.has(a.variable)) - Number(avoid.has(b.variable)));

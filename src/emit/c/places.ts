@@ -49,7 +49,7 @@ function startsOf(speller: Speller, address: Poly): Start[] {
   );
   const wanted = pointers.filter(({ variable }) => !holders.avoid.has(variable));
   const known = wanted.filter(({ variable }) => speller.mentioned.has(variable));
-  for (const { variable, value } of known.length > 0 ? known : wanted)
+  for (const { variable, value } of known.length > 0 ? known : wanted.filter((each) => equal(each.value, ofAtom(base))))
     starts.push({
       code: speller.variable(variable),
       type: variable.type,

@@ -167,7 +167,10 @@ export class Speller {
       for (const definition of definitions) {
         for (const lead of leadingTerms(definition)) {
           const { quotient, remainder } = divide(best, definition, lead);
-          consider(add(multiply(quotient, ofAtom(name)), remainder));
+          // Part of a product is not worth a name that only fits it by adding and subtracting.
+          const isProduct = lead.atoms.length > 1 || definition.terms.length > 3;
+          if (!isProduct || remainder.terms.length <= best.terms.length - definition.terms.length)
+            consider(add(multiply(quotient, ofAtom(name)), remainder));
         }
       }
     }

@@ -5,11 +5,14 @@ import { leavesOf } from "../../emit/doomed.js";
 import type { Edit } from "../../emit/edits.js";
 import { mergeVariants } from "../../emit/merge.js";
 import type { Pins, Span, Unit } from "../../program/model.js";
+import { mayHoldPointers } from "../../program/types.js";
 import { contains } from "../../program/walk.js";
 import { block } from "../../safety/context.js";
 import { exposure } from "../../safety/data-untouched.js";
 import { configuration, type Obstacle, refusal } from "../../safety/reasons.js";
 import { isFixable, levelOf, type Site } from "../../sites/site.js";
+import { baseOf } from "../../trace/bases.js";
+import { callChain, type Frame } from "../../trace/events.js";
 import type { FixLevel } from "../../types.js";
 import { type Configuration, mentionsTransfer } from "./configuration.js";
 import { partnersOf, shareFates } from "./stages.js";
@@ -21,8 +24,21 @@ function macrosOf(site: Site): string[] {
   const { trace, obstacles } = site;
   if (obstacles.some(({ level, macros }) => level === "none" && !macros?.length)) return [];
   const { from, to } = exposure(site);
+  // A callee that is handed no pointer cannot reach data that is private to the trace, in any configuration.
+  const isShared = site.moves.some(({ data, buffer }) =>
+    [data, buffer].some(({ address }) => trace.memory.isReachable(baseOf(address), to)),
+  );
+  const matters = (frame: Frame): boolean => {
+    const outermost = callChain(frame).at(-2)?.definition;
+    return (
+      isShared ||
+      !outermost ||
+      outermost.returns.kind !== "void" ||
+      outermost.parameters.some(({ type }) => mayHoldPointers(type))
+    );
+  };
   const involved = trace.visits
-    .filter(({ before, after }) => after.order >= from && before.order <= to)
+    .filter(({ before, after, frame }) => after.order >= from && before.order <= to && matters(frame))
     .map(({ frame }) => frame.definition);
   const macros = [
     ...[...new Set([trace.root, ...involved])].flatMap(({ configuredBy }) => configuredBy),

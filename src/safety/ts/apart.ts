@@ -13,25 +13,35 @@ import {
   unwrapped,
   wrapped,
 } from "../../frontend/ts/syntax.js";
-import { definitionAt, valueGiven } from "../../frontend/ts/variables.js";
+import { definitionAt, isConstant, valueGiven } from "../../frontend/ts/variables.js";
 import { type Call, sidesOf } from "../../sites/ts/call.js";
 import { isAtTop, isStale, sideOf } from "../../sites/ts/side.js";
 import type { Traced } from "../../sites/ts/traced.js";
 import { equal, ofAtom } from "../../symbolic/poly.js";
 import { missingFact, type Obstacle, refusal } from "../reasons.js";
 
-/** An argument that cannot be a buffer, which the new array would share. */
+const isArithmetic = (node: ts.Node, operators: readonly string[]): boolean =>
+  ts.isBinaryExpression(node) && operators.includes(operatorOf(node));
+
+/** An argument that cannot be a buffer, which the new array would share. With no type, how it is used shows that. */
 function isLength(script: Script, expression: ts.Expression): boolean {
   const node = unwrapped(expression);
-  const isArithmetic = ts.isBinaryExpression(node) && ["+", "-", "*", "/", "<<", ">>"].includes(operatorOf(node));
+  if (
+    isArithmetic(node, ["+", "-", "*", "/", "<<", ">>"]) ||
+    (ts.isPropertyAccessExpression(node) && node.name.text === "length")
+  )
+    return true;
+  if (!isLoose(script, node)) return mayBeNumber(script, node);
+  const symbol = ts.isIdentifier(node) ? script.symbolOf(node) : undefined;
   return (
-    isArithmetic ||
-    (ts.isPropertyAccessExpression(node) && node.name.text === "length") ||
-    (mayBeNumber(script, node) && !isLoose(script, node))
+    symbol !== undefined &&
+    isConstant(script, symbol) &&
+    script.mentionsOf(symbol).some((each) => isArithmetic(wrapped(each).parent, ["*", "-", "<", "<="]))
   );
 }
 
-function allocates(script: Script, expression: ts.Expression): boolean {
+/** Whether it makes a typed array that shares its memory with no other. */
+export function allocates(script: Script, expression: ts.Expression): boolean {
   const node = unwrapped(expression);
   const call = asMethodCall(node);
   if (call) return bareText(call.object) === "Buffer" && /^alloc(Unsafe(Slow)?)?$/.test(call.name);

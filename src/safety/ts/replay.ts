@@ -5,10 +5,10 @@ import type { Expr, Stmt, Variable } from "../../program/model.js";
 import type { Call, Part } from "../../sites/ts/call.js";
 import type { Numbers } from "../../sites/ts/numbers.js";
 import type { Side } from "../../sites/ts/side.js";
-import { scramble } from "../../symbolic/evaluate.js";
 import type { Poly } from "../../symbolic/poly.js";
 
-export type Values = (input: Input) => number;
+/** With `hasHoles`, some entries of lists are missing. */
+export type Values = ((input: Input) => number) & { readonly hasHoles?: boolean };
 
 export interface Replay {
   /** For each copy: the source, its subscript, the end of a row, the target and its subscript. */
@@ -24,8 +24,9 @@ const MAX_TURNS = 20_000;
 class Cut extends Error {}
 
 /** What a made-up list holds. */
-const entryOf = (list: string, index: number): number =>
-  Number.isInteger(index) ? scramble(`${list}[${index}]`) % 7 : NaN;
+function entryOf({ hasHoles }: Values, list: string, index: number): number {
+  return Number.isInteger(index) && !(hasHoles && index % 2 === 1) ? (index * 5 + list.length) % 7 : NaN;
+}
 
 /** A number that remembers which array it is, or where it was read. */
 interface Value {
@@ -74,7 +75,7 @@ export function replayLoop(nest: Nest, call: Call, values: Values): Replay {
         return get(expr.variable);
       case "element": {
         const [array = "", index] = [evaluate(expr.base).name, evaluate(expr.index).number];
-        return { number: entryOf(array, index), name: `${array}[${index}]`, array, index };
+        return { number: entryOf(values, array, index), name: `${array}[${index}]`, array, index };
       }
       case "binary": {
         const [left, right] = [evaluate(expr.left), evaluate(expr.right)];
@@ -137,7 +138,7 @@ export function replayCall(numbers: Numbers, call: Call, values: Values): Replay
       if (step.kind === "stride") index += step.running && turn === 0 ? 0 : turn * value(step.by);
       else if (step.kind === "offsets") index += step.values.map(value)[turn] ?? NaN;
       else if (step.kind === "listed")
-        index += entryOf(step.list.key, value(step.first) + turn) * (step.scale ? value(step.scale) : 1);
+        index += entryOf(values, step.list.key, value(step.first) + turn) * (step.scale ? value(step.scale) : 1);
       else array = side.arrays.length > 1 ? (side.arrays[turn]?.key ?? "") : `${array}[${turn}]`;
     }
     return [array, index];

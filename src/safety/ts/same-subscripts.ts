@@ -4,7 +4,7 @@
  */
 import type { Input } from "../../frontend/ts/inputs.js";
 import { isWhole } from "../../frontend/ts/kinds.js";
-import { type Call, countsOf, sidesOf, type Spelling, withSpelling } from "../../sites/ts/call.js";
+import { type Call, countsOf, counterSpellings, sidesOf, withPackedSides } from "../../sites/ts/call.js";
 import type { Traced } from "../../sites/ts/traced.js";
 import { scramble } from "../../symbolic/evaluate.js";
 import { asNumber } from "../../symbolic/poly.js";
@@ -19,16 +19,9 @@ export interface Checked {
 
 interface Trial {
   readonly input?: Input;
-  readonly kind: "whole" | "NaN" | "half" | "rounding";
+  readonly kind: "whole" | "holes" | "NaN" | "half" | "rounding";
   readonly values: Values;
 }
-
-const SPELLINGS: readonly (readonly [Spelling, Spelling])[] = [
-  ["product", "product"],
-  ["counter", "product"],
-  ["product", "counter"],
-  ["counter", "counter"],
-];
 
 /** Whole values for which every loop makes a few turns, if the search finds some. */
 function busyValues({ numbers }: Traced, call: Call): Values | undefined {
@@ -71,22 +64,24 @@ function trialsOf(traced: Traced, busy: Values): Trial[] {
           ];
     return input.value === undefined ? [trial("NaN", NaN), ...fractions] : fractions;
   });
-  return [{ kind: "whole", values: busy }, ...small, ...odd];
+  const holes: Trial = { kind: "holes", values: Object.assign((input: Input) => busy(input), { hasHoles: true }) };
+  return [{ kind: "whole", values: busy }, holes, ...small, ...odd];
 }
 
-function agree(loop: Replay, call: Replay, same: (a: number, b: number) => boolean): boolean {
+/** How many subscripts and final values differ. */
+function differences(loop: Replay, call: Replay, same: (a: number, b: number) => boolean): number {
   const isCut = loop.isCut || call.isCut;
-  if (
-    !isCut &&
-    (loop.copies.length !== call.copies.length || loop.finals.some((value, i) => !same(value, call.finals[i] ?? NaN)))
-  )
-    return false;
-  return loop.copies.slice(0, call.copies.length).every((copy, i) =>
-    copy.every((field, j) => {
-      const other = call.copies[i]?.[j];
-      return typeof field === "number" && typeof other === "number" ? same(field, other) : field === other;
-    }),
-  );
+  let found = isCut
+    ? 0
+    : Math.abs(loop.copies.length - call.copies.length) +
+      loop.finals.filter((value, i) => !same(value, call.finals[i] ?? NaN)).length;
+  for (const [i, a] of loop.copies.entries()) {
+    const b = call.copies[i];
+    if (b)
+      found +=
+        Number(a[0] !== b[0] || !same(a[1], b[1]) || !same(a[2], b[2])) + Number(a[3] !== b[3] || !same(a[4], b[4]));
+  }
+  return found;
 }
 
 const identical = (a: number, b: number): boolean => a === b || Object.is(a, b);
@@ -106,27 +101,30 @@ export function sameSubscripts(traced: Traced, draft: Call): Checked {
         .flatMap((step) => (step.kind === "stride" ? [step.by] : [])),
     ),
   );
-  let best: { call: Call; failed: Trial[]; cost: number } | undefined;
-  for (const [from, to] of SPELLINGS) {
-    const call = withSpelling(traced, draft, from, to);
-    const failed = trials.filter(
-      ({ input, values, expected }) =>
-        !agree(
-          expected,
-          replayCall(numbers, call, values),
-          input && stepped.includes(input) ? identical : equallyMissing,
-        ),
-    );
-    const cost = failed.reduce(
-      (total, { kind, input }) => total + (kind !== "rounding" ? 100 : input?.kind === "inexact" ? 1 : 0),
-      0,
-    );
-    if (!best || cost < best.cost) best = { call, failed, cost };
-    if (cost === 0) break;
+  const judged = (call: Call): { call: Call; failed: Trial[]; cost: number } => {
+    const results = trials.map((trial) => {
+      const same = trial.input && stepped.includes(trial.input) ? identical : equallyMissing;
+      return { trial, wrong: differences(trial.expected, replayCall(numbers, call, trial.values), same) };
+    });
+    const weight = ({ kind, input }: Trial): number => (kind !== "rounding" ? 1000 : Number(input?.kind === "inexact"));
+    return {
+      call,
+      failed: results.filter(({ wrong }) => wrong > 0).map(({ trial }) => trial),
+      cost: results.reduce((total, { trial, wrong }) => total + wrong * weight(trial), 0),
+    };
+  };
+  let best = judged(withPackedSides(traced, draft));
+  for (let cost = Infinity; best.cost > 0 && best.cost < cost;) {
+    cost = best.cost;
+    best = counterSpellings(traced, best.call)
+      .map(judged)
+      .reduce((a, b) => (b.cost < a.cost ? b : a), best);
   }
-  if (!best || best.failed.some(({ kind }) => kind === "whole"))
-    return nest.script.refuse("internal-error", nest.node, "the call does not copy the loop's elements");
   const { call, failed } = best;
+  if (failed.some(({ kind }) => kind === "whole"))
+    nest.script.refuse("internal-error", nest.node, "the call does not copy the loop's elements");
+  if (failed.some(({ kind }) => kind === "holes"))
+    nest.script.refuse("irregular-subscript", nest.node, "an entry of a list", "cancels out of a subscript");
   // A run that was cut short has not seen every step, and so vouches for nothing.
   const doubtful = trials[0]?.expected.isCut ? trials.filter(({ input }) => input && stepped.includes(input)) : failed;
   const facts = doubtful.flatMap(({ input, kind }) =>

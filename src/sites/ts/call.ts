@@ -6,7 +6,7 @@ import { ancestorsOf, containerOf, contains } from "../../frontend/ts/syntax.js"
 import { isPrivate } from "../../frontend/ts/variables.js";
 import { asNumber, equal, integer, ONE, type Poly } from "../../symbolic/poly.js";
 import { ts } from "ts-morph";
-import { advanceOf, polysOfSide, rolled, type Side, sideOf } from "./side.js";
+import { advanceOf, polysOfSide, rolled, type Side, sideOf, type Step } from "./side.js";
 import type { Copy, Level, Traced } from "./traced.js";
 
 type Count = Pick<Level, "count" | "turns">;
@@ -121,37 +121,54 @@ export function callOf(traced: Traced): Call {
 export const naturalAdvance = ({ length }: Call, { view }: Side): Poly =>
   length ?? (view ? integer(Number(view.type.replace(/\D+/, "")) / 8) : ONE);
 
-/** A product and a running counter differ for NaN and for fractions that round, so there are two ways to write a side. */
-export type Spelling = "product" | "counter";
-
-function spelled(traced: Traced, call: Call, part: Part, side: Side, spelling: Spelling): Side {
-  const advance = advanceOf(side, [...call.shared, ...part.own]);
-  const isNatural = advance && equal(advance, naturalAdvance(call, side));
-  // Steps that count turns are clumsy to write.
-  const isShorter =
-    advance &&
-    asNumber(advance) !== undefined &&
-    side.steps.some((step) => step.kind === "stride" && asNumber(step.by) === undefined);
-  if (advance && (spelling === "counter" || isShorter || (isNatural && isWhole(traced.numbers.kindOf(advance)))))
-    return { ...side, advance };
-  if (spelling === "product") return side;
+/** Replaces each side, numbered in the order of `sidesOf`. */
+function mapSides(call: Call, replace: (side: Side, position: number, part: Part) => Side): Call {
   return {
-    ...side,
-    steps: side.steps.map((step) =>
-      step.kind === "stride" && !isWhole(traced.numbers.kindOf(step.by)) ? { ...step, running: true } : step,
-    ),
+    ...call,
+    parts: call.parts.map((part, i) => ({
+      ...part,
+      from: replace(part.from, 2 * i, part),
+      to: replace(part.to, 2 * i + 1, part),
+    })),
   };
 }
 
-export function withSpelling(traced: Traced, call: Call, from: Spelling, to: Spelling): Call {
-  return {
-    ...call,
-    parts: call.parts.map((part) => ({
-      ...part,
-      from: spelled(traced, call, part, part.from, from),
-      to: spelled(traced, call, part, part.to, to),
-    })),
-  };
+/** Writes a side as a running counter wherever that is the same and reads better. */
+export function withPackedSides({ numbers }: Traced, call: Call): Call {
+  return mapSides(call, (side, _, part) => {
+    const advance = advanceOf(side, [...call.shared, ...part.own]);
+    if (!advance || !isWhole(numbers.kindOf(advance))) return side;
+    // Steps that count turns are clumsy to write.
+    const isShorter = side.steps.some(
+      (step) => step.kind === "stride" && !equal(step.by, advance) && asNumber(step.by) === undefined,
+    );
+    return isShorter || equal(advance, naturalAdvance(call, side)) ? { ...side, advance } : side;
+  });
+}
+
+/** A product and a running counter differ for NaN and for fractions that round. These make one more step a counter. */
+export function counterSpellings({ numbers }: Traced, call: Call): Call[] {
+  return call.parts.flatMap((part, i) =>
+    [part.from, part.to].flatMap((side, end) => {
+      if (side.advance) return [];
+      const advance = advanceOf(side, [...call.shared, ...part.own]);
+      const isProduct = (step: Step): boolean =>
+        step.kind === "stride" && !step.running && !isWhole(numbers.kindOf(step.by));
+      const running = (chosen: readonly Step[]): Side => ({
+        ...side,
+        steps: side.steps.map((step) =>
+          step.kind === "stride" && chosen.includes(step) ? { ...step, running: true } : step,
+        ),
+      });
+      const products = side.steps.filter(isProduct);
+      const sides = [
+        ...(advance ? [{ ...side, advance }] : []),
+        ...products.map((step) => running([step])),
+        ...(products.length > 1 ? [running(products)] : []),
+      ];
+      return sides.map((changed) => mapSides(call, (each, position) => (position === 2 * i + end ? changed : each)));
+    }),
+  );
 }
 
 export const sidesOf = ({ parts }: Call): Side[] => parts.flatMap(({ from, to }) => [from, to]);

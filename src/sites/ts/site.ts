@@ -13,6 +13,7 @@ import { gettersIn, mayThrow } from "../../safety/ts/evaluated-once.js";
 import { sameSubscripts } from "../../safety/ts/same-subscripts.js";
 import { asNumber, ONE, equal, type Poly } from "../../symbolic/poly.js";
 import { type Call, callOf, countsOf, polysOfCall, sidesOf } from "./call.js";
+import type { Direct } from "./direct.js";
 import { advanceOf } from "./side.js";
 import { Traced } from "./traced.js";
 
@@ -21,6 +22,8 @@ export interface Plan {
   readonly call: Call;
   /** The call is made only if these counts are positive. */
   readonly guards: readonly Poly[];
+  /** Set if the buffer goes too. */
+  readonly direct?: Direct;
 }
 
 export interface Site {
@@ -36,7 +39,7 @@ export interface Site {
 const TINY_ELEMENTS = 16;
 
 /** The user's expressions that the rewrite keeps. */
-export function inputsOf({ traced, call }: Omit<Plan, "guards">): Input[] {
+export function inputsOf({ traced, call }: Pick<Plan, "traced" | "call">): Input[] {
   const named = sidesOf(call).flatMap(({ arrays, view, steps }) => [
     ...arrays,
     ...(view?.littleEndian ? [view.littleEndian] : []),

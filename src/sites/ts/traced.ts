@@ -1,6 +1,7 @@
 /** Traces a nest, and reads its counts and copies off the trace. */
 import type { ts } from "ts-morph";
 import type { Method } from "../../frontend/ts/copies.js";
+import { isWhole } from "../../frontend/ts/kinds.js";
 import type { CopyMark, LoopMark, Nest, Survivor, View } from "../../frontend/ts/nest.js";
 import { Flow } from "../../program/flow.js";
 import type { Variable } from "../../program/model.js";
@@ -8,6 +9,7 @@ import { type Neighbourhood, Program } from "../../program/program.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
 import { rewriter } from "../../symbolic/build.js";
 import {
+  allAtoms,
   asAtom,
   asNumber,
   atomsOf,
@@ -95,9 +97,7 @@ export class Traced {
       return mark ? [this.copyAt(visit, mark)] : [];
     });
     if (this.copies.length !== nest.copies.size || this.copies.length === 0) script.refuse("irregular-loop", nest.node);
-    const used = new Set(this.copies.map(({ read }) => read?.node));
-    for (const { node, view } of nest.reads.values())
-      if (view && !used.has(node)) script.refuse("loop-has-effects", node, "reads a value that it does not copy");
+    this.checkReadsAreUsed();
   }
 
   /** What the loop leaves in a variable. */
@@ -119,6 +119,18 @@ export class Traced {
       ? divideByTerm(operand(atom, 0), term(1, [size]))
       : { quotient: ZERO, remainder: operand(atom, 0) };
     return { ...mark, array: remainder, index: quotient, levels: this.levelsOf(event.loops), order: event.order };
+  }
+
+  /** A read can throw, or give undefined and so spoil a subscript in which it is multiplied by 0. */
+  private checkReadsAreUsed(): void {
+    const polys = this.copies.flatMap(({ from, to }) => [from.array, from.index, to.array, to.index]);
+    const used = new Set(
+      [...this.copies.map(({ read }) => read), ...allAtoms(polys).map((atom) => this.readOf(atom))].map(
+        (read) => read?.node,
+      ),
+    );
+    for (const { node } of this.nest.reads.values())
+      if (!used.has(node)) this.nest.script.refuse("loop-has-effects", node, "reads a value that it does not use");
   }
 
   private opened(poly: Poly): Poly {
@@ -162,22 +174,22 @@ export class Traced {
     const isBackwards = operator === "!=" && (numbers.known(line.slope) ?? 0) > 0;
     const [room, step] = isBackwards ? [negate(line.rest), line.slope] : [line.rest, negate(line.slope)];
     const size = numbers.known(step);
-    if (size === undefined && operator === "<") {
-      const start = dependsOn(upper, index) ? undefined : linearIn(lower, index)?.rest;
-      return start && numbers.isSteady(start) && numbers.isSteady(upper)
-        ? numbers.trips(start, upper, step)
-        : numbers.trips(ZERO, room, step);
-    }
+    const start = dependsOn(upper, index) ? undefined : linearIn(lower, index)?.rest;
+    const ends = start && numbers.isSteady(start) && numbers.isSteady(upper) ? ([start, upper] as const) : undefined;
+    // `top` cancels in `y = top; y < top + h`, but the loop makes no turn if it is NaN.
+    const cancels =
+      ends &&
+      numbers
+        .inputsOf(...ends)
+        .some((input) => !isWhole(input.kind) && input.value === undefined && !numbers.inputsOf(room).includes(input));
+    const isExact = size !== undefined && Number.isInteger(size * 1024);
+    if (operator === "<" && (size ?? 1) > 0 && (!isExact || cancels))
+      return numbers.trips(...(ends ?? ([ZERO, room] as const)), step);
     // A `!=` test that is stepped over never ends, unless the body throws.
     const mayThrow =
       [...nest.copies.values()].some(({ view, source }) => view ?? source.method !== "element") ||
       [...nest.reads.values()].some(({ view }) => view);
-    if (size === undefined || !(size > 0) || (operator === "!=" && mayThrow))
-      return nest.script.refuse("irregular-loop", node);
-    if (!Number.isInteger(size * 1024))
-      return operator === "<" && !dependsOn(upper, index)
-        ? numbers.trips(subtract(upper, room), upper, step)
-        : nest.script.refuse("irregular-loop", node);
+    if (!isExact || size <= 0 || (operator === "!=" && mayThrow)) return nest.script.refuse("irregular-loop", node);
     const [fixedRoom, fixedStep] = [asNumber(room), asNumber(step)];
     if (fixedRoom !== undefined && fixedStep !== undefined)
       return integer(operator === "<=" ? Math.floor(fixedRoom / fixedStep) + 1 : Math.ceil(fixedRoom / fixedStep));
