@@ -40,10 +40,10 @@ ${LOOP}
 export const FACE = `#include <mpi.h>
 
 void send_face(int nz, int ny, int nx, double u[nz][ny][nx], int east) {
-  double out[nz * ny];
+  double out[nz * (ny - 2)];
   for (int k = 0; k < nz; k++)
-    for (int j = 0; j < ny; j++) out[k * ny + j] = u[k][j][1];
-  MPI_Send(out, nz * ny, MPI_DOUBLE, east, 0, MPI_COMM_WORLD);
+    for (int j = 0; j < ny - 2; j++) out[k * (ny - 2) + j] = u[k][j + 1][1];
+  MPI_Send(out, nz * (ny - 2), MPI_DOUBLE, east, 0, MPI_COMM_WORLD);
 }
 `;
 

@@ -62,8 +62,14 @@ async function expectWorkingInstall(source: string): Promise<Project> {
 }
 
 it("works from npm pack, which holds only what users need", async () => {
+  // The other test builds from nothing; this one takes the build that is there.
+  fs.cpSync(path.join(REPOSITORY, "dist"), path.join(clone, "dist"), { recursive: true });
   fs.symlinkSync(path.join(REPOSITORY, "node_modules"), path.join(clone, "node_modules"));
-  const output = execFileSync("npm", ["pack", "--json"], { cwd: clone, encoding: "utf8", stdio: "pipe" });
+  const output = execFileSync("npm", ["pack", "--json", "--ignore-scripts"], {
+    cwd: clone,
+    encoding: "utf8",
+    stdio: "pipe",
+  });
   const [{ filename, files }] = JSON.parse(output) as [{ filename: string; files: { path: string }[] }];
   const needed =
     /^(dist\/[^.].*\.(c?js|d\.ts|[ch])|grammars\/.*|package\.json|packlift\.schema\.json|README\.md|LICENSE)$/;
