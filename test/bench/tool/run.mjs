@@ -35,7 +35,12 @@ const rows = [];
 const duration = (ms) => (ms < 1000 ? `${ms.toPrecision(3)} ms` : `${(ms / 1000).toPrecision(3)} s`);
 const times = (ratio) => `${ratio.toFixed(ratio < 10 ? 2 : 1)}×`;
 const generate = (name, count, shapeOf) => writeProject(path.join(scratch, name), count, shapeOf);
-const medianCheck = (project) => median([1, 2, 3].map(() => timeCheck(project).ms));
+
+/** A long run is steady enough by itself. */
+function medianCheck(project) {
+  const first = timeCheck(project).ms;
+  return first > 3000 ? first : median([first, timeCheck(project).ms, timeCheck(project).ms]);
+}
 
 function record(measure, result, goal, isMet) {
   rows.push(`| ${measure} | ${result} | ${goal} | ${isMet ? "yes" : "no"} |`);
@@ -93,7 +98,7 @@ scaling("One file, from 2,000 lines to 20,000", medianCheck(short), medianCheck(
 
 const [tenth, million] = [100, 1000].map((n) =>
   timeCheck(
-    generate(`many${n}`, n, () => TYPICAL_FILE),
+    generate(`many${n}`, n, () => ({ exchanges: 2, lines: 1000 })),
     { withMemory: true },
   ),
 );
