@@ -27,3 +27,7 @@ export function memoisedByKey<Item extends { readonly key: string }, Value>(
     return known.get(item.key) as Value;
   };
 }
+
+export const distinct = <Item extends { readonly key: string }>(items: readonly Item[]): Item[] => [
+  ...new Map(items.map((each) => [each.key, each])).values(),
+];

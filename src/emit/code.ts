@@ -55,7 +55,11 @@ export const ternary = (test: Code, then: Code, otherwise: Code): Code =>
 /** A value that code at the chosen place has no way to compute. */
 export class Unavailable extends Error {
   constructor(readonly what: string) {
+    // It is thrown and caught as a matter of course, and a stack trace would be most of the cost.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
     super(`${what} is not available`);
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 

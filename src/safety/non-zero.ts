@@ -2,7 +2,7 @@
  * Proves that a distance between two addresses is never zero as loop indices vary. A flattened subscript is split back
  * into row and column: `q * pitch + r` is not zero if `r` stays within a row and one of `q` and `r` is not zero.
  */
-import { memoisedByKey } from "../collections.js";
+import { distinct, memoisedByKey } from "../collections.js";
 import type { Region } from "../layout/regions.js";
 import { atIndex, atLeastZero } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
@@ -148,7 +148,7 @@ export class NonZero {
     const usable = candidates.filter(
       (each) => (asNumber(each) ?? 2) > 1 && !this.prover.loops.some(({ index }) => dependsOn(each, index)),
     );
-    return [...new Map(usable.map((each) => [each.key, each])).values()].slice(0, MAX_PITCHES);
+    return distinct(usable).slice(0, MAX_PITCHES);
   }
 }
 

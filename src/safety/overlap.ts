@@ -1,4 +1,5 @@
 /** Decides whether two regions can share a byte. */
+import { distinct } from "../collections.js";
 import type { Region } from "../layout/regions.js";
 import { operand } from "../symbolic/atom.js";
 import { atIndex, type Condition, FALSE, greater, indexAtom, positive } from "../symbolic/build.js";
@@ -25,6 +26,7 @@ import {
   type Poly,
   subtract,
   tighten,
+  variesInLoops,
 } from "../symbolic/poly.js";
 import { baseOf, offsetFrom } from "../trace/bases.js";
 import type { Trace } from "../trace/trace.js";
@@ -168,20 +170,31 @@ function proveApart(
 /** The lengths and strides that the source shows, each without its constant part. */
 export function extentsOf(trace: Trace, regions: readonly Region[]): Poly[] {
   const own = regions.flatMap(({ address, size, loops }) => [
-    ...(size ? [size] : []),
-    ...loops.flatMap(({ index, count }) => [
-      ...(count ? [count] : []),
-      ...(linearIn(address, index) ? [linearIn(address, index)?.slope ?? address] : []),
-    ]),
+    size,
+    ...loops.flatMap(({ index, count }) => [count, linearIn(address, index)?.slope]),
   ]);
-  const products = [...own, ...trace.sizes].map((each) => unclamped(withoutPadding(each)));
-  const factors = trace.factors
+  let shown = shownExtents.get(trace);
+  if (!shown) shownExtents.set(trace, (shown = withFactors(trace.sizes, trace)));
+  return distinct([
+    ...withFactors(
+      own.filter((each) => each !== undefined),
+      trace,
+    ),
+    ...shown,
+  ]);
+}
+
+const shownExtents = new WeakMap<Trace, Poly[]>();
+
+function withFactors(sizes: readonly Poly[], trace: Trace): Poly[] {
+  const products = distinct(sizes).map((each) => unclamped(withoutPadding(each)));
+  const candidates = trace.factors
     .map(withoutPadding)
-    .filter((factor) => products.some((each) => asNumber(factor) === undefined && divideExactly(each, factor)));
-  const extents = [...products, ...factors]
-    .map((each) => tighten(variablePart(each)))
-    .filter((each) => each.terms.length > 0);
-  return [...new Map(extents.map((each) => [each.key, each])).values()];
+    .filter((each) => asNumber(each) === undefined && !variesInLoops(each));
+  const factors = candidates.filter((factor) => products.some((each) => divideExactly(each, factor)));
+  return distinct([...products, ...factors].map((each) => tighten(variablePart(each)))).filter(
+    (each) => each.terms.length > 0,
+  );
 }
 
 const variablePart = (poly: Poly): Poly =>

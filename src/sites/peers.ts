@@ -29,12 +29,14 @@ function gridsArePeriodic({ flow }: Trace): boolean {
   return periods.length > 0 && periods.every((ends) => ends.length > 0 && ends.every(isTrue));
 }
 
-function mayHoldNull(trace: Trace, value: Poly): boolean {
+/** `written` are the cells that the call's argument names, for a value whose origin the trace has lost. */
+function mayHoldNull(trace: Trace, value: Poly, written: readonly Cell[]): boolean {
   const atom = asAtom(value);
-  if (atom?.kind === "choice") return atom.operands.slice(1).some((each) => mayHoldNull(trace, each));
+  if (atom?.kind === "choice") return atom.operands.slice(1).some((each) => mayHoldNull(trace, each, written));
   if (!atom || atom.kind === "constant") return isMpiConstant(value, NO_PEER);
+  const cells = trace.bases.cellsOf(atom);
   return trace.flow
-    .origins(trace.bases.cellsOf(atom))
+    .origins(cells.length > 0 || atom.kind !== "unknown" ? cells : written)
     .some((cell) =>
       cell.kind === "result"
         ? calleeName(cell.call) === "MPI_Cart_shift" && !gridsArePeriodic(trace)
@@ -58,5 +60,10 @@ export function mayLackPeer(trace: Trace, transfer: Transfer, facts: Facts): boo
   const { peer } = transfer;
   if (!peer || facts.implies(hasPeer(transfer)) || facts.atLeastZero(peer)) return false;
   const value = facts.simplify(expand(peer));
-  return mayHoldNull(trace, value) || (asAtom(value) !== undefined && isComparedWithNull(transfer));
+  const { expr, visit } = transfer.call;
+  const argument = expr.arguments[transfer.side.peer ?? -1];
+  return (
+    mayHoldNull(trace, value, argument ? valueCells(argument, visit.frame.definition) : []) ||
+    (asAtom(value) !== undefined && isComparedWithNull(transfer))
+  );
 }

@@ -1,4 +1,5 @@
 /** What is known at a point in a program, and what follows from it. Every "true" is a proof; "false" is no answer. */
+import { distinct, memoisedByKey } from "../collections.js";
 import { type Atom, operand } from "./atom.js";
 import {
   and,
@@ -53,9 +54,6 @@ export class Facts {
   }
 
   private get parts(): readonly Condition[] {
-    const distinct = (all: readonly Condition[]): Condition[] => [
-      ...new Map(all.map((each) => [each.key, each])).values(),
-    ];
     return (this.expanded ??= distinct(this.conditions.flatMap((each) => conjuncts(expand(each)))));
   }
 
@@ -116,7 +114,10 @@ export class Facts {
       (atom) => atom.kind === "sum" || atom.kind === "operation" || atom.kind === "choice" || isConditionAtom(atom),
     );
     if (canCancel && simple.terms.length <= MAX_CANCELLED_TERMS && isZero(doubled(withIndicators(simple)))) return true;
-    return this.implies(equals(simple, ZERO));
+    const hasEquation = this.parts.some(
+      (each) => asAtom(each)?.kind === "isZero" && [...subjects(each)].some((key) => subjects(simple).has(key)),
+    );
+    return (hasEquation || simple.terms.length <= 3) && this.implies(equals(simple, ZERO));
   }
 }
 
@@ -277,15 +278,14 @@ function withAxioms(bounds: readonly Poly[]): Poly[] {
 /** From `a >= x` and `b >= y` follows `(a - x) * (b - y) >= 0`, for each product `a * b` in the bounds. */
 function productBounds(bounds: readonly Poly[]): Poly[] {
   const products = new Map(bounds.flatMap((bound) => bound.terms.map((each) => [each.key, each.atoms])));
-  const least = new Map<string, number | undefined>();
-  const leastOf = (atom: Atom): number | undefined => {
-    if (!least.has(atom.key))
-      least.set(
-        atom.key,
-        [1, 0].find((value) => infeasible([...bounds, plus(negate(ofAtom(atom)), value - 1)])),
-      );
-    return least.get(atom.key);
-  };
+  const linear = bounds.filter(({ terms }) => terms.every(({ atoms }) => atoms.length < 2));
+  const leastOf = memoisedByKey((atom: Atom) => {
+    const isBounded = linear.some(({ terms }) =>
+      terms.some(({ key, coefficient }) => key === atom.key && coefficient > 0),
+    );
+    const near = isBounded ? connected(linear, atom) : [];
+    return isBounded ? [1, 0].find((value) => infeasible([...near, plus(negate(ofAtom(atom)), value - 1)])) : undefined;
+  });
   const derived: Poly[] = [];
   for (const atoms of products.values()) {
     if (atoms.length < 2 || atoms.length > 4) continue;
@@ -297,4 +297,15 @@ function productBounds(bounds: readonly Poly[]): Poly[] {
       if (low === 1) derived.push(subtract(product, fromTerms([term(1, atoms.toSpliced(i, 1))])));
   }
   return derived;
+}
+
+/** The bounds that can say something about an atom. */
+function connected(bounds: readonly Poly[], atom: Atom): Poly[] {
+  const keys = new Set([atom.key]);
+  const isNear = ({ terms }: Poly): boolean => terms.some(({ key }) => key !== "" && keys.has(key));
+  for (let size = 0; size !== keys.size;) {
+    size = keys.size;
+    for (const { terms } of bounds.filter(isNear)) for (const { key } of terms) keys.add(key);
+  }
+  return bounds.filter(isNear);
 }

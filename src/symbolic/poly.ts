@@ -17,39 +17,68 @@ export interface Poly {
 
 export const MAX_TERMS = 2000;
 
-const byKey = (a: { key: string }, b: { key: string }): number => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0);
+/** Lists here are short and nearly in order, where this beats the built-in sort several times over. */
+function sortedByKey<Item extends { readonly key: string }>(items: readonly Item[]): readonly Item[] {
+  if (items.length < 2) return items;
+  if (items.length > 64) return items.toSorted((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key)));
+  const sorted: Item[] = [];
+  for (const item of items) {
+    let at = sorted.length;
+    for (
+      let previous = sorted[at - 1];
+      previous && previous.key > item.key;
+      previous = at > 0 ? sorted[at - 1] : undefined
+    )
+      sorted[at--] = previous;
+    sorted[at] = item;
+  }
+  return sorted;
+}
 
 export function term(coefficient: number, atoms: readonly Atom[]): Term {
-  const sorted = atoms.length > 1 ? [...atoms].sort(byKey) : atoms;
-  return { coefficient, atoms: sorted, key: sorted.reduce((key, atom) => key + atom.key, "") };
+  const sorted = sortedByKey(atoms);
+  let key = "";
+  for (const atom of sorted) key += atom.key;
+  return { coefficient, atoms: sorted, key };
+}
+
+/** The key is only made when it is asked for, since most polynomials are steps on the way to another. */
+class Sum implements Poly {
+  private text: string | undefined;
+
+  constructor(readonly terms: readonly Term[]) {}
+
+  get key(): string {
+    return (this.text ??= this.terms.map((each) => `${each.coefficient}*${each.key};`).join(""));
+  }
 }
 
 export function fromTerms(terms: readonly Term[]): Poly {
   const merged: Term[] = [];
-  for (const next of terms.length > 1 ? [...terms].sort(byKey) : terms) {
-    const last = merged.at(-1);
+  let last: Term | undefined;
+  const keep = (): void => {
+    if (!last || last.coefficient === 0) return;
+    if (!Number.isSafeInteger(last.coefficient)) throw new LimitError("an integer constant is too large");
+    merged.push(last);
+  };
+  for (const next of sortedByKey(terms)) {
     if (last?.key === next.key)
-      merged[merged.length - 1] = { ...last, coefficient: last.coefficient + next.coefficient };
-    else merged.push(next);
+      last = { coefficient: last.coefficient + next.coefficient, atoms: next.atoms, key: next.key };
+    else {
+      keep();
+      last = next;
+    }
   }
-  const kept = merged.filter((each) => each.coefficient !== 0);
-  if (kept.length > MAX_TERMS) throw new LimitError(`a symbolic expression has more than ${MAX_TERMS} terms`);
-  let key = "";
-  for (const each of kept) {
-    if (!Number.isSafeInteger(each.coefficient)) throw new LimitError("an integer constant is too large");
-    key += `${each.coefficient}*${each.key};`;
-  }
-  return { terms: kept, key };
+  keep();
+  if (merged.length > MAX_TERMS) throw new LimitError(`a symbolic expression has more than ${MAX_TERMS} terms`);
+  return new Sum(merged);
 }
 
 export const integer = (value: number): Poly => fromTerms([{ coefficient: value, atoms: [], key: "" }]);
 export const ZERO = integer(0);
 export const ONE = integer(1);
 
-export const ofAtom = (atom: Atom): Poly => ({
-  terms: [{ coefficient: 1, atoms: [atom], key: atom.key }],
-  key: `1*${atom.key};`,
-});
+export const ofAtom = (atom: Atom): Poly => new Sum([{ coefficient: 1, atoms: [atom], key: atom.key }]);
 export const atomic = (data: AtomData, operands?: readonly Poly[]): Poly => ofAtom(makeAtom(data, operands));
 
 export const add = (...polys: readonly Poly[]): Poly => {
@@ -58,18 +87,23 @@ export const add = (...polys: readonly Poly[]): Poly => {
   return fromTerms(terms);
 };
 export const scale = (poly: Poly, factor: number): Poly =>
-  factor === 1 ? poly : fromTerms(poly.terms.map((each) => ({ ...each, coefficient: each.coefficient * factor })));
+  factor === 1
+    ? poly
+    : fromTerms(
+        poly.terms.map((each) => ({ coefficient: each.coefficient * factor, atoms: each.atoms, key: each.key })),
+      );
 export const negate = (poly: Poly): Poly => scale(poly, -1);
 export const subtract = (a: Poly, b: Poly): Poly => (isZero(b) ? a : add(a, negate(b)));
 export const plus = (poly: Poly, value: number): Poly => (value === 0 ? poly : add(poly, integer(value)));
 
 export function multiply(a: Poly, b: Poly): Poly {
-  if (a.key === ONE.key) return b;
-  if (b.key === ONE.key) return a;
+  const [x, y] = [asNumber(a), asNumber(b)];
+  if (x !== undefined) return scale(b, x);
+  if (y !== undefined) return scale(a, y);
   if (a.terms.length * b.terms.length > MAX_TERMS * 10)
     throw new LimitError(`a symbolic expression has more than ${MAX_TERMS} terms`);
   return fromTerms(
-    a.terms.flatMap((x) => b.terms.map((y) => term(x.coefficient * y.coefficient, [...x.atoms, ...y.atoms]))),
+    a.terms.flatMap((p) => b.terms.map((q) => term(p.coefficient * q.coefficient, [...p.atoms, ...q.atoms]))),
   );
 }
 
@@ -127,6 +161,7 @@ export function linearIn(poly: Poly, atom: Atom): { slope: Poly; rest: Poly } | 
 
 function divideTerm(dividend: Term, divisor: Term): Term | undefined {
   if (dividend.coefficient % divisor.coefficient !== 0) return undefined;
+  if (!divisor.atoms.every(({ key }) => dividend.key.includes(key))) return undefined;
   const left = [...dividend.atoms];
   for (const atom of divisor.atoms) {
     const at = left.findIndex((each) => each.key === atom.key);
@@ -172,7 +207,8 @@ export function divide(poly: Poly, divisor: Poly, lead: Term | undefined = leadi
 }
 
 export function divideExactly(poly: Poly, divisor: Poly): Poly | undefined {
-  if (isZero(divisor)) return undefined;
+  const has = (atom: Atom): boolean => poly.terms.some(({ key }) => key.includes(atom.key));
+  if (isZero(divisor) || (!isZero(poly) && !atomsOf(divisor).every(has))) return undefined;
   const { quotient, remainder } = divide(poly, divisor);
   return isZero(remainder) ? quotient : undefined;
 }

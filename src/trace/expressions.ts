@@ -132,7 +132,12 @@ function placeValue(tracer: Tracer, expr: Expr): Poly {
 
 export function convertValue(tracer: Tracer, value: Poly, from: Type, to: Type): Poly {
   if (to.kind === "integer") {
-    const isNumber = from.kind === "integer" || (from.kind === "opaque" && from.name.startsWith("MPI_"));
+    const isMpiConstant =
+      from.kind === "opaque" &&
+      allAtoms([value]).some((atom) => atom.kind === "constant" && atom.name.startsWith("MPI_")) &&
+      !baseOf(value);
+    const isNumber =
+      isMpiConstant || from.kind === "integer" || (from.kind === "opaque" && from.name.startsWith("MPI_"));
     if (!isNumber) tracer.memory.escape(value);
     return isNumber ? converted(value, from, to) : tracer.unknownOf(to);
   }

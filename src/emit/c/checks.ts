@@ -1,5 +1,5 @@
 /** Writes the run-time checks that a call's sites rest on, leaving out those that an earlier one implies. */
-import { groupBy } from "../../collections.js";
+import { distinct, groupBy } from "../../collections.js";
 import type { Check, Site } from "../../sites/site.js";
 import { and, type Condition, not, or, TRUE } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
@@ -17,7 +17,7 @@ export interface Written {
 
 /** The fewest of the conditions that imply the rest. */
 export function strongest(conditions: readonly Condition[], facts: Facts): Condition[] {
-  let kept = [...new Map(conditions.map((each) => [each.key, each])).values()];
+  let kept = distinct(conditions);
   for (const condition of kept) {
     const others = kept.filter((each) => each !== condition);
     if (facts.with(...others).implies(condition)) kept = others;

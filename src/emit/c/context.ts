@@ -93,7 +93,7 @@ export function wordingFor(subject: Subject, textOf: TextOf): Wording {
     condition: (condition) => attempt(() => speller().conditionCode(condition).text) ?? "a computed condition",
     array: (at) => arrayName(speller(), at),
     canWrite: memoisedByKey((value) => {
-      strict ??= spellerAtCall([subject]);
+      strict ??= spellerAtCall([subject], { trial: true });
       return attempt(() => strict?.code(value)) !== undefined;
     }),
   };

@@ -102,7 +102,7 @@ function namer(
 
 function unwritable(sites: readonly Site[], call: Call, error: unknown): Unplannable {
   if (!(error instanceof Unavailable)) throw error;
-  if (process.env.PLD) console.error(error);
+
   const isAboutPlace = /^(a place|an argument)/.test(error.what);
   return new Unplannable(
     sites,

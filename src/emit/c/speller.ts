@@ -1,4 +1,5 @@
 /** Writes symbolic values in C, in the words that are in scope at one place, or says that it cannot. */
+import { distinct } from "../../collections.js";
 import type { IntegerType, Type, Variable } from "../../program/model.js";
 import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
 import { asInequality, type Condition, isConditionAtom, not, substitute } from "../../symbolic/build.js";
@@ -47,6 +48,8 @@ export interface SpellerSetting {
   readonly mentioned: ReadonlySet<Variable>;
   /** For messages: any name will do, valid here or not. */
   readonly loose?: boolean;
+  /** The text will not be used, so its form does not matter. */
+  readonly trial?: boolean;
   /** Declares a variable for a property of a communicator, and returns its name. */
   readonly groupValue?: (what: string, comm: Code) => string;
   /** Declares a variable that a loop adds a sum up in. */
@@ -86,6 +89,7 @@ export class Speller {
   private readonly leaves = new Map<string, Leaf>();
   private readonly resolved = new Map<string, Poly | Unavailable>();
   private readonly names: readonly AtomOf<"named">[];
+  private sums: readonly Poly[] | undefined;
   private readonly familiar: ReadonlySet<string>;
 
   constructor(private readonly setting: SpellerSetting) {
@@ -153,11 +157,15 @@ export class Speller {
         : text.length + FOREIGN_COST * foreign + Math.min(Math.abs(constantTerm(value)), 9) / 10;
     };
     let best = this.withTotals(unfoldSizes(original));
+    const plain = this.setting.trial ? attempt(() => this.resolve(best)) : undefined;
+    if (plain ?? asNumber(best) !== undefined) return plain ?? best;
     const related = new Set(allAtoms([best, expand(best)]).map(({ key }) => key));
     const names = this.names.filter((name) => allAtoms([ofAtom(name)]).some(({ key }) => related.has(key)));
     let bestCost: number | undefined;
     const consider = (other: Poly): void => {
-      if (!equal(other, best) && cost(other) < (bestCost ??= cost(best))) [best, bestCost] = [other, cost(other)];
+      if (equal(other, best) || other.terms.length > best.terms.length + 1) return;
+      const otherCost = cost(other);
+      if (otherCost < (bestCost ??= cost(best))) [best, bestCost] = [other, otherCost];
     };
     for (const name of names) {
       const definitions = [operand(name, 0), expand(ofAtom(name))].filter(
@@ -206,18 +214,8 @@ export class Speller {
         ? wide(code)
         : code;
     };
-    const factors = this.trace.factors.flatMap((each) =>
-      each.terms.length > 1 && each.terms.length < 6 ? (attempt(() => this.resolve(each)) ?? []) : [],
-    );
     const own = new Set(atomsOf(value).map(({ key }) => key));
-    const usable = [
-      ...this.setting.vocabulary.flatMap((each) =>
-        value.terms.length > 2 && each.terms.length > 1 && each.terms.length < 4 && !baseOf(each)
-          ? (attempt(() => this.resolve(each)) ?? [])
-          : [],
-      ),
-      ...factors,
-    ];
+    const usable = value.terms.length > 1 && !this.setting.trial ? this.brackets() : [];
     const sortKey = (atom: Atom): string => `${leafOf(atom).code.reads.length > 0 ? 0 : 1}${leafOf(atom).code.text}`;
     const ranked = atomsOf(value).sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1));
     const style = {
@@ -227,6 +225,17 @@ export class Speller {
       widen: this.trace.multipliesWide || inBytes ? wide : undefined,
     };
     return printPolynomial(value, style);
+  }
+
+  /** The sums that the source has, as candidates for factors. */
+  private brackets(): readonly Poly[] {
+    if (this.sums) return this.sums;
+    this.sums = [];
+    const isUsed = (value: Poly): boolean => atomsOf(value).every(({ key }) => this.familiar.has(key));
+    const written = [...this.trace.factors.filter(isUsed), ...this.trace.sizes.filter(isUsed)].filter(
+      ({ terms }) => terms.length > 1 && terms.length < 6,
+    );
+    return (this.sums = distinct(written).flatMap((each) => attempt(() => this.resolve(each)) ?? []));
   }
 
   private leaf(code: Code, type?: Type): Poly {

@@ -83,7 +83,6 @@ function updatesOf(traced: Traced): Update[] {
     const inputs = numbers.inputsOf(value);
     // If the copy throws, the update has not run, and only a handler or another function could tell.
     const isSeenMidway = isCaught || !isPrivate(script, symbol, node);
-    const mayThrow = traced.copies.some(({ method, from, to }) => method !== "element" || from.view || to.view);
     // With no turn the loop adds nothing, where no turns times NaN is NaN.
     const mayBeNaN = value.terms.some(
       ({ atoms }) =>
@@ -91,7 +90,7 @@ function updatesOf(traced: Traced): Update[] {
     );
     if (
       !numbers.isSteady(value) ||
-      (isSeenMidway && mayThrow) ||
+      (isSeenMidway && nest.mayThrow) ||
       mayBeNaN ||
       inputs.some(({ key }) => earlier.includes(key))
     )

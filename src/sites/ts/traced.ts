@@ -186,9 +186,7 @@ export class Traced {
     if (operator === "<" && (size ?? 1) > 0 && (!isExact || cancels))
       return numbers.trips(...(ends ?? ([ZERO, room] as const)), step);
     // A `!=` test that is stepped over never ends, unless the body throws.
-    const mayThrow =
-      [...nest.copies.values()].some(({ view, source }) => view ?? source.method !== "element") ||
-      [...nest.reads.values()].some(({ view }) => view);
+    const mayThrow = nest.mayThrow && numbers.kindOf(numbers.quotient(room, step)) !== "size";
     if (!isExact || size <= 0 || (operator === "!=" && mayThrow)) return nest.script.refuse("irregular-loop", node);
     const [fixedRoom, fixedStep] = [asNumber(room), asNumber(step)];
     if (fixedRoom !== undefined && fixedStep !== undefined)
