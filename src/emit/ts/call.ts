@@ -3,6 +3,7 @@ import { ts } from "ts-morph";
 import type { Input } from "../../frontend/ts/inputs.js";
 import { containerOf, contains, oneLine } from "../../frontend/ts/syntax.js";
 import { type Call, naturalAdvance, type Part, polysOfCall, type Update } from "../../sites/ts/call.js";
+import type { Direct } from "../../sites/ts/direct.js";
 import type { Side, Step } from "../../sites/ts/side.js";
 import { inputsOf, type Plan } from "../../sites/ts/site.js";
 import { equal, filterTerms, isZero, negate, ONE, type Poly, subtract } from "../../symbolic/poly.js";
@@ -13,15 +14,15 @@ import type { Style } from "./style.js";
 const CALLS = { element: "copyLoop", subarray: "setSubarrays", slice: "setSlices", copy: "copyBuffers" } as const;
 
 /** Text, or a bracketed list that can be broken into a line for each item. */
-export type Doc = string | { readonly open: string; readonly items: readonly Doc[]; readonly close: string };
+type Doc = string | { readonly open: string; readonly items: readonly Doc[]; readonly close: string };
 
-export const called = (name: string, items: readonly Doc[]): Doc => ({ open: `${name}(`, items, close: ")" });
+const called = (name: string, items: readonly Doc[]): Doc => ({ open: `${name}(`, items, close: ")" });
 const list = (items: readonly Doc[]): Doc => ({ open: "[", items, close: "]" });
 const flat = (doc: Doc): string =>
   typeof doc === "string" ? doc : `${doc.open}${doc.items.map(flat).join(", ")}${doc.close}`;
 
 /** Leading tabs stand for levels. `room` is what is left of the line, and `unit` the width of a level. */
-export function linesOf(doc: Doc, end: string, room: number, unit: number, style: Style): string[] {
+function linesOf(doc: Doc, end: string, room: number, unit: number, style: Style): string[] {
   if (typeof doc === "string" || flat(doc).length + end.length <= room) return [`${flat(doc)}${end}`];
   const items = doc.items.flatMap((item, i) =>
     linesOf(item, i < doc.items.length - 1 ? "," : style.trailingComma, room - unit, unit, style),
@@ -60,15 +61,15 @@ export class CallPrinter {
     this.words = { runtime, input: (each) => (value && each === input ? oneLine(value.getText()) : each.text) };
   }
 
-  number(poly: Poly, level: number = Level.conditional): string {
+  private number(poly: Poly, level: number = Level.conditional): string {
     return within(printNumber(this.plan.traced, poly, this.words), level);
   }
 
-  counts(counts: Part["own"]): Doc {
+  private counts(counts: Part["own"]): Doc {
     return list(counts.map(({ count }) => this.number(count)));
   }
 
-  side(side: Side): Doc {
+  private side(side: Side): Doc {
     const { call } = this.plan;
     const { arrays, view, offset, advance } = side;
     const names = arrays.map(({ text }) => text);
@@ -97,6 +98,7 @@ export class CallPrinter {
     const { traced, call, guards } = this.plan;
     const { script, node, kept } = traced.nest;
     const { style } = this;
+    if (this.plan.direct) return { lines: this.send(this.plan.direct, room, unit), needsBlock: false };
     const declared = kept.filter((each) => each !== this.inlined);
     const head = declared.map((each) => `const ${each.getText()}${style.semicolon}`);
     const copy = linesOf(this.invocation(call), style.semicolon, room - (guards.length > 0 ? unit : 0), unit, style);
@@ -111,6 +113,22 @@ export class CallPrinter {
         ),
     );
     return { lines: [...head, ...guarded, ...updates], needsBlock };
+  }
+
+  /** The send, with the data that the buffer held in its place. */
+  private send({ call: sending, channel, kind, length }: Direct, room: number, unit: number): string[] {
+    const { call } = this.plan;
+    const text = (node: ts.Node): string => oneLine(node.getText());
+    const sides = call.parts.flatMap(({ from, to }) => [
+      this.side(from),
+      ...(to.advance ? [] : [list(to.steps.map((step) => this.step(step)))]),
+    ]);
+    const data = called(this.runtime("gathered"), [text(kind), text(length), this.counts(call.shared), ...sides]);
+    const doc =
+      channel === "communicator"
+        ? called(`await ${text(sending.node.expression)}`, [data, ...sending.arguments.slice(1).map(text)])
+        : called(`${channel === "port" ? "void" : "await"} ${this.runtime("send")}`, [text(sending.object), data]);
+    return linesOf(doc, this.style.semicolon, room, unit, this.style);
   }
 
   private invocation(call: Call): Doc {

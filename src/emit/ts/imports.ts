@@ -2,7 +2,7 @@
 import { ts } from "ts-morph";
 import type { ModuleStyle } from "../../frontend/ts/modules.js";
 import type { Script } from "../../frontend/ts/script.js";
-import { descendants, isVariableName } from "../../frontend/ts/syntax.js";
+import { isVariableName } from "../../frontend/ts/syntax.js";
 import { type Edit, layOut, lineEndAt, lineStart, nextLine } from "../edits.js";
 import type { Style } from "./style.js";
 
@@ -10,17 +10,23 @@ const RUNTIME = "packlift/runtime";
 
 type Bindings = ts.NamedImports | ts.ObjectBindingPattern;
 
+/** The module in `require("module")`, `require("module").member` and the like. */
+function moduleOf(node: ts.Expression | undefined): string | undefined {
+  if (node && ts.isPropertyAccessExpression(node)) return moduleOf(node.expression);
+  if (!node || !ts.isCallExpression(node) || !node.arguments.every(ts.isStringLiteral)) return undefined;
+  return node.expression.getText() === "require"
+    ? node.arguments[0]?.getText().slice(1, -1)
+    : moduleOf(node.expression);
+}
+
+/** The first declaration of a statement that only requires modules. */
 function requiredBy(statement: ts.Statement): { module: string; name: ts.BindingName } | undefined {
-  const [declaration] = ts.isVariableStatement(statement) ? statement.declarationList.declarations : [];
-  const call =
-    declaration?.initializer &&
-    descendants(declaration.initializer)
-      .filter(ts.isCallExpression)
-      .find(({ expression }) => expression.getText() === "require");
-  const [module] = call?.arguments ?? [];
-  if (!declaration || !module || !ts.isStringLiteral(module) || ts.isFunctionLike(declaration.initializer))
-    return undefined;
-  return { module: call === declaration.initializer ? module.text : "", name: declaration.name };
+  const declarations = ts.isVariableStatement(statement) ? [...statement.declarationList.declarations] : [];
+  const [first] = declarations;
+  const module = moduleOf(first?.initializer);
+  return first && module && declarations.every(({ initializer }) => moduleOf(initializer))
+    ? { module, name: first.name }
+    : undefined;
 }
 
 function runtimeBindings(statement: ts.Statement): Bindings | undefined {

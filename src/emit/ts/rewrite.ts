@@ -5,7 +5,18 @@ import type { Script } from "../../frontend/ts/script.js";
 import { siblingsOf } from "../../frontend/ts/syntax.js";
 import { inputsOf, type Plan } from "../../sites/ts/site.js";
 import type { TextEdit } from "../../types.js";
-import { type Edit, indentAt, indentUnit, layOut, lineStart, nextLine, overlap, startsLine, tidied } from "../edits.js";
+import {
+  type Edit,
+  indentAt,
+  indentUnit,
+  layOut,
+  lineStart,
+  nextLine,
+  overlap,
+  removal,
+  startsLine,
+  tidied,
+} from "../edits.js";
 import { CallPrinter } from "./call.js";
 import { Imports } from "./imports.js";
 import { type Style, styleOf } from "./style.js";
@@ -15,8 +26,8 @@ const TAB_WIDTH = 4;
 
 const widthOf = (text: string): number => text.replaceAll("\t", " ".repeat(TAB_WIDTH)).length;
 
-/** The comments between a node's tokens. */
-function commentsIn(text: string, node: ts.Node): string[] {
+/** The comments between the tokens of statements that follow each other. */
+function commentsIn(text: string, first: ts.Node, last: ts.Node): string[] {
   const found = new Map<number, string>();
   const visit = (each: ts.Node): void => {
     const ranges = [
@@ -24,10 +35,10 @@ function commentsIn(text: string, node: ts.Node): string[] {
       ...(ts.getLeadingCommentRanges(text, each.pos) ?? []),
     ];
     for (const { pos, end } of ranges)
-      if (pos > node.getStart() && end <= node.end) found.set(pos, text.slice(pos, end));
+      if (pos > first.getStart() && end <= last.end) found.set(pos, text.slice(pos, end));
     if (!ts.isJSDoc(each)) each.getChildren().forEach(visit);
   };
-  visit(node);
+  new Set([first, last]).forEach(visit);
   return [...found]
     .sort(([a], [b]) => a - b)
     .flatMap(([, comment]) =>
@@ -38,7 +49,8 @@ function commentsIn(text: string, node: ts.Node): string[] {
 function replacement(plan: Plan, imports: Imports, style: Style, orphans: readonly string[]): Edit {
   const { script, node } = plan.traced.nest;
   const { file, text } = script;
-  const { end } = node;
+  const last = plan.direct?.statement ?? node;
+  const { end } = last;
   let start = node.getStart();
   const unit = widthOf(indentUnit(text));
   const room = style.width - widthOf(text.slice(lineStart(text, start), start));
@@ -47,7 +59,7 @@ function replacement(plan: Plan, imports: Imports, style: Style, orphans: readon
   const statements = [...declarations, ...printed.lines];
   const runsOn = isFollowedByBracket(text, end) || !/^\s*($|\/\/|\})/.test(text.slice(end, nextLine(text, end)));
   if (runsOn && !/[;}]$/.test(statements.at(-1) ?? "")) statements.push(`${statements.pop()};`);
-  const lines = [...commentsIn(text, node), ...statements];
+  const lines = [...commentsIn(text, node, last), ...statements];
   const isOneStatement =
     declarations.length + plan.guards.length + plan.call.updates.length === 0 &&
     !printed.lines[0]?.startsWith("const ");
@@ -90,7 +102,12 @@ export function editsOf(script: Script, plans: readonly Plan[], module: ModuleSt
     assigned,
   );
   const replaced = plans.map((plan) => replacement(plan, imports, style, leftovers.orphansOf(plan.traced.nest.node)));
-  const edits = tidied(script.text, [...imports.edits(), ...replaced, ...leftovers.edits()]);
+  const buffers = plans
+    .flatMap(({ direct }) => direct?.declaration ?? [])
+    .map((each) =>
+      removal(script.text, script.spanOf(each), true, isFollowedByBracket(script.text, each.end) ? [";"] : []),
+    );
+  const edits = tidied(script.text, [...imports.edits(), ...replaced, ...buffers, ...leftovers.edits()]);
   if (edits.some((edit, i) => edits.slice(i + 1, i + 2).some((next) => overlap(edit, next))))
     throw new TypeError("two edits overlap");
   return edits.map(({ start, end, text }) => ({ start, end, text }));

@@ -2,7 +2,7 @@
 import { ts } from "ts-morph";
 import type { Script } from "./script.js";
 import { asMethodCall, bareText, isAssignment, isIncrement, operatorOf, unwrapped, wrapped } from "./syntax.js";
-import { isConstant, isWritten, valueGiven } from "./variables.js";
+import { isConstant, isWritten, mayBeHoisted, valueGiven } from "./variables.js";
 
 export type ArrayKind = "typed" | "plain" | "view" | "other" | "unknown";
 
@@ -30,7 +30,7 @@ function kindOfType({ checker }: Script, type: ts.Type): ArrayKind {
   if (checker.isArrayType(type) || checker.isTupleType(type)) return "plain";
   // A number has no elements, so code that subscripts one has a type that is wrong.
   if (type.flags & ts.TypeFlags.NumberLike) return "unknown";
-  const element = type.getNumberIndexType();
+  const element = type.getProperty("length") && type.getNumberIndexType();
   return type.flags & LOOSE || (element && element.flags & (ts.TypeFlags.NumberLike | LOOSE)) ? "unknown" : "other";
 }
 
@@ -152,5 +152,5 @@ export function variableKind(script: Script, symbol: ts.Symbol, open: ReadonlySe
       ? kindOfOperation(operatorOf(parent).slice(0, -1), "size", of(parent.right), knownValue(script, parent.right))
       : "unknown";
   });
-  return worst(...kinds);
+  return worst(mayBeHoisted(script, symbol) ? "rounded" : "size", ...kinds);
 }

@@ -77,6 +77,7 @@ class Lowering {
       reads,
       inputs,
       survivors,
+      mayThrow: descendants(root).some((each) => this.mayThrow(each)),
       kept: this.kept,
       facts,
     };
@@ -96,6 +97,15 @@ class Lowering {
       (each) => !isVariableName(each) || (!ownNames.includes(each.text) && !isWritten(each)),
     );
     return isApart && script.mentionsOf(symbol).every((each) => contains(root, each)) ? [first] : [];
+  }
+
+  private mayThrow(node: ts.Node): boolean {
+    if (ts.isCallExpression(node))
+      return effectIn(this.script, node) !== undefined && !this.kept.some((each) => contains(each, node));
+    return (
+      ts.isElementAccessExpression(node) &&
+      this.script.symbolsIn(node.expression).some((each) => this.registers.has(each))
+    );
   }
 
   private isScopedInside(symbol: ts.Symbol): boolean {

@@ -67,6 +67,8 @@ export interface Nest {
   readonly survivors: readonly Survivor[];
   /** Declarations in the first part of the outermost `for` that call something, and so have to run. */
   readonly kept: readonly ts.VariableDeclaration[];
+  /** It calls a method, or subscripts an array that it picks as it runs, and so can throw on any turn. */
+  readonly mayThrow: boolean;
   /** Facts without which the model would not mean what the source does. */
   readonly facts: readonly Obstacle[];
 }

@@ -64,7 +64,7 @@ function namesSetBy(node: ts.Node): ts.Identifier[] {
   return isPlainAssignment(node) && ts.isIdentifier(node.left) ? [node.left] : [];
 }
 
-function isExported(script: Script, symbol: ts.Symbol): boolean {
+export function isExported(script: Script, symbol: ts.Symbol): boolean {
   const flags = (symbol.declarations ?? []).reduce((all, each) => all | ts.getCombinedModifierFlags(each), 0);
   return (
     (flags & (ts.ModifierFlags.Export | ts.ModifierFlags.Ambient)) !== 0 ||
@@ -85,12 +85,23 @@ export function isPrivate(script: Script, symbol: ts.Symbol, at: ts.Node): boole
   );
 }
 
+/** Whether it is a `var` that some mention can reach before its first declaration has run. */
+export function mayBeHoisted(script: Script, symbol: ts.Symbol): boolean {
+  const mentions = script.mentionsOf(symbol);
+  const first = mentions
+    .filter(isDeclaration)
+    .reduce<ts.Node | undefined>((a, b) => (a && a.pos < b.pos ? a : b), undefined);
+  const list = first && ancestorsOf(first).find((each) => ts.isVariableDeclarationList(each) || ts.isParameter(each));
+  if (!list || !ts.isVariableDeclarationList(list) || !isVar(list)) return false;
+  const reach = siblingsOf(list.parent) ? list.parent.parent : list.parent;
+  return mentions.some((each) => each.pos < first.pos || !contains(reach, each));
+}
+
 /** Whether the variable has one value for all its life. */
 export function isConstant(script: Script, symbol: ts.Symbol): boolean {
   const [only, ...others] = script.mentionsOf(symbol).filter(isWritten);
-  if (!only || others.length > 0 || !isDeclaration(only)) return false;
-  const list = ancestorsOf(only).find((each) => ts.isVariableDeclarationList(each) || ts.isParameter(each));
-  return !(list && ts.isVariableDeclarationList(list) && isVar(list) && loopsAround(only).length > 0);
+  if (!only || others.length > 0 || !isDeclaration(only) || mayBeHoisted(script, symbol)) return false;
+  return !(symbol.flags & ts.SymbolFlags.FunctionScopedVariable && loopsAround(only).length > 0);
 }
 
 /** The mention that gave a variable the value which it has whenever `at` starts, if there is just one. */

@@ -1,6 +1,6 @@
 /** Puts a site into words. */
 import type { Lines } from "../../files/text.js";
-import { bareText } from "../../frontend/ts/syntax.js";
+import { bareText, type Loop } from "../../frontend/ts/syntax.js";
 import { describe } from "../../layout/describe.js";
 import { isBlocked, type Site } from "../../sites/ts/site.js";
 import type { Transfer } from "../../sites/ts/transfers.js";
@@ -11,7 +11,8 @@ import { explained, scatteredEnd } from "./layout.js";
 export const describedEnd = ({ plan }: Site, transfer: Transfer | undefined): "from" | "to" =>
   transfer ? (transfer.direction === "send" ? "from" : "to") : plan ? scatteredEnd(plan.call) : "from";
 
-export function findingOf(site: Site, transfer: Transfer | undefined, lines: Lines): Finding {
+/** `ignored` are the loops in or around the site that a comment silences. They are listed so that the comment counts as used. */
+export function findingOf(site: Site, transfer: Transfer | undefined, lines: Lines, ignored: readonly Loop[]): Finding {
   const { script, loop, plan, candidates, obstacles } = site;
   const { file } = script;
   const lineAt = (offset: number): number => lines.positionOf(offset).line;
@@ -36,7 +37,11 @@ export function findingOf(site: Site, transfer: Transfer | undefined, lines: Lin
       : transfer.direction === "send"
         ? `${from} is packed by hand into ${to} for ${transfer.name}`
         : `${to} is unpacked by hand from ${from} after ${transfer.name}`,
-    loops: [{ file, line: lineAt(loop.getStart()), endLine: lineAt(loop.end - 1) }],
+    loops: [...new Set([loop, ...ignored])].map((each) => ({
+      file,
+      line: lineAt(each.getStart()),
+      endLine: lineAt(each.end - 1),
+    })),
     call: transfer ? { name: transfer.name, file, line: lineAt(transfer.node.getStart()) } : null,
     layout: subject ? describe(subject.message, subject.words) : null,
     fix,

@@ -6,9 +6,10 @@ import { candidatesIn } from "../../frontend/ts/candidates.js";
 import { parse, Scripts } from "../../frontend/ts/load.js";
 import { type ModuleStyle, moduleStyle, shippedAt } from "../../frontend/ts/modules.js";
 import type { Script } from "../../frontend/ts/script.js";
-import { descendants } from "../../frontend/ts/syntax.js";
+import { descendants, isLoop, type Loop, loopsAround } from "../../frontend/ts/syntax.js";
 import type { Hooks } from "../../pipeline.js";
 import { type Obstacle, refusal } from "../../safety/reasons.js";
+import { directSend } from "../../sites/ts/direct.js";
 import { findSites } from "../../sites/ts/find.js";
 import type { Site } from "../../sites/ts/site.js";
 import { type Transfer, transferNear } from "../../sites/ts/transfers.js";
@@ -129,31 +130,37 @@ class ScriptAnalysis implements Analysis {
   private analyse(script: Script): void {
     const lines = new Lines(script.text);
     const module = moduleStyle(script, manifestOf(script.file, this.workspace)?.fields.type);
+    const isIgnored = (loop: Loop): boolean =>
+      this.hooks.ignored?.(script.file, lines.positionOf(loop.getStart()).line) ?? false;
     for (const found of findSites(script)) {
-      const [candidate] = found.candidates;
-      const transfer = candidate && transferNear(script, found.loop, candidate.source, candidate.target);
-      const obstacles = [...found.obstacles, ...(found.plan ? this.placeObstacles(found, module, lines) : [])];
+      const {
+        loop,
+        plan,
+        candidates: [candidate],
+      } = found;
+      const transfer = candidate && transferNear(script, loop, candidate.source, candidate.target);
+      const ignored = [...descendants(loop).filter(isLoop), ...loopsAround(loop)].filter(isIgnored);
       const site = {
         ...found,
-        obstacles,
+        plan: plan && !this.options.staged ? { ...plan, direct: directSend(plan) } : plan,
+        obstacles: [
+          ...found.obstacles,
+          ...ignored.map((each) => refusal("cannot-edit", script.spanOf(each), "an ignored loop")),
+          ...(plan ? this.importObstacles(found, module) : []),
+        ],
         assumptions: module === "require" ? [...found.assumptions, REQUIRES_MODULE] : found.assumptions,
       };
-      const finding = findingOf(site, transfer, lines);
+      const finding = findingOf(site, transfer, lines, ignored);
       this.findings.push(finding);
       this.owners.set(finding, { site, transfer, module });
     }
   }
 
-  /** What stands in the way because of where the loop is, whatever it does. */
-  private placeObstacles({ script, loop }: Site, module: ModuleStyle, lines: Lines): Obstacle[] {
-    const { file } = script;
-    const span = script.spanOf(loop);
-    if (this.hooks.ignored?.(file, lines.positionOf(span.start).line))
-      return [refusal("cannot-edit", span, "an ignored loop")];
-    if (module === "script") return [refusal("cannot-import", span, "the file is not a module")];
-    const shipped = shippedAt(script, loop, (name) =>
-      [...(this.stringified.get(name) ?? [])].some((other) => other !== file),
-    );
+  private importObstacles({ script, loop }: Site, module: ModuleStyle): Obstacle[] {
+    if (module === "script") return [refusal("cannot-import", script.spanOf(loop), "the file is not a module")];
+    const isTextElsewhere = (name: string): boolean =>
+      [...(this.stringified.get(name) ?? [])].some((file) => file !== script.file);
+    const shipped = shippedAt(script, loop, isTextElsewhere);
     return shipped ? [refusal("cannot-import", script.spanOf(shipped), "the loop's function is turned into text")] : [];
   }
 }

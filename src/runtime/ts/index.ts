@@ -2,6 +2,7 @@
 
 export { copyEach, type Part } from "./loops/copy-each.js";
 export { copyLoop } from "./loops/copy-loop.js";
+export { gathered } from "./loops/gathered.js";
 export { copyBuffers, setSlices, setSubarrays } from "./loops/rows.js";
 export { listed, listedOnce, nextArray, packed, running, strided, trips, viewed } from "./loops/sides.js";
 export type { Listed, Side, Step, Viewed } from "./loops/sides.js";

@@ -93,7 +93,10 @@ const equallyMissing = (a: number, b: number): boolean =>
 export function sameSubscripts(traced: Traced, draft: Call): Checked {
   const { nest, numbers } = traced;
   const busy = busyValues(traced, draft) ?? nest.script.refuse("irregular-loop", nest.node);
-  const trials = trialsOf(traced, busy).map((trial) => ({ ...trial, expected: replayLoop(nest, draft, trial.values) }));
+  const all = trialsOf(traced, busy).map((trial) => ({ ...trial, expected: replayLoop(nest, draft, trial.values) }));
+  const isCut = all[0]?.expected.isCut;
+  // A loop that an odd value makes endless has no result to keep.
+  const trials = all.filter(({ expected }) => isCut || !expected.isCut);
   const stepped = numbers.inputsOf(
     ...sidesOf(draft).flatMap(({ steps }) =>
       steps
@@ -126,7 +129,7 @@ export function sameSubscripts(traced: Traced, draft: Call): Checked {
   if (failed.some(({ kind }) => kind === "holes"))
     nest.script.refuse("irregular-subscript", nest.node, "an entry of a list", "cancels out of a subscript");
   // A run that was cut short has not seen every step, and so vouches for nothing.
-  const doubtful = trials[0]?.expected.isCut ? trials.filter(({ input }) => input && stepped.includes(input)) : failed;
+  const doubtful = isCut ? trials.filter(({ input }) => input && stepped.includes(input)) : failed;
   const facts = doubtful.flatMap(({ input, kind }) =>
     input && (kind !== "rounding" || input.kind === "inexact")
       ? [missingFact("number-range", nest.script.spanOf(input.node), `${input.text} is a whole number`)]

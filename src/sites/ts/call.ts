@@ -82,18 +82,13 @@ function updatesOf(traced: Traced): Update[] {
     const earlier = updates.slice(0, position).map((each) => each.survivor.symbol.name);
     const inputs = numbers.inputsOf(value);
     // If the copy throws, the update has not run, and only a handler or another function could tell.
-    const isSeenMidway = isCaught || !isPrivate(script, symbol, node);
+    const isSeenMidway = isCaught || (nest.mayThrow && !isPrivate(script, symbol, node));
     // With no turn the loop adds nothing, where no turns times NaN is NaN.
     const mayBeNaN = value.terms.some(
       ({ atoms }) =>
         atoms.length > 1 && !isWhole(numbers.kindOf({ key: "", terms: [{ coefficient: 1, atoms, key: "" }] })),
     );
-    if (
-      !numbers.isSteady(value) ||
-      (isSeenMidway && nest.mayThrow) ||
-      mayBeNaN ||
-      inputs.some(({ key }) => earlier.includes(key))
-    )
+    if (!numbers.isSteady(value) || isSeenMidway || mayBeNaN || inputs.some(({ key }) => earlier.includes(key)))
       script.refuse("counter-read", reader, symbol.name);
   }
   return updates.filter(({ survivor, value }) => numbers.asInput(value)?.key !== survivor.symbol.name);

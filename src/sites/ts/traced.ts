@@ -1,5 +1,5 @@
 /** Traces a nest, and reads its counts and copies off the trace. */
-import type { ts } from "ts-morph";
+import { ts } from "ts-morph";
 import type { Method } from "../../frontend/ts/copies.js";
 import { isWhole } from "../../frontend/ts/kinds.js";
 import type { CopyMark, LoopMark, Nest, Survivor, View } from "../../frontend/ts/nest.js";
@@ -130,7 +130,8 @@ export class Traced {
       ),
     );
     for (const { node } of this.nest.reads.values())
-      if (!used.has(node)) this.nest.script.refuse("loop-has-effects", node, "reads a value that it does not use");
+      if (!used.has(node) && !ts.isForOfStatement(node))
+        this.nest.script.refuse("loop-has-effects", node, "reads a value that it does not use");
   }
 
   private opened(poly: Poly): Poly {

@@ -1,0 +1,111 @@
+/** Rewrites generated programs in batches, compares their runs before and after, and shrinks those that differ. */
+import path from "node:path";
+import { analyse, type Files, rewritten, typeErrors } from "../../ts/project.js";
+import { Choices, simpler } from "./choices.js";
+import { compile, observe } from "./execute.js";
+import { type Program, writeProgram } from "./programs.js";
+
+export interface Outcome {
+  readonly program: Program;
+  readonly isConverted: boolean;
+  /** The code of the first reason, if a loop has no safe fix. */
+  readonly reason: string | undefined;
+  readonly fault?: { readonly kind: string; readonly detail: string; readonly after?: string };
+}
+
+const WILD_RUNS = 10;
+const TAME_RUNS = 2;
+const BATCH = 200;
+
+async function difference(program: Program, after: string, wildRuns: number): Promise<string | undefined> {
+  const [original, changed] = [compile(program.marked), compile(after)];
+  const { isTyped } = program;
+  for (let run = 0; run < TAME_RUNS + wildRuns; run++) {
+    const seed = run + 100 * program.text.length;
+    const before = await observe(original, seed, run < TAME_RUNS, isTyped);
+    if (before !== undefined && before !== (await observe(changed, seed, run < TAME_RUNS, isTyped)))
+      return `arguments ${seed}${run < TAME_RUNS ? ", tame" : ""}`;
+  }
+  return undefined;
+}
+
+const onlyTypeScript = (files: Files): Files =>
+  Object.fromEntries(Object.entries(files).filter(([name]) => name.endsWith(".ts")));
+
+/** `tamper` changes the rewritten text, to show that a wrong one would be noticed. */
+export async function check(programs: readonly Program[], tamper = (text: string): string => text): Promise<Outcome[]> {
+  const named = programs.map((program, i) => [`p${i}.${program.extension}`, program] as const);
+  const files = Object.fromEntries(named.map(([name, { text }]) => [name, text]));
+  const analysis = analyse(files);
+  const [safe, all] = [rewritten(analysis), rewritten(analysis, ({ fix }) => fix !== "none")];
+  const again = analyse(safe);
+  const [errorsBefore, errorsAfter] = [typeErrors(onlyTypeScript(files)), typeErrors(onlyTypeScript({ ...all }))];
+  const problems = [...analysis.problems, ...again.problems, ...analysis.rewrite(analysis.findings).problems];
+
+  const faultOf = async (name: string, program: Program): Promise<Outcome["fault"]> => {
+    const isOwn = ({ file }: { file: string }): boolean => path.basename(file) === name;
+    const crash =
+      problems.find(isOwn) ??
+      analysis.findings
+        .filter(isOwn)
+        .flatMap(({ reasons }) => reasons)
+        .find(({ code }) => code === "internal-error");
+    if (crash) return { kind: "crash", detail: crash.message };
+    const [after, bold] = [safe[name], all[name]];
+    const typeError = errorsAfter[name]?.find((each) => !errorsBefore[name]?.includes(each));
+    if (typeError) return { kind: "type error", detail: typeError, after: bold };
+    if (again.findings.some((each) => isOwn(each) && each.fix === "safe"))
+      return { kind: "second rewrite", detail: "it finds more to fix", after };
+    if (bold !== undefined && /(?<!\r)\n/.test(bold) !== /(?<!\r)\n/.test(program.text))
+      return { kind: "line ends", detail: "they are mixed", after: bold };
+    const wrong = after === undefined ? undefined : await difference(program, tamper(after), WILD_RUNS);
+    if (wrong) return { kind: "wrong safe rewrite", detail: wrong, after };
+    // A hazard, or a missing entry that is multiplied by 0, may be just what an unsafe fix says must not be so.
+    const wrongIfTame =
+      bold === undefined || bold === after || program.hazard || /\] \* 0\b/.test(program.text)
+        ? undefined
+        : await difference(program, bold, 0);
+    return wrongIfTame === undefined ? undefined : { kind: "wrong unsafe rewrite", detail: wrongIfTame, after: bold };
+  };
+
+  const outcomes: Outcome[] = [];
+  for (const [name, program] of named) {
+    const fault = await faultOf(name, program).catch((error: Error) => ({
+      kind: "broken program",
+      detail: error.message,
+      after: all[name],
+    }));
+    const reason = analysis.findings.find(({ file, fix }) => path.basename(file) === name && fix !== "safe")?.reasons[0]
+      ?.code;
+    outcomes.push({ program, isConverted: name in safe, reason, fault });
+  }
+  return outcomes;
+}
+
+/** The smallest program found that has the same kind of fault. */
+export async function shrink(outcome: Outcome, tamper?: (text: string) => string): Promise<Outcome> {
+  const { program, fault } = outcome;
+  const smaller = simpler(program.choices)
+    .map((numbers) => writeProgram(Choices.replaying(numbers)))
+    .filter(({ text }) => text.length < program.text.length);
+  const distinct = [...new Map(smaller.map((each) => [each.text, each])).values()].sort(
+    (a, b) => a.text.length - b.text.length,
+  );
+  const next = (await check(distinct, tamper)).find((each) => each.fault?.kind === fault?.kind);
+  return next ? shrink(next, tamper) : outcome;
+}
+
+/** Program `seed + i` is the same in every run. */
+export async function* fuzz(count: number, seed: number): AsyncGenerator<Outcome & { readonly seed: number }> {
+  for (let done = 0; done < count; done += BATCH) {
+    const programs = Array.from({ length: Math.min(BATCH, count - done) }, (_, i) =>
+      writeProgram(Choices.seeded(seed + done + i)),
+    );
+    yield* (await check(programs)).map((outcome, i) => ({ ...outcome, seed: seed + done + i }));
+  }
+}
+
+export const describeFault = ({ program, fault }: Outcome): string =>
+  [`${fault?.kind}: ${fault?.detail}`, program.text, ...(fault?.after ? ["was rewritten to", fault.after] : [])].join(
+    "\n",
+  );
