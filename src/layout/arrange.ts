@@ -174,7 +174,7 @@ function concatenated<Origin>(a: Arrangement<Origin>, b: Arrangement<Origin>): A
 }
 
 class Arranger<Origin> {
-  private budget = 4000;
+  private budget = 1500;
 
   constructor(private readonly filler: Filler) {}
 
@@ -207,6 +207,7 @@ class Arranger<Origin> {
     facts: Facts,
   ): Arrangement<Origin> | undefined {
     for (const copy of copies) {
+      if (this.budget-- <= 0) break;
       const needs = equalGiven(firstPosition(copy), cursor, whenItRuns(copy, facts));
       const group = needs && this.group(copy, copies, cursor, end, facts);
       if (group) return { ...group, needs: [...needs, ...group.needs] };
@@ -221,8 +222,12 @@ class Arranger<Origin> {
     facts: Facts,
   ): Arrangement<Origin> | undefined {
     const ahead = copies.filter((copy) => {
-      const [position, known] = [firstPosition(copy), whenItRuns(copy, facts)];
-      return end !== undefined && known.implies(greater(end, position)) && facts.implies(greater(position, cursor));
+      const position = firstPosition(copy);
+      return (
+        end !== undefined &&
+        facts.implies(greater(position, cursor)) &&
+        whenItRuns(copy, facts).implies(greater(end, position))
+      );
     });
     const nearest = ahead.find((copy) =>
       ahead.every((other) => facts.atLeastZero(subtract(firstPosition(other), firstPosition(copy)))),

@@ -7,7 +7,7 @@ import { allStatements, expressionKey, ownExpressions, spanKey, subexpressions, 
 type CellData =
   | { readonly kind: "variable"; readonly variable: Variable }
   /** That member of every record of one type. */
-  | { readonly kind: "field"; readonly field: string; readonly record: string }
+  | { readonly kind: "field"; readonly field: string; readonly isArray: boolean }
   | { readonly kind: "return"; readonly of: FunctionDef }
   | { readonly kind: "call"; readonly call: ExprOf<"call">; readonly from: FunctionDef }
   /** Whatever is stored where another cell points. */
@@ -36,7 +36,8 @@ export const callCell = (call: ExprOf<"call">, from: FunctionDef): Cell => ({
 
 export function fieldCell(record: Type, field: string): Cell {
   const name = record.kind === "record" ? record.name : "?";
-  return { kind: "field", record: name, field, key: `f:${name}.${field}` };
+  const type = record.kind === "record" ? record.fields.find((each) => each.name === field)?.type : undefined;
+  return { kind: "field", field, isArray: !type || type.kind === "array", key: `f:${name}.${field}` };
 }
 
 /** The cells that a place stores to. */
@@ -165,9 +166,10 @@ export function usageOf(within: FunctionDef, statements: readonly Stmt[] = allSt
     if (name === undefined) use(valueCells(calledPointer(expr.callee), within), "callee", expr, { call: expr });
     for (const [position, argument] of expr.arguments.entries()) {
       const cells = valueCells(argument, within);
+      if (argument.type.kind === "integer" || argument.type.kind === "float") continue;
       if (name === undefined || !kind) use(cells, "argument", argument, { call: expr, position });
       else if (kind === "retains") use(cells, "exposed", argument);
-      else if (argument.type.kind !== "integer" && !onlyWrites(name, position)) use(cells, "read", argument);
+      else if (!onlyWrites(name, position)) use(cells, "read", argument);
       const target = withoutCasts(argument);
       if (kind !== "transient" || !pointee(target.type) || (ALLOCATES_THROUGH.get(name ?? "") ?? position) !== position)
         continue;

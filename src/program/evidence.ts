@@ -29,6 +29,12 @@ function placeRead(expr: Expr): Expr {
   return plain.kind === "address" && plain.operand.kind === "element" ? placeRead(plain.operand.base) : plain;
 }
 
+function addsOffset({ value }: Source): boolean {
+  const plain = value && withoutCasts(value);
+  const index = plain?.kind === "address" && plain.operand.kind === "element" ? plain.operand.index : undefined;
+  return plain?.kind === "binary" || (index !== undefined && !(index.kind === "integer" && index.value === 0));
+}
+
 const isShared = (cell: Cell): boolean => cell.kind !== "computed" && cell.kind !== "constant";
 
 export class AliasEvidence {
@@ -37,9 +43,9 @@ export class AliasEvidence {
   constructor(private readonly flow: Flow) {}
 
   /** Evidence that two cells hold pointers into the same memory at one time. */
-  between(a: Cell, b: Cell): Evidence | undefined {
-    const key = `${a.key}|${b.key}`;
-    if (!this.answers.has(key)) this.answers.set(key, this.search({ from: a }, { from: b }));
+  between(a: Cell, b: Cell, atSameOffset = false): Evidence | undefined {
+    const key = `${a.key}|${b.key}|${atSameOffset}`;
+    if (!this.answers.has(key)) this.answers.set(key, this.search({ from: a }, { from: b }, atSameOffset));
     return this.answers.get(key);
   }
 
@@ -79,11 +85,12 @@ export class AliasEvidence {
     return [...found.values()];
   }
 
-  private search(first: Source, second: Source): Evidence | undefined {
+  private search(first: Source, second: Source, atSameOffset: boolean): Evidence | undefined {
     const pairs: [Source, Source][] = [[first, second]];
     const seen = new Set<string>();
     for (const [a, b] of pairs) {
       if (!isShared(a.from) || !isShared(b.from)) continue;
+      if (atSameOffset && [a, b].some(addsOffset)) continue;
       const span = (a.value ?? b.value)?.span;
       if (a.from.key === b.from.key) {
         const evidence = this.differentPlaces(a, b) ? this.among(a.from) : { span };
@@ -142,4 +149,12 @@ function storedInLoop(value: Expr, within: FunctionDef): boolean {
   if (!innermost) return false;
   const changed = assignedVariables(innermost);
   return !mentionedVariables(value).some((variable) => changed.has(variable));
+}
+
+const evidence = new WeakMap<Flow, AliasEvidence>();
+
+export function evidenceIn(flow: Flow): AliasEvidence {
+  const known = evidence.get(flow) ?? new AliasEvidence(flow);
+  evidence.set(flow, known);
+  return known;
 }

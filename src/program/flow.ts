@@ -1,5 +1,5 @@
 /** Where values go in a whole program, ignoring order. Only the functions that a question touches are looked at. */
-import { append } from "../collections.js";
+import { append, distinct } from "../collections.js";
 import {
   callCell,
   calledPointer,
@@ -28,6 +28,9 @@ export interface CallSite {
 const usages = new WeakMap<FunctionDef, Usage>();
 const MAX_POINTER_DEPTH = 4;
 
+const isArray = (cell: Cell): boolean =>
+  cell.kind === "variable" ? cell.variable.type.kind === "array" : cell.kind !== "field" || cell.isArray;
+
 function memoised<Value>(cache: Map<string, Value>, key: string, meanwhile: Value, compute: () => Value): Value {
   if (!cache.has(key)) cache.set(key, meanwhile).set(key, compute());
   return cache.get(key) ?? meanwhile;
@@ -42,6 +45,7 @@ export class Flow {
   private readonly calls = new Map<string, CallSite[]>();
   private readonly owners = new Map<string, FunctionDef>();
   private readonly aliasSets = new Map<string, readonly Cell[]>();
+  private readonly twinSets = new Map<readonly Cell[], Cell[]>();
   private readonly callSiteSets = new Map<string, readonly CallSite[]>();
 
   constructor(readonly program: Program) {}
@@ -86,10 +90,23 @@ export class Flow {
     return storage === "static" ? { word: name, units: loaded.filter(declares) } : undefined;
   }
 
+  /** Most variables and members never have their address taken, which the text of a file shows without parsing it. */
+  private addressTakers(cell: Cell): ReturnType<Flow["reachOf"]> {
+    const word =
+      cell.kind === "field"
+        ? cell.field
+        : cell.kind === "variable" && cell.variable.storage === "external"
+          ? cell.variable.name
+          : undefined;
+    return word === undefined
+      ? this.reachOf(cell)
+      : { word, units: [this.program.unit, ...this.program.others.takingAddressOf(word)] };
+  }
+
   private touch(cell: Cell): void {
     if (this.touched.has(cell.key)) return;
     this.touched.add(cell.key);
-    const reach = this.reachOf(cell);
+    const reach = cell.kind === "object" && !isArray(cell.of) ? this.addressTakers(cell.of) : this.reachOf(cell);
     if (reach) this.includeMentions(reach.word, reach.units);
   }
 
@@ -162,11 +179,16 @@ export class Flow {
   }
 
   /** The cells that a cell's value is copied to. */
-  private targets(cell: Cell): Cell[] {
+  private targets(cell: Cell, passed = new Set<string>()): Cell[] {
     this.touch(cell);
-    const found = (this.edgesFrom.get(cell.key) ?? []).flatMap((edge) => this.twins(edge.to));
+    const found: Cell[] = [];
+    for (const { to } of this.edgesFrom.get(cell.key) ?? []) {
+      for (const twin of passed.has(to.key) ? [] : this.twins(to)) found.push(twin);
+      passed.add(to.key);
+    }
     for (const { kind, call, within, position } of this.usesOf(cell)) {
-      for (const callee of (kind === "argument" && call && this.callees({ call, within })) || []) {
+      if (kind !== "argument") continue;
+      for (const callee of (call && this.callees({ call, within })) || []) {
         const parameter = callee.parameters[position ?? 0];
         this.include(callee);
         if (parameter) found.push(variableCell(parameter));
@@ -182,8 +204,10 @@ export class Flow {
     if (cell.kind !== "pointee" && cell.kind !== "variable" && cell.kind !== "field") return [cell];
     if (cell.key.startsWith("*".repeat(MAX_POINTER_DEPTH))) return [cell];
     const pointer = cell.kind === "pointee" ? cell.of : objectCell(cell);
-    const named = this.aliases(pointer).map(pointeeCell);
-    return [...new Map([cell, ...named].map((each) => [each.key, each])).values()];
+    const aliases = this.aliases(pointer);
+    const twins = this.twinSets.get(aliases) ?? distinct([cell, ...aliases.map(pointeeCell)]);
+    this.twinSets.set(aliases, twins);
+    return twins;
   }
 
   usesOf(cell: Cell): readonly Use[] {
@@ -217,8 +241,9 @@ export class Flow {
   aliases(cell: Cell): readonly Cell[] {
     return memoised(this.aliasSets, cell.key, [cell], () => {
       const pointers = this.origins([cell]).filter((each) => each.kind !== "computed" && each.kind !== "constant");
-      const roots = pointers.flatMap((each) => (each.kind === "pointee" ? this.twins(each) : [each]));
-      return this.closure(roots, (each) => this.targets(each));
+      const roots = [...new Set(pointers.map((each) => (each.kind === "pointee" ? this.twins(each) : [each])))].flat();
+      const passed = new Set<string>();
+      return this.closure(roots, (each) => this.targets(each, passed));
     });
   }
 

@@ -8,6 +8,7 @@ import { expressionsIn } from "./walk.js";
 /** The other units that may be linked with one unit. They are only read when they are asked for. */
 export interface Neighbourhood {
   mentioning(word: string): readonly Unit[];
+  takingAddressOf(word: string): readonly Unit[];
   defining(functionName: string): readonly Unit[];
   hasMain(): boolean;
   /** A file that mentions the word but could not be read, if there is one. */

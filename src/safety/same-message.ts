@@ -10,9 +10,9 @@ import { mayLackPeer } from "../sites/peers.js";
 import { endsOf } from "../sites/site.js";
 import { Facts } from "../symbolic/facts.js";
 import { add } from "../symbolic/poly.js";
-import { baseOf } from "../trace/bases.js";
-import { type Event, factsAt, isAccess } from "../trace/events.js";
-import { block, keepApart, MESSAGE_FILLS, type Proof, type ShapedSite } from "./context.js";
+import { baseOf, isSameBase } from "../trace/bases.js";
+import { type Access, type Event, factsAt, isAccess, type Transfer } from "../trace/events.js";
+import { block, DIFFERENT_POINTERS, keepApart, MESSAGE_FILLS, type Proof, type ShapedSite } from "./context.js";
 import { around, during, plain, regionOf, stretch, writes } from "./footprint.js";
 import { separate } from "./overlap.js";
 import { configuration, missingFact, type Obstacle, refusal } from "./reasons.js";
@@ -20,6 +20,15 @@ import { configuration, missingFact, type Obstacle, refusal } from "./reasons.js
 /** The parts of the buffer that the copies go through. */
 export const filledRegions = ({ transfer, shape }: ShapedSite): Region[] =>
   shape.filled.map(({ position, size }) => plain(add(transfer.address, position), size));
+
+/** Different pointers are different memory, also when one allocation was cut up to give each message its buffer. */
+function isAnotherSlice({ site }: Proof, event: Access | Transfer): boolean {
+  const { bases, transfers } = site.trace;
+  const [own, theirs] = [baseOf(site.transfer.address), baseOf(event.address)];
+  if (!own || !theirs || bases.relate(own, theirs) !== "aliased" || !bases.areSlices(own, theirs)) return false;
+  site.assumptions.add(DIFFERENT_POINTERS);
+  return transfers.some(({ address }) => isSameBase(baseOf(address), theirs));
+}
 
 function bufferChanges(proof: Proof): Obstacle | undefined {
   const { site, words } = proof;
@@ -40,6 +49,7 @@ function bufferChanges(proof: Proof): Obstacle | undefined {
     if (!(isAccess(event) || event.kind === "transfer") || !writes(event) || own.has(event)) continue;
     if (event.kind === "transfer" && event.call === transfer.call) continue;
     if (trace.bases.relate(baseOf(event.address), base) === "different") continue;
+    if (isAnotherSlice(proof, event)) continue;
     const theirs = around(event, regionOf(event), fixed);
     const verdicts = filledRegions(site).map((region) => keepApart(proof, region, theirs));
     if (verdicts.every((verdict) => verdict === "apart")) continue;

@@ -11,6 +11,10 @@ import { type Lifting, messageElement, wholeShape } from "./shape.js";
 import { type Move, never, type Site, unitsOf } from "./site.js";
 import type { Wording } from "./wording.js";
 
+/** An array that the program computes in can only be reported, so it is not worth a long search. */
+const MAX_MOVES_IN_WORKING_ARRAY = 4;
+const MAX_MOVES = 400;
+
 /** Why a move is more than a copy. */
 export function notACopy({ write, buffer, data }: Move): Obstacle {
   const [from, to] = write === buffer ? [data.type, buffer.type] : [buffer.type, data.type];
@@ -52,18 +56,21 @@ export function findSite(
   const candidates = candidateMoves(trace, transfer);
   const [first] = candidates;
   if (!first || !isPacking(candidates)) return undefined;
+  const isWorking = isWorkingArray(trace, transfer, candidates);
+  if (isWorking && candidates.length > MAX_MOVES_IN_WORKING_ARRAY) return undefined;
   const words = wordsFor(candidates);
   // A negative count was an error before the rewrite too.
   const hasCount = transfer.count && transfer.side.activeAt === "all" ? [atLeastZero(transfer.count)] : [];
   const given = factsAt(transfer).with(...hasCount);
   const lifting: Lifting = { trace, transfer, words, facts: given, obstacles: [], needs: [] };
   const element = messageElement(lifting, candidates.find(({ write }) => write.source) ?? first);
+  const isTractable = candidates.length <= MAX_MOVES && candidates.some(({ write }) => write.source);
   const found =
-    element &&
+    (isTractable ? element : undefined) &&
     (transfer.parts
       ? partsShape(lifting, candidates, element, transfer.parts)
       : wholeShape(lifting, candidates, element));
-  if (found ? !isPacking(found.used) : isWorkingArray(trace, transfer, candidates)) return undefined;
+  if (found ? !isPacking(found.used) : isWorking) return undefined;
 
   const { obstacles, facts, needs } = lifting;
   if (!found && !obstacles.some(({ level }) => level === "none")) {

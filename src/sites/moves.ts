@@ -1,7 +1,7 @@
 /** Finds the assignments that may fill a send's buffer or drain a receive's. */
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, equals } from "../symbolic/build.js";
-import { dependsOn, ofAtom, type Poly } from "../symbolic/poly.js";
+import { asNumber, dependsOn, ofAtom, type Poly } from "../symbolic/poly.js";
 import { baseOf, isSameBase, possibleBases } from "../trace/bases.js";
 import { type Access, type Event, factsAt, isAccess, type Point, sharedLoops, type Transfer } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
@@ -26,6 +26,9 @@ const walksFrom = (pointer: Atom | undefined, base: Atom): boolean =>
   pointer.carried !== undefined &&
   !(base.kind === "unknown" && base.carried) &&
   possibleBases(pointer).some(({ key }) => key === base.key);
+
+const isScalar = ({ count, parts, element }: Transfer): boolean =>
+  !parts && element !== undefined && count !== undefined && asNumber(count) === 1;
 
 function eventsInReach(trace: Trace, transfer: Transfer): readonly Event[] {
   const sends = transfer.side.direction === "send";
@@ -73,7 +76,7 @@ function align(transfer: Transfer, write: Access): Pick<Move, "loops" | "aligned
 export function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
   const sends = transfer.side.direction === "send";
   const base = baseOf(transfer.address);
-  if (!base) return [];
+  if (!base || isScalar(transfer)) return [];
   const moves: Move[] = [];
   for (const write of eventsInReach(trace, transfer)) {
     if (write.kind !== "write" || !write.inputs?.length) continue;
@@ -114,11 +117,16 @@ export function isWorkingArray(trace: Trace, transfer: Transfer, moves: readonly
   const writes = trace.events.filter((event): event is Access => event.kind === "write" && !event.frees);
   const copied = new Set(writes.map((write) => write.source));
   const sends = transfer.side.direction === "send";
-  const opposite = trace.transfers.filter(({ side }) => side.direction !== transfer.side.direction);
+  const opposite = trace.transfers.filter((each) => each.side.direction !== transfer.side.direction && !isScalar(each));
   const isOppositeBuffer = (address: Poly): boolean =>
     opposite.some((each) => isSameBase(baseOf(each.address), baseOf(address)));
   // A copy out of a receive's buffer is that receive's unpacking, whatever is sent later, and the other way round.
-  if (moves.every(({ data }) => isOppositeBuffer(data.address))) return true;
+  if (
+    !isOppositeBuffer(transfer.address) &&
+    moves.every(({ data }) => isOppositeBuffer(data.address)) &&
+    moves.length <= 4
+  )
+    return true;
   const isBuffer = (address: Poly, direction: string): boolean =>
     trace.transfers.some(
       (each) => each.side.direction === direction && isSameBase(baseOf(each.address), baseOf(address)),

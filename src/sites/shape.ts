@@ -33,7 +33,7 @@ import {
   subtract,
   ZERO,
 } from "../symbolic/poly.js";
-import { baseOf, offsetFrom } from "../trace/bases.js";
+import { baseOf, isSameBase, offsetFrom } from "../trace/bases.js";
 import { argument, type Transfer } from "../trace/events.js";
 import { sizeOf } from "../trace/places.js";
 import type { Trace } from "../trace/trace.js";
@@ -86,7 +86,7 @@ function positionOf(lifting: Lifting, move: Move, length: Poly | undefined): Pol
   const [row, firstRow] = [baseOf(address), baseOf(transfer.address)];
   if (!row || !firstRow) return undefined;
   const within = subtract(offsetFrom(row, address), offsetFrom(firstRow, transfer.address));
-  if (lifting.trace.bases.relate(row, firstRow) === "same") return within;
+  if (isSameBase(row, firstRow)) return within;
   if (row.kind !== "load" || firstRow.kind !== "load") return undefined;
   const rows = move.loops.find(({ index }) => row.indices.has(index.key))?.count;
   const number = divideExactly(subtract(operand(row, 0), operand(firstRow, 0)), sizeOf({ kind: "pointer", to: INT }));

@@ -39,6 +39,7 @@ function form(replace: Replace): (poly: Poly) => Poly {
     return asAtom(result)?.key === atom.key ? undefined : result;
   };
   const apply = (poly: Poly): Poly => {
+    if (poly.terms.length < 2) return mapAtoms(poly, ofOne);
     let result = polys.get(poly);
     if (!result) polys.set(poly, (result = mapAtoms(poly, ofOne)));
     return result;

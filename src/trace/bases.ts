@@ -1,6 +1,6 @@
 /** An address is a base, which names an object, plus an offset. This file says when two bases are the same object. */
 import { type Cell, fieldCell, objectCell, pointeeCell, valueCells, variableCell } from "../program/cells.js";
-import { AliasEvidence } from "../program/evidence.js";
+import type { AliasEvidence } from "../program/evidence.js";
 import type { Flow } from "../program/flow.js";
 import type { FunctionDef } from "../program/model.js";
 import { isUntyped } from "../program/types.js";
@@ -47,7 +47,7 @@ export const isSameBase = (a: Atom | undefined, b: Atom | undefined): boolean =>
   a !== undefined &&
   b !== undefined &&
   a.kind === b.kind &&
-  (a.key === b.key || equal(expand(ofAtom(a)), expand(ofAtom(b))));
+  (a.key === b.key || (a.kind === "load" && equal(expand(ofAtom(a)), expand(ofAtom(b)))));
 
 export const offsetFrom = (base: Atom, address: Poly): Poly => subtract(address, ofAtom(base));
 
@@ -81,15 +81,13 @@ function moveTogether(a: Atom, b: Atom): boolean {
 export type Relation = "same" | "different" | "rows" | "aliased";
 
 export class Bases {
-  private readonly evidence: AliasEvidence;
   private readonly relations = new Map<string, Relation>();
 
   constructor(
     readonly flow: Flow,
     private readonly root: FunctionDef,
-  ) {
-    this.evidence = new AliasEvidence(flow);
-  }
+    private readonly evidence: Pick<AliasEvidence, "between" | "among">,
+  ) {}
 
   /** The cells that hold this pointer elsewhere in the program. */
   cellsOf(base: Atom): Cell[] {
@@ -147,6 +145,16 @@ export class Bases {
     }
     const aliased = cellsA.some((x) => cellsB.some((y) => this.evidence.between(x, y)));
     return aliased ? "aliased" : "different";
+  }
+
+  /** Whether two pointers into one allocation are only ever set to different places in it. */
+  areSlices(a: Atom, b: Atom): boolean {
+    const [cellsA, cellsB] = [this.cellsOf(a), this.cellsOf(b)];
+    return (
+      cellsA.length > 0 &&
+      cellsB.length > 0 &&
+      !cellsA.some((x) => cellsB.some((y) => this.evidence.between(x, y, true)))
+    );
   }
 
   /** Whether two rows of the table that this pointer was read from may be the same memory. */

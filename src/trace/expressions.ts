@@ -233,7 +233,7 @@ export function assignedValue(tracer: Tracer, expr: Expr, type: Type): Assigned 
 export function setRegister(tracer: Tracer, variable: Variable, { value, source }: Assigned): void {
   tracer.define(variable, value);
   tracer.carriers.delete(variable);
-  if (!source || tracer.loops.length === 0) return;
+  if (!source || tracer.loops.length === 0 || tracer.probing) return;
   const uses = expressionsIn(tracer.loops.at(-1)?.visit.statement ?? tracer.visit.statement).filter(
     (each) => each.kind === "variable" && each.variable === variable,
   );

@@ -1,11 +1,11 @@
 /** Gives each read of an integer or a pointer a value, so that two reads are equal when nothing wrote in between. */
 import type { Type, Variable } from "../program/model.js";
-import { isAggregate, isUntyped } from "../program/types.js";
-import type { Atom, Member } from "../symbolic/atom.js";
+import { isAggregate, isUntyped, typeName } from "../program/types.js";
+import { type Atom, type AtomOf, type Member, operand } from "../symbolic/atom.js";
 import { type Condition, not } from "../symbolic/build.js";
 import { withoutPadding } from "../symbolic/forms.js";
 import { asNumber, atomic, equal, ofAtom, type Poly, subtract, variesInLoops } from "../symbolic/poly.js";
-import { baseOf, type Bases, isNew, possibleBases } from "./bases.js";
+import { baseOf, type Bases, isNew, isSameBase, possibleBases } from "./bases.js";
 import type { Loop, Point } from "./events.js";
 
 export interface Place {
@@ -21,16 +21,30 @@ export interface Store {
   readonly guard: readonly Condition[];
   readonly loops: readonly Loop[];
   readonly place?: Place;
+  readonly base?: Atom;
   readonly value?: Poly;
 }
 
+type Read = Place & { readonly type: Type; readonly base: Atom | undefined };
+
+const isLoose = (type: Type): boolean =>
+  isAggregate(type) || isUntyped(type) || (type.kind === "integer" && type.bits === 8);
+
 /** C lets a program read an object only as its own type, or as bytes. */
 function typesMayMeet(written: Type | undefined, read: Type): boolean {
-  const isLoose = (type: Type): boolean =>
-    isAggregate(type) || isUntyped(type) || (type.kind === "integer" && type.bits === 8);
   if (!written || isLoose(written) || isLoose(read)) return true;
-  return written.kind === read.kind || (written.kind === "opaque" && read.kind === "integer");
+  return written.kind === read.kind && (written.kind !== "opaque" || typeName(written) === typeName(read));
 }
+
+const holdsRecords = (type: Type): boolean =>
+  type.kind === "array" ? holdsRecords(type.of) : type.kind === "record" || type.kind === "opaque";
+
+/** A member of a record is not in a variable that has no records, unless that is raw storage. */
+const isOutside = ({ member }: Place, base: Atom | undefined): boolean =>
+  member !== undefined &&
+  base?.kind === "object" &&
+  !holdsRecords(base.variable.type) &&
+  !/char|int8/.test(typeName(base.variable.type));
 
 export class Memory {
   readonly stores: Store[] = [];
@@ -67,10 +81,11 @@ export class Memory {
 
   load(place: Place & { readonly type: Type }, at: Point): Poly {
     const { address, type, member } = place;
+    const read = { address, size: place.size, type, member, base: baseOf(address) };
     const isOnAnotherPath = ({ guard }: Store): boolean =>
       guard.some((condition) => at.guard.some((each) => equal(each, not(condition))));
     const last = this.stores.findLast(
-      (store) => store.order < at.order && this.mayChange(store, place, at) && !isOnAnotherPath(store),
+      (store) => store.order < at.order && this.mayChange(store, read, at.loops) && !isOnAnotherPath(store),
     );
     const open = last?.loops.filter((loop) => at.loops.includes(loop)) ?? [];
     const certain =
@@ -89,18 +104,44 @@ export class Memory {
     ]);
   }
 
-  private mayChange(store: Store, read: Place & { readonly type: Type }, at: Point): boolean {
+  /** A write since the one that a load saw, up to the event `until`, that reaches it through an alias in `bases`. */
+  aliasedStore(load: AtomOf<"load">, until: number, bases: Bases): Store | undefined {
+    const read = {
+      address: operand(load, 0),
+      size: undefined,
+      type: load.type,
+      member: load.member,
+      base: baseOf(operand(load, 0)),
+    };
+    const isSince = ({ order, place }: Store): boolean =>
+      order >= load.version &&
+      order <= until &&
+      place !== undefined &&
+      !isSameBase(baseOf(place.address), baseOf(read.address));
+    return this.stores.find(
+      (store) => isSince(store) && this.mayChange(store, read, [], bases) && !this.mayChange(store, read, []),
+    );
+  }
+
+  private mayChange(store: Store, read: Read, loops: readonly Loop[], bases = this.bases): boolean {
     const written = store.place;
-    if (written && !typesMayMeet(written.type, read.type)) return false;
+    const { base } = read;
+    const theirs = store.base;
+    if (
+      written &&
+      base?.key !== theirs?.key &&
+      (!typesMayMeet(written.type, read.type) || isOutside(read, theirs) || isOutside(written, base))
+    )
+      return false;
+
     if (written?.member && read.member && written.type && !isAggregate(written.type))
       if (written.member.field !== read.member.field) return false;
 
-    const base = baseOf(read.address);
     if (!written)
       return this.isReachable(base, store.order) && !(base?.kind === "object" && isConstant(base.variable.type));
-    const relation = this.bases.relate(baseOf(written.address), base);
+    const relation = bases.relate(theirs, base);
     if (relation !== "same") return relation !== "different";
-    if (!written.size || !read.size || store.loops.some((loop) => !at.loops.includes(loop))) return true;
+    if (!written.size || !read.size || store.loops.some((loop) => !loops.includes(loop))) return true;
     const [gap, before, after] = [subtract(read.address, written.address), written.size, read.size].map((each) =>
       asNumber(withoutPadding(each)),
     );

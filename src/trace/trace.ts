@@ -1,8 +1,9 @@
 /** Traces one function. */
+import { evidenceIn } from "../program/evidence.js";
 import type { Flow } from "../program/flow.js";
 import type { Expr, FunctionDef, Span } from "../program/model.js";
 import type { Poly } from "../symbolic/poly.js";
-import type { Bases } from "./bases.js";
+import { Bases } from "./bases.js";
 import { unstructuredJump } from "./calls.js";
 import type { Event, Transfer, Visit } from "./events.js";
 import type { Memory } from "./memory.js";
@@ -35,7 +36,8 @@ export function traceFunction(root: FunctionDef, flow: Flow): Trace {
   for (const variable of root.parameters) if (tracer.isRegister(variable)) tracer.get(variable);
   for (const variable of root.parameters) fixLengths(tracer, variable);
   run(tracer, root.body);
-  const { events, visits, callees, bases, memory, sizes, lengths, multipliesWide } = tracer;
+  const { events, visits, callees, memory, sizes, lengths, multipliesWide } = tracer;
+  const bases = new Bases(flow, root, evidenceIn(flow));
   const transfers = events.filter((event) => event.kind === "transfer");
   const factors = [...tracer.factors.values()];
   const unstructured = unstructuredJump(root);

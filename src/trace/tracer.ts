@@ -6,7 +6,7 @@ import { registersOf } from "../program/registers.js";
 import { operand, type Provenance } from "../symbolic/atom.js";
 import { type Condition, conjuncts, FALSE, not } from "../symbolic/build.js";
 import { asAtom, asNumber, atomic, equal, mapAtoms, ofAtom, type Poly } from "../symbolic/poly.js";
-import { Bases } from "./bases.js";
+import { baseOf, Bases } from "./bases.js";
 import type { Access, Event, Frame, Loop, Point, State, Transfer, Visit } from "./events.js";
 import { Memory, type Place } from "./memory.js";
 import type { Path } from "./merge.js";
@@ -62,7 +62,9 @@ export class Tracer {
     readonly root: FunctionDef,
     readonly flow: Flow,
   ) {
-    this.bases = new Bases(flow, root);
+    // Asking the whole project about every read would cost far more than the trace. The few that a site rests on are
+    // looked at again with its evidence.
+    this.bases = new Bases(flow, root, { between: () => undefined, among: () => undefined });
     this.memory = new Memory(
       this.bases,
       ({ name }) => root.unit.functions.some((each) => each !== root && each.words.has(name)) || !root.words.has(name),
@@ -103,6 +105,7 @@ export class Tracer {
       guard: this.state.guard,
       loops: this.loops,
       place,
+      base: place && baseOf(place.address),
       value,
     });
   }

@@ -119,7 +119,7 @@ export function coversRequest(call: Call, request: Poly): Condition {
 
 function fill(tracer: Tracer, { address, count, element, parts }: Transfer): void {
   const size = count && element && !parts ? multiply(count, sizeOf(element)) : undefined;
-  tracer.clobber({ address, size, type: element?.kind === "float" ? element : undefined });
+  tracer.clobber({ address, size, type: element });
 }
 
 /** A receive may write until it is complete, so what was read from its buffer before then is out of date. */

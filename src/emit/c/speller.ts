@@ -28,6 +28,7 @@ import {
   type Poly,
   scale,
   subtract,
+  type Term,
   ZERO,
 } from "../../symbolic/poly.js";
 import { baseOf, possibleBases } from "../../trace/bases.js";
@@ -185,11 +186,21 @@ export class Speller {
     return this.resolve(best);
   }
 
-  /** Uses the variables in which the source has added something up. */
+  /** Uses the variables in which the source has added something up, or counts in steps other than 1. */
   private withTotals(value: Poly): Poly {
+    const isAddedUp = ({ atoms, coefficient }: Term): boolean =>
+      atoms.some(
+        (atom) =>
+          atom.kind === "sum" ||
+          (atom.kind === "index" &&
+            (atoms.length > 1 || Math.abs(coefficient) > 1) &&
+            !this.bound.has(atom.key) &&
+            !this.solveFor(atom)),
+      );
     return this.holders.all.reduce((rest, { variable, value: held }) => {
-      const lead = held.terms.find(({ atoms }) => atoms.some(({ kind }) => kind === "sum"));
-      if (!lead || variable.type.kind !== "integer" || this.holders.avoid.has(variable)) return rest;
+      const lead =
+        variable.type.kind === "integer" && !this.holders.avoid.has(variable) ? held.terms.find(isAddedUp) : undefined;
+      if (!lead) return rest;
       const { quotient, remainder } = divide(rest, held, lead);
       return isZero(quotient)
         ? rest

@@ -107,6 +107,15 @@ export class Neighbours implements Neighbourhood {
     return this.load(this.linked(this.index.mentioning(word)));
   }
 
+  takingAddressOf(word: string): readonly Unit[] {
+    const pattern = new RegExp(`(?<!&)&(?!&)[\\s(*]*(?:\\w|\\.|->|\\[[^\\]]*\\]|\\))*?\\b${word}\\b(?!\\s*(?:\\[|->))`);
+    const direct = this.index.mentioning(word, false);
+    const files = this.index
+      .mentioning(word)
+      .filter((file) => !direct.includes(file) || pattern.test(this.index.text(file) ?? ""));
+    return this.load(this.linked(files));
+  }
+
   defining(name: string): readonly Unit[] {
     const pattern = definitionOf(name);
     const files = this.linked(this.index.mentioning(name, false)).filter((file) =>

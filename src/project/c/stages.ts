@@ -10,6 +10,7 @@ import type { FunctionDef } from "../../program/model.js";
 import { proveBufferUnread, type SitesOf } from "../../safety/buffer-unread.js";
 import { block, type Proof, type ShapedSite } from "../../safety/context.js";
 import { proveDataUntouched } from "../../safety/data-untouched.js";
+import { proveInputsSteady } from "../../safety/inputs-steady.js";
 import { proveLayoutMatches } from "../../safety/layout-matches.js";
 import { refusal } from "../../safety/reasons.js";
 import { proveReceivedOnce } from "../../safety/receive-once.js";
@@ -25,6 +26,9 @@ export interface Lifted {
   readonly trace: Trace;
   readonly sites: readonly Site[];
 }
+
+/** A refusal that rests on a macro may go once that is pinned, so it settles nothing. */
+const isRefused = ({ obstacles }: Site): boolean => obstacles.some(({ level, macros }) => level === "none" && !macros);
 
 const hasShape = (site: Site): site is ShapedSite => site.shape !== undefined;
 
@@ -125,12 +129,17 @@ export function prove(lifted: Lifted, own: readonly Site[], sitesOf: SitesOf, em
   const proofs = own.filter(hasShape).map((site) => proofOf(site, lifted.sites, emitting));
   for (const proof of lifted.trace.unstructured ? [] : proofs) {
     withinLimits(proof.site, () => {
-      proveSingleThread(proof);
-      proveReceivedOnce(proof);
-      proveDataUntouched(proof);
-      proveBufferUnread(proof, sitesOf);
-      proveWritable(proof, emitting);
-      proveLayoutMatches(proof);
+      // The first refusal settles it.
+      const obligations = [
+        proveSingleThread,
+        proveReceivedOnce,
+        proveDataUntouched,
+        proveInputsSteady,
+        (each: Proof) => proveBufferUnread(each, sitesOf),
+        (each: Proof) => proveWritable(each, emitting),
+        proveLayoutMatches,
+      ];
+      for (const obligation of obligations) if (!isRefused(proof.site)) obligation(proof);
     });
   }
   shareFates(own);

@@ -5,9 +5,10 @@
 import type { Input } from "../../frontend/ts/inputs.js";
 import { isWhole } from "../../frontend/ts/kinds.js";
 import { type Call, countsOf, counterSpellings, sidesOf, withPackedSides } from "../../sites/ts/call.js";
+import { polysOfSide } from "../../sites/ts/side.js";
 import type { Traced } from "../../sites/ts/traced.js";
 import { scramble } from "../../symbolic/evaluate.js";
-import { asNumber } from "../../symbolic/poly.js";
+import { asNumber, type Poly } from "../../symbolic/poly.js";
 import { missingFact, type Obstacle } from "../reasons.js";
 import { type Replay, replayCall, replayLoop, type Values } from "./replay.js";
 
@@ -23,15 +24,19 @@ interface Trial {
   readonly values: Values;
 }
 
-/** Whole values for which every loop makes a few turns, if the search finds some. */
-function busyValues({ numbers }: Traced, call: Call): Values | undefined {
+/** Repeated sums of a fraction first part from its multiples after this many turns. */
+const TURNS_TO_ROUND = 7;
+
+/** Whole values for which every loop makes a few turns, and that of `long` more, if the search finds some. */
+function busyValues({ numbers }: Traced, call: Call, long?: Poly): Values | undefined {
   const chosen = new Map<Input, number>();
   const values: Values = (input) => chosen.get(input) ?? 3 + (scramble(input.key) % 2);
   const counts = countsOf(call).filter((count) => asNumber(count) === undefined);
   for (let round = 0; round < 2000; round++) {
-    const idle = counts.find(
-      (count) => !(numbers.value(count, values) > 1 && numbers.value(count, values) <= 4 + round / 100),
-    );
+    const idle = counts.find((count) => {
+      const spare = numbers.value(count, values) - (count === long ? TURNS_TO_ROUND : 1);
+      return !(spare > 0 && spare <= 3 + round / 100);
+    });
     if (!idle) return values;
     const inputs = numbers.inputsOf(idle);
     const random = scramble(`${round}`);
@@ -41,28 +46,33 @@ function busyValues({ numbers }: Traced, call: Call): Values | undefined {
   return undefined;
 }
 
-function trialsOf(traced: Traced, busy: Values): Trial[] {
+/** Fractions with every bit in use. */
+const fractions = (count: number): number[] =>
+  Array.from({ length: count }, (_, i) => ((i + 1) * Math.SQRT2 * Math.PI) % 1);
+
+function trialsOf(traced: Traced, call: Call, busy: Values): Trial[] {
   const small = [1, 2, 3, 4].map((seed): Trial => ({
     kind: "whole",
     values: ({ key, kind, value }) =>
       value === undefined ? (scramble(`${seed}${key}`) % 5) - (kind === "size" ? 0 : 1) : 1 + (scramble(key) % 4),
   }));
+  const inSubscripts = traced.numbers.inputsOf(...sidesOf(call).flatMap(polysOfSide));
   const odd = [...traced.nest.inputs.values()].flatMap((input) => {
-    const trial = (kind: Trial["kind"], value: number): Trial => ({
+    const trial = (kind: Trial["kind"], change: number, base = busy): Trial => ({
       input,
       kind,
-      values: (each) => (each === input ? value : busy(each)),
+      values: (each) => base(each) + (each === input ? change : 0),
     });
     if (isWhole(input.kind)) return [];
-    const fractions =
-      input.kind === "rounded"
-        ? []
-        : [
-            trial("half", busy(input) + 0.5),
-            ...[0.1, 1 / 3, 0.7].map((part) => trial("rounding", busy(input) + part)),
-            trial("rounding", 0.3),
-          ];
-    return input.value === undefined ? [trial("NaN", NaN), ...fractions] : fractions;
+    const missing = input.value === undefined ? [trial("NaN", NaN)] : [];
+    if (input.kind === "rounded") return missing;
+    // For a fraction that is in plain sight, a difference is looked for much harder.
+    const isSuspect = input.kind === "inexact" && inSubscripts.includes(input);
+    const bases = isSuspect ? countsOf(call).map((count) => busyValues(traced, call, count) ?? busy) : [busy];
+    const rounding = bases.flatMap((base) =>
+      [1 / 3, ...fractions(isSuspect ? 30 : 3)].map((part) => trial("rounding", part, base)),
+    );
+    return [...missing, trial("half", 0.5), ...rounding];
   });
   const holes: Trial = { kind: "holes", values: Object.assign((input: Input) => busy(input), { hasHoles: true }) };
   return [{ kind: "whole", values: busy }, holes, ...small, ...odd];
@@ -93,10 +103,15 @@ const equallyMissing = (a: number, b: number): boolean =>
 export function sameSubscripts(traced: Traced, draft: Call): Checked {
   const { nest, numbers } = traced;
   const busy = busyValues(traced, draft) ?? nest.script.refuse("irregular-loop", nest.node);
-  const all = trialsOf(traced, busy).map((trial) => ({ ...trial, expected: replayLoop(nest, draft, trial.values) }));
+  const all = trialsOf(traced, draft, busy).map((trial) => ({
+    ...trial,
+    expected: replayLoop(nest, draft, trial.values),
+  }));
   const isCut = all[0]?.expected.isCut;
   // A loop that an odd value makes endless has no result to keep.
-  const trials = all.filter(({ expected }) => isCut || !expected.isCut);
+  const trials = all.filter(
+    ({ kind, expected }) => isCut || !expected.isCut || (kind === "rounding" && traced.overshooting.length === 0),
+  );
   const stepped = numbers.inputsOf(
     ...sidesOf(draft).flatMap(({ steps }) =>
       steps

@@ -63,9 +63,14 @@ export function findSites(script: Script): Site[] {
       const site = siteOf(loop);
       return site && !isBlocked(site);
     });
+    // A loop around a copy that is too small to replace is not reported either, unless it could be replaced whole.
     const beyond = loops.findIndex((loop, i) => i > 0 && !onlyRunsLoops(loop));
     const nest = loops.at(beyond < 0 ? -1 : beyond - 1);
-    const site = fixable ? siteOf(fixable) : nest && looksLikePacking(script, candidate) ? siteOf(nest) : undefined;
+    const site = fixable
+      ? siteOf(fixable)
+      : nest && loops[0] && siteOf(loops[0]) && looksLikePacking(script, candidate)
+        ? siteOf(nest)
+        : undefined;
     if (site) sites.add(site);
   }
   return [...sites].sort((a, b) => a.loop.pos - b.loop.pos);

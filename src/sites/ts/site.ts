@@ -6,6 +6,7 @@ import { arrayKind } from "../../frontend/ts/kinds.js";
 import { lowerNest } from "../../frontend/ts/lower.js";
 import { Refused, type Script } from "../../frontend/ts/script.js";
 import { containerOf, contains, type Loop, loopsAround } from "../../frontend/ts/syntax.js";
+import { isWritten } from "../../frontend/ts/variables.js";
 import { LimitError } from "../../program/limit.js";
 import { missingFact, type Obstacle, refusal } from "../../safety/reasons.js";
 import { inputsUnwritten } from "../../safety/ts/apart.js";
@@ -94,6 +95,33 @@ function guardsOf(traced: Traced, call: Call): Poly[] {
   return call.shared.map(({ count }) => count).filter((count) => asNumber(count) === undefined && mayBeEmpty(count));
 }
 
+/** A loop that steps over its bound has no result to keep, unless it throws. */
+function boundsMet({ nest, overshooting }: Traced, call: Call, guards: readonly Poly[]): Obstacle[] {
+  const mayBeMissing = sidesOf(call).some(({ arrays }) =>
+    arrays.some(({ node }) => arrayKind(nest.script, node) === "unknown"),
+  );
+  const canThrow = nest.mayThrow || guards.length > 0 || mayBeMissing;
+  return canThrow
+    ? overshooting.map((loop) =>
+        missingFact("number-range", nest.script.spanOf(loop), "the loop's counter meets its bound exactly"),
+      )
+    : [];
+}
+
+/** What cancels out, as in `x * 0`, can still be NaN, and would be left without a use. */
+function checkNothingCancels(traced: Traced, call: Call): void {
+  const { script, node: loop, inputs } = traced.nest;
+  const kept = new Set(inputsOf({ traced, call }).map(({ key }) => key));
+  const isCounter = ({ node }: Input): boolean =>
+    script
+      .symbolsIn(node)
+      .some((symbol) => script.mentionsOf(symbol).some((each) => contains(loop, each) && isWritten(each)));
+  const lost = [...inputs.values()].find(
+    (input) => !kept.has(input.key) && contains(loop, input.node) && input.value === undefined && !isCounter(input),
+  );
+  if (lost) script.refuse("irregular-subscript", lost.node, lost.text, "cancels out of the loop");
+}
+
 function checkEditable(script: Script, loop: Loop): void {
   const dynamic = script.nodes.find(
     (each) =>
@@ -114,14 +142,17 @@ export function siteAt(script: Script, loop: Loop, candidates: readonly Candidat
     if (!isWorthACall(traced, draft)) return undefined;
     checkEditable(script, loop);
     const { call, facts, assumptions } = sameSubscripts(traced, draft);
+    checkNothingCancels(traced, call);
+    const guards = guardsOf(traced, call);
     const obstacles = [
+      ...boundsMet(traced, call, guards),
       ...traced.nest.facts,
       ...facts,
       ...gettersIn(traced.nest),
       ...inputsUnwritten(traced, call),
       ...buffersKnown(traced, call),
     ];
-    return { ...site, plan: { traced, call, guards: guardsOf(traced, call) }, obstacles, assumptions };
+    return { ...site, plan: { traced, call, guards }, obstacles, assumptions };
   } catch (error) {
     if (error instanceof Refused) return { ...site, obstacles: [error.obstacle] };
     if (error instanceof LimitError)

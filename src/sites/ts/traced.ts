@@ -77,6 +77,8 @@ export class Traced {
   readonly copies: readonly Copy[];
   /** Sums of inputs that the source multiplies by. */
   readonly factors: readonly Poly[];
+  /** The loops whose `!=` test may be stepped over, so that they end only by throwing. */
+  readonly overshooting: ts.Node[] = [];
   private readonly trace: Trace;
   private readonly levels = new Map<Loop, Level>();
   /** By the name of the constant that stands for them in the model. */
@@ -186,9 +188,8 @@ export class Traced {
     const isExact = size !== undefined && Number.isInteger(size * 1024);
     if (operator === "<" && (size ?? 1) > 0 && (!isExact || cancels))
       return numbers.trips(...(ends ?? ([ZERO, room] as const)), step);
-    // A `!=` test that is stepped over never ends, unless the body throws.
-    const mayThrow = nest.mayThrow && numbers.kindOf(numbers.quotient(room, step)) !== "size";
-    if (!isExact || size <= 0 || (operator === "!=" && mayThrow)) return nest.script.refuse("irregular-loop", node);
+    if (!isExact || size <= 0) return nest.script.refuse("irregular-loop", node);
+    if (operator === "!=" && numbers.kindOf(numbers.quotient(room, step)) !== "size") this.overshooting.push(node);
     const [fixedRoom, fixedStep] = [asNumber(room), asNumber(step)];
     if (fixedRoom !== undefined && fixedStep !== undefined)
       return integer(operator === "<=" ? Math.floor(fixedRoom / fixedStep) + 1 : Math.ceil(fixedRoom / fixedStep));
