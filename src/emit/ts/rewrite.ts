@@ -5,18 +5,7 @@ import type { Script } from "../../frontend/ts/script.js";
 import { siblingsOf } from "../../frontend/ts/syntax.js";
 import { inputsOf, type Plan } from "../../sites/ts/site.js";
 import type { TextEdit } from "../../types.js";
-import {
-  type Edit,
-  indentAt,
-  indentUnit,
-  layOut,
-  lineStart,
-  nextLine,
-  overlap,
-  removal,
-  startsLine,
-  tidied,
-} from "../edits.js";
+import { type Edit, indentAt, indentUnit, layOut, nextLine, overlap, removal, startsLine, tidied } from "../edits.js";
 import { CallPrinter } from "./call.js";
 import { Imports } from "./imports.js";
 import { type Style, styleOf } from "./style.js";
@@ -53,7 +42,7 @@ function replacement(plan: Plan, imports: Imports, style: Style, orphans: readon
   const { end } = last;
   let start = node.getStart();
   const unit = widthOf(indentUnit(text));
-  const room = style.width - widthOf(text.slice(lineStart(text, start), start));
+  const room = style.width - widthOf(indentAt(text, start));
   const printed = new CallPrinter(plan, (name) => imports.name(name), style).statements(room, unit);
   const declarations = orphans.length > 0 ? [`var ${orphans.join(", ")}${style.semicolon}`] : [];
   const statements = [...declarations, ...printed.lines];
@@ -70,16 +59,13 @@ function replacement(plan: Plan, imports: Imports, style: Style, orphans: readon
   // The bare body of an `if` or a loop opens its brace on the line of its head.
   const joinsHead = !siblingsOf(node) && text.slice(node.pos, start).trim() === "";
   if (joinsHead) start = node.pos;
+  const beforeElse = joinsHead ? (/^\s*(?=else\b)/.exec(text.slice(end))?.[0] ?? "") : "";
+  const block = [joinsHead ? " {" : "{", ...lines.map((line) => `\t${line}`), beforeElse ? "} " : "}"];
   return {
     file,
     start,
-    end,
-    text: layOut(
-      [joinsHead ? " {" : "{", ...lines.map((line) => `\t${line}`), "}"],
-      text,
-      start,
-      indentAt(text, joinsHead ? start - 1 : start),
-    ),
+    end: end + beforeElse.length,
+    text: layOut(block, text, start, indentAt(text, joinsHead ? start - 1 : start)),
   };
 }
 

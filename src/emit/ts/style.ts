@@ -14,7 +14,7 @@ export interface Style {
 const mostly = (votes: readonly boolean[], otherwise: boolean): boolean =>
   votes.length === 0 ? otherwise : votes.filter(Boolean).length * 2 >= votes.length;
 
-export function styleOf({ nodes, text }: Script): Style {
+export function styleOf({ file, nodes, text }: Script): Style {
   const strings = nodes.filter(ts.isStringLiteral).filter(({ parent }) => !ts.isJsxAttribute(parent));
   const statements = nodes.filter(
     (each) =>
@@ -45,7 +45,7 @@ export function styleOf({ nodes, text }: Script): Style {
       : "",
     trailingComma: mostly(
       brokenCalls.map((call) => call.arguments.hasTrailingComma === true),
-      true,
+      /\.[cm]?tsx?$/.test(file) || /,\s*\n\s*[}\]]/.test(text),
     )
       ? ","
       : "",

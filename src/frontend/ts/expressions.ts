@@ -19,6 +19,7 @@ export class Expressions {
   readonly inputs = new Map<string, Input>();
   readonly reads = new Map<string, ReadMark>();
   readonly facts: Obstacle[] = [];
+  readonly shifts: ts.Node[] = [];
   /** The constants that hold a `subarray` or a `slice`. */
   readonly rows = new Map<ts.Symbol, RowRegisters>();
 
@@ -140,6 +141,7 @@ export class Expressions {
     const bits = unwrapped(node.right);
     if (operator !== "<<" || !this.varies(node) || !ts.isNumericLiteral(bits) || !/^1?\d$/.test(bits.text))
       return undefined;
+    this.shifts.push(node);
     this.facts.push(
       missingFact(
         "number-range",

@@ -67,7 +67,10 @@ class Lowering {
       return build.declare(variable, this.entryValue(symbol, reader === undefined));
     });
     const definition = build.definition([...entries, this.statement(root)]);
-    const { inputs, reads, facts } = this.expressions;
+    const { inputs, reads, facts, shifts } = this.expressions;
+    const fraction = [...inputs.values()].find(({ value = 0 }) => !Number.isInteger(value));
+    if (fraction && shifts[0])
+      script.refuse("irregular-subscript", shifts[0], `the shift of a multiple of ${fraction.text}`);
     return {
       script,
       node: root,

@@ -1,7 +1,7 @@
 /** How a file can import the runtime, and whether a function could still see that import when it runs. */
 import { ts } from "ts-morph";
 import type { Script } from "./script.js";
-import { ancestorsOf, asMethodCall, bareText, operatorOf, wrapped } from "./syntax.js";
+import { ancestorsOf, asMethodCall, bareText, isVariableName, operatorOf, wrapped } from "./syntax.js";
 
 /** A classic script can import nothing, and its top-level names are global. */
 export type ModuleStyle = "import" | "require" | "script";
@@ -63,15 +63,34 @@ function nameOf(node: ts.Node): ts.Identifier | undefined {
   return name && ts.isIdentifier(name) ? name : undefined;
 }
 
+/** The other mentions of a variable, or for a member, every access to one of that name. */
+function usesOf(script: Script, name: ts.Identifier): ts.Node[] {
+  const symbol = isVariableName(name) ? script.symbolOf(name) : undefined;
+  const members = script.nodes
+    .filter(ts.isPropertyAccessExpression)
+    .flatMap((each) => (each.name.text === name.text ? [each.name] : []));
+  return [
+    ...(symbol ? script.mentionsOf(symbol) : isVariableName(name) ? script.named(name.text) : []),
+    ...(symbol && !isShared(script, symbol) ? [] : members),
+  ].filter((each) => each !== name);
+}
+
+/** A function that is put in an object is then reached as a member. */
+const isShared = (script: Script, symbol: ts.Symbol): boolean =>
+  script
+    .mentionsOf(symbol)
+    .some(
+      ({ parent }) =>
+        ts.isShorthandPropertyAssignment(parent) || ts.isPropertyAssignment(parent) || ts.isBinaryExpression(parent),
+    );
+
 /** Where a function or class around the node is turned into text. `stringified` names those that other files turn. */
 export function shippedAt(script: Script, node: ts.Node, stringified: (name: string) => boolean): ts.Node | undefined {
   const shipped = (value: ts.Node, name: ts.Identifier | undefined, seen: readonly string[]): ts.Node | undefined => {
     if (ts.isExpression(value) && becomesText(value)) return value;
     if (!name || seen.includes(name.text)) return undefined;
     if (stringified(name.text)) return name;
-    for (const use of script.nodes.filter(
-      (each) => ts.isIdentifier(each) && each.text === name.text && each !== name,
-    )) {
+    for (const use of usesOf(script, name)) {
       const { parent } = use;
       const alias = ts.isVariableDeclaration(parent) && parent.initializer === use ? nameOf(use) : undefined;
       const found = shipped(use, alias, [...seen, name.text]);

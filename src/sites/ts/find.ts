@@ -63,14 +63,13 @@ export function findSites(script: Script): Site[] {
       const site = siteOf(loop);
       return site && !isBlocked(site);
     });
-    // A loop around a copy that is too small to replace is not reported either, unless it could be replaced whole.
     const beyond = loops.findIndex((loop, i) => i > 0 && !onlyRunsLoops(loop));
     const nest = loops.at(beyond < 0 ? -1 : beyond - 1);
-    const site = fixable
-      ? siteOf(fixable)
-      : nest && loops[0] && siteOf(loops[0]) && looksLikePacking(script, candidate)
-        ? siteOf(nest)
-        : undefined;
+    const blocked = !fixable && nest && looksLikePacking(script, candidate) ? siteOf(nest) : undefined;
+    // A loop that does other work, and copies one short record as it goes, is not a packing loop.
+    const isIncidental =
+      loops.slice(0, 1).some((loop) => !siteOf(loop)) && blocked?.obstacles[0]?.code === "loop-has-effects";
+    const site = fixable ? siteOf(fixable) : isIncidental ? undefined : blocked;
     if (site) sites.add(site);
   }
   return [...sites].sort((a, b) => a.loop.pos - b.loop.pos);

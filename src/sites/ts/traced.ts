@@ -68,6 +68,7 @@ export interface Read extends Place {
 const ALONE: Neighbourhood = {
   mentioning: () => [],
   defining: () => [],
+  takingAddressOf: () => [],
   hasMain: () => false,
   unreadable: () => undefined,
 };

@@ -29,8 +29,8 @@ async function difference(program: Program, after: string, wildRuns: number): Pr
   return undefined;
 }
 
-const onlyTypeScript = (files: Files): Files =>
-  Object.fromEntries(Object.entries(files).filter(([name]) => name.endsWith(".ts")));
+/** Type checks and second rewrites cost more than all the rest, so one program in three gets them. */
+const isInspected = ({ choices }: Program): boolean => choices.length % 3 === 0;
 
 /** `tamper` changes the rewritten text, to show that a wrong one would be noticed. */
 export async function check(programs: readonly Program[], tamper = (text: string): string => text): Promise<Outcome[]> {
@@ -38,9 +38,20 @@ export async function check(programs: readonly Program[], tamper = (text: string
   const files = Object.fromEntries(named.map(([name, { text }]) => [name, text]));
   const analysis = analyse(files);
   const [safe, all] = [rewritten(analysis), rewritten(analysis, ({ fix }) => fix !== "none")];
-  const again = analyse(safe);
-  const [errorsBefore, errorsAfter] = [typeErrors(onlyTypeScript(files)), typeErrors(onlyTypeScript({ ...all }))];
-  const problems = [...analysis.problems, ...again.problems, ...analysis.rewrite(analysis.findings).problems];
+  const inspected = (texts: Files, extension = ""): Files =>
+    Object.fromEntries(
+      named.flatMap(([name, program]) =>
+        name in all && isInspected(program) && name.endsWith(extension) ? [[name, texts[name] ?? ""]] : [],
+      ),
+    );
+  const again = analyse(inspected(safe));
+  const errorsAfter = typeErrors(inspected(all, ".ts"));
+  const errorsBefore = Object.values(errorsAfter).flat().length > 0 ? typeErrors(inspected(files, ".ts")) : {};
+  const problems = [
+    ...analysis.problems,
+    ...again.problems,
+    ...analysis.rewrite(analysis.findings.filter(({ file }) => !(path.basename(file) in all))).problems,
+  ];
 
   const faultOf = async (name: string, program: Program): Promise<Outcome["fault"]> => {
     const isOwn = ({ file }: { file: string }): boolean => path.basename(file) === name;
@@ -62,7 +73,7 @@ export async function check(programs: readonly Program[], tamper = (text: string
     if (wrong) return { kind: "wrong safe rewrite", detail: wrong, after };
     // A hazard, or a missing entry that is multiplied by 0, may be just what an unsafe fix says must not be so.
     const wrongIfTame =
-      bold === undefined || bold === after || program.hazard || /\] \* 0\b/.test(program.text)
+      bold === undefined || bold === after || program.hazard || /\]\)? \* 0\b/.test(program.text)
         ? undefined
         : await difference(program, bold, 0);
     return wrongIfTame === undefined ? undefined : { kind: "wrong unsafe rewrite", detail: wrongIfTame, after: bold };

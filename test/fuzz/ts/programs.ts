@@ -57,6 +57,7 @@ const HAZARDS: Readonly<Record<string, Hazard>> = {
     options: { target: "fresh", bound: "alias[2]" },
     after: () => ["log.push(fresh);"],
   },
+  "a step that rounds": { head: ["p = p / 10;", "q = 0.1;"] },
   "names taken": {
     head: ["const packed = 1, strided = 2, trips = 3;"],
     after: () => ["log.push(packed, strided, trips);"],

@@ -1,0 +1,24 @@
+import { expect, test } from "vitest";
+import { Choices } from "./choices.js";
+import { check, describeFault, fuzz, type Outcome, shrink } from "./fuzz.js";
+import { writeProgram } from "./programs.js";
+
+test("generated programs do the same after a rewrite, and most of those without a hazard get one", async () => {
+  const outcomes: Outcome[] = [];
+  for await (const outcome of fuzz(200, 0)) outcomes.push(outcome);
+  const failed = outcomes.find(({ fault }) => fault);
+  expect(failed && describeFault(await shrink(failed))).toBeUndefined();
+  const plain = outcomes.filter(({ program }) => !program.hazard);
+  expect(plain.filter(({ isConverted }) => isConverted).length / plain.length).toBeGreaterThan(0.75);
+});
+
+test("a rewrite that is wrong only for NaN is noticed, and shrinks", async () => {
+  const withProducts = (text: string): string => text.replaceAll("running(", "(");
+  const programs = Array.from({ length: 60 }, (_, seed) => writeProgram(Choices.seeded(seed))).filter(
+    ({ hazard }) => !hazard,
+  );
+  const failed = (await check(programs, withProducts)).find(({ fault }) => fault);
+  expect(failed?.fault?.kind).toBe("wrong safe rewrite");
+  const small = failed && (await shrink(failed, withProducts));
+  expect(small?.program.text.length).toBeLessThan(failed?.program.text.length ?? 0);
+});
