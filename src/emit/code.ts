@@ -1,5 +1,6 @@
 /** Fragments of emitted expressions. C and TypeScript agree on the operators used here. */
 import type { Variable } from "../program/model.js";
+import { type Atom } from "../symbolic/atom.js";
 
 /** Lower binds tighter. */
 export const Level = {
@@ -27,6 +28,8 @@ export interface Read {
   readonly isPointer: boolean;
   /** It depends on a loop of the emitted code. */
   readonly varies: boolean;
+  /** A load or a division, which may fault. A division reads nothing itself, and has no text. */
+  readonly partial?: Atom;
 }
 
 export const word = (text: string, reads: readonly Read[] = []): Code => ({ text, level: Level.primary, reads });

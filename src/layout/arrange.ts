@@ -7,7 +7,9 @@ import { operand } from "../symbolic/atom.js";
 import {
   and,
   atIndex,
+  atLeast,
   atLeastZero,
+  clamp,
   type Condition,
   greater,
   isConditionAtom,
@@ -16,14 +18,16 @@ import {
   or,
   positive,
   stepIn,
+  substitute,
   sum,
 } from "../symbolic/build.js";
-import type { Facts } from "../symbolic/facts.js";
+import { Facts } from "../symbolic/facts.js";
 import { expand, inThisBuild, unclamped, unfoldSizes } from "../symbolic/forms.js";
 import {
   add,
   allAtoms,
   asNumber,
+  atomsOf,
   dependsOn,
   divideExactly,
   equal,
@@ -36,6 +40,7 @@ import {
   subtract,
   ZERO,
 } from "../symbolic/poly.js";
+import { tripCount } from "../symbolic/trip-count.js";
 import { block, type Element, type Entry, type Layout } from "./ir.js";
 
 export interface Dimension {
@@ -106,10 +111,51 @@ const without = <Origin>(copy: Copy<Origin>, loop: Dimension, value: Poly): Copy
     atIndex(poly, loop.index, value),
   );
 
+/** The whole range, if `inner` runs over one tile of it for each iteration of `outer`. */
+function tiledRange(outer: Dimension, inner: Dimension): { tile: Poly; length: Poly } | undefined {
+  const [clamped, ...others] = atomsOf(inner.count).filter(({ indices }) => indices.has(outer.index.key));
+  if (!clamped || others.length > 0) return undefined;
+  const count = unclamped(inner.count);
+  const least = atomsOf(count).find((atom) => atom.kind === "choice" && atom.indices.has(outer.index.key));
+  const sides = least
+    ? [1, 2].map((side) => unclamped(substitute(count, new Map([[least.key, operand(least, side)]]))))
+    : [];
+  const [tile, rest] = [false, true].map((varies) => sides.find((side) => dependsOn(side, outer.index) === varies));
+  const length = tile && rest && add(rest, multiply(tile, ofAtom(outer.index)));
+  if (!tile || !rest || !length || dependsOn(length, outer.index)) return undefined;
+  const isLeast = Facts.none.implies(and(atLeast(tile, count), atLeast(rest, count)));
+  const tiles = tripCount(positive(rest), outer.index)?.count;
+  return isLeast && tiles && equal(expand(tiles), expand(outer.count)) ? { tile, length } : undefined;
+}
+
+/** Two loops that cover a range tile by tile are one loop, since the order of copies does not matter. */
+function untiled<Origin>(copy: Copy<Origin>): Copy<Origin> {
+  for (const outer of copy.loops) {
+    for (const inner of copy.loops.filter(({ count }) => dependsOn(count, outer.index))) {
+      const range = tiledRange(outer, inner);
+      if (!range) continue;
+      const within = subtract(ofAtom(inner.index), multiply(range.tile, ofAtom(outer.index)));
+      const loops = copy.loops
+        .filter((each) => each !== outer)
+        .map((each) => (each === inner ? { ...inner, count: clamp(range.length) } : each));
+      const fused = rewritten({ ...copy, loops }, (poly) => atIndex(poly, inner.index, within));
+      const polys = [
+        fused.position,
+        fused.address,
+        fused.size,
+        ...fused.guard,
+        ...fused.loops.map(({ count }) => count),
+      ];
+      if (!polys.some((poly) => dependsOn(poly, outer.index))) return untiled(fused);
+    }
+  }
+  return copy;
+}
+
 /** Drops loops that run once, and turns round those that fill the buffer backwards. */
 function normalised<Origin>(original: Copy<Origin>): Copy<Origin> {
   const indices = original.loops.map(({ index }) => index);
-  let copy = rewritten(original, (poly) => openNames(poly, indices));
+  let copy = untiled(rewritten(original, (poly) => openNames(poly, indices)));
   for (const index of indices) {
     const loop = copy.loops.find((each) => each.index === index);
     if (!loop) continue;

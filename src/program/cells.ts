@@ -1,7 +1,7 @@
 /** Cells are the places that hold values, whichever run or element it is. This file lists how one function uses them. */
 import { ALLOCATES_THROUGH, libraryKind, onlyWrites } from "./library.js";
 import type { Expr, ExprOf, FunctionDef, Stmt, Type, Variable } from "./model.js";
-import { calleeName, isAggregate, isPlace, isUntyped, pointee, withoutCasts } from "./types.js";
+import { calleeName, INT, isAggregate, isPlace, isUntyped, mayHoldPointers, pointee, withoutCasts } from "./types.js";
 import { allStatements, expressionKey, ownExpressions, spanKey, subexpressions, substatements } from "./walk.js";
 
 type CellData =
@@ -143,6 +143,27 @@ export function usageOf(within: FunctionDef, statements: readonly Stmt[] = allSt
   const use = (cells: readonly Cell[], kind: Use["kind"], expr: Expr, more?: Partial<Use>): void => {
     for (const cell of cells) usage.uses.push({ cell, kind, expr, within, ...more });
   };
+  /** The copy's pointers are the original's. */
+  const copyRecord = (type: Type, value: Expr): void => {
+    for (const field of type.kind === "record" && isPlace(withoutCasts(value)) ? type.fields : []) {
+      const cell = fieldCell(type, field.name);
+      if (field.type.kind === "record") copyRecord(field.type, value);
+      else if (mayHoldPointers(field.type))
+        usage.edges.push({ from: cell, to: cell, value, within, swaps: swapped.has(value) });
+    }
+  };
+  const copyBytes = ([target, source]: readonly Expr[]): void => {
+    const held = source && pointee(withoutCasts(source).type);
+    if (!target || !source || !held || !mayHoldPointers(held)) return;
+    const value: Expr = {
+      ...source,
+      kind: "element",
+      base: source,
+      index: { ...source, kind: "integer", value: 0, type: INT },
+      type: held,
+    };
+    store(valueCells(target, within).map(pointeeCell), held, value);
+  };
   const store = (targets: readonly Cell[], type: Type, value: Expr): void => {
     if (value.kind === "aggregate") {
       const inner = type.kind === "array" ? type.of : type;
@@ -153,7 +174,8 @@ export function usageOf(within: FunctionDef, statements: readonly Stmt[] = allSt
         else if (type.kind === "array") store(targets, inner, item);
         else use(valueCells(item, within), "exposed", item);
       }
-    } else if (isData(type)) {
+    } else if (type.kind === "record") copyRecord(type, value);
+    else if (isData(type)) {
       for (const to of targets)
         for (const from of valueCells(value, within))
           usage.edges.push({ from, to, value, within, swaps: swapped.has(value) });
@@ -162,6 +184,7 @@ export function usageOf(within: FunctionDef, statements: readonly Stmt[] = allSt
   const call = (expr: ExprOf<"call">): void => {
     usage.calls.push(expr);
     const name = calleeName(expr);
+    if (name === "memcpy" || name === "memmove") copyBytes(expr.arguments);
     const kind = name === undefined ? undefined : libraryKind(name);
     if (name === undefined) use(valueCells(calledPointer(expr.callee), within), "callee", expr, { call: expr });
     for (const [position, argument] of expr.arguments.entries()) {

@@ -135,5 +135,11 @@ const PREDEFINED = new Map<string, Type>([
   ...FLOATS.map(([mpi, name, bits]): [string, Type] => [`MPI_${mpi}`, { kind: "float", name, bits, spelling: name }]),
 ]);
 
+/** The predefined datatype that describes a C type. */
+export const datatypeFor = (type: Type): string | undefined =>
+  [...PREDEFINED].find(
+    ([, each]) => "name" in each && "name" in type && each.name === type.name && each.kind === type.kind,
+  )?.[0];
+
 /** The C type that a predefined datatype describes. */
 export const predefinedType = (name: string): Type | undefined => PREDEFINED.get(name);

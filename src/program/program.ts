@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import { libraryKind, ALLOCATES_THROUGH } from "./library.js";
 import type { FunctionDef, Unit } from "./model.js";
-import { calleeName, mayHoldPointers, pointee } from "./types.js";
+import { calleeName, mayHoldPointers } from "./types.js";
 import { expressionsIn } from "./walk.js";
 
 /** The other units that may be linked with one unit. They are only read when they are asked for. */
@@ -63,18 +63,19 @@ export class Program {
   }
 
   private looksOnlyToAllocate(definition: FunctionDef): boolean {
-    const isText = (type: FunctionDef["returns"]): boolean => {
-      const target = pointee(type);
-      return target?.kind === "integer" && target.bits === 8 && target.constant === true;
-    };
     if (definition.returns.kind !== "pointer" || definition.error) return false;
-    if (definition.parameters.some(({ type }) => mayHoldPointers(type) && !isText(type))) return false;
+    const exprs = expressionsIn(definition.body);
+    // A pointer that is only printed, such as a file name for a message, cannot be what is returned.
+    const printed = new Set(
+      exprs.flatMap((expr) =>
+        expr.kind === "call" && libraryKind(calleeName(expr) ?? "") === "output" ? expr.arguments : [],
+      ),
+    );
     let allocates = false;
-    for (const expr of expressionsIn(definition.body)) {
+    for (const expr of exprs) {
       if (expr.kind === "unknown") return false;
-      const shared = expr.kind === "variable" && ["static", "external"].includes(expr.variable.storage);
-      const isStream = pointee(expr.type)?.spelling === "FILE";
-      if (shared && !isStream && (expr.type.kind === "array" || mayHoldPointers(expr.type))) return false;
+      const shared = expr.kind === "variable" && expr.variable.storage !== "local";
+      if (shared && !printed.has(expr) && (expr.type.kind === "array" || mayHoldPointers(expr.type))) return false;
       if (expr.kind !== "call") continue;
       const name = calleeName(expr) ?? "";
       const callee = this.resolve(name, definition.unit);

@@ -71,7 +71,8 @@ function exposedParts(trace: Trace, sites: readonly Site[], read: Reading): Regi
   );
   if (!owner?.selfContained || !owner.shape) return suppliedBy(trace, read) ? [] : [regionOf(read)];
   if (!owner.sends) return [];
-  return owner.shape.gaps.map(({ position, size, when }) => ({
+  const tail = owner.unprovedTail ? [{ ...owner.unprovedTail, when: [] }] : [];
+  return [...owner.shape.gaps, ...tail].map(({ position, size, when }) => ({
     ...plain(add(owner.transfer.address, position), size),
     conditions: when,
   }));
@@ -163,12 +164,16 @@ function isOwnBusiness(
     return instancesIn(proof.site.trace, use, calls).length > 0 || isDeadIn(proof.site.trace, within, calls);
   const analysed = sitesOf(within);
   const instances = analysed ? instancesIn(analysed.trace, use, calls) : [];
+  const isCovered = ({ trace, sites }: NonNullable<typeof analysed>, read: Reading): boolean => {
+    if (exposedParts(trace, sites, read).length === 0) return true;
+    const isPadding = sites.some(({ transfer, selfContained }) => transfer === read && selfContained);
+    if (isPadding) block(proof.site, missingFact("stale-padding", read.span, proof.words.buffer));
+    return isPadding;
+  };
   const isSettled = (read: Reading): boolean => {
     const base = baseOf(read.address);
     const isOther = analysed && base && !analysed.trace.bases.cellsOf(base).some((cell) => aliases.has(cell.key));
-    return (
-      isOther === true || (analysed !== undefined && exposedParts(analysed.trace, analysed.sites, read).length === 0)
-    );
+    return isOther === true || (analysed !== undefined && isCovered(analysed, read));
   };
   if (instances.length > 0 && instances.every(isSettled)) return true;
   if (calls.length >= MAX_CALLER_DEPTH) return false;

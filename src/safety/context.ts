@@ -57,8 +57,13 @@ export function keepApart(
   if (found.kind !== "apart") return found.kind;
   if (baseOf(a.address)?.key !== baseOf(b.address)?.key) site.assumptions.add(DIFFERENT_POINTERS);
   const excuses = found.needs.length > 0 ? [a, b].flatMap((region) => emptiness(region, canCheck)) : [];
+  const given = [a, b].flatMap(({ loops, size }) =>
+    [size, ...loops.map(({ count }) => count)].flatMap((count) =>
+      count && !loops.some(({ index }) => dependsOn(count, index)) ? [positive(count)] : [],
+    ),
+  );
   const stages = how.stages ?? ((): boolean => how.alwaysStages === true);
   for (const need of found.needs)
-    site.checks.push({ condition: atLeastZero(need), excuses, stages, against: how.against });
+    site.checks.push({ condition: atLeastZero(need), excuses, given, stages, against: how.against });
   return "apart";
 }

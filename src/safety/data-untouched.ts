@@ -59,20 +59,17 @@ function checkUnknownCode({ site, words }: Proof, event: Opaque): void {
     const isPassed = event.passed.some(
       (each) => baseOf(each) && trace.bases.relate(baseOf(each), base) !== "different",
     );
-    if (!isPassed && !trace.memory.isReachable(base, event.order) && !(event.macros && leadsTo(trace, event, base)))
-      continue;
-    block(
-      site,
-      event.macros
-        ? configuration(event.span, event.macros)
-        : missingFact(
-            "opaque-call",
-            event.span,
-            event.name,
-            site.sends ? "write" : "read or write",
-            words.array(address),
-          ),
+    const isNamed = isPassed || (event.macros !== undefined && leadsTo(trace, event, base));
+    if (!isNamed && !trace.memory.isReachable(base, event.order)) continue;
+    const name = event.macros ? `the code for other settings of ${event.macros.join(", ")}` : event.name;
+    const fact = missingFact(
+      "opaque-call",
+      event.span,
+      name,
+      site.sends ? "write" : "read or write",
+      words.array(address),
     );
+    block(site, event.macros && isNamed ? configuration(event.span, event.macros) : { ...fact, macros: event.macros });
   }
 }
 

@@ -39,6 +39,8 @@ export interface Prover {
   readonly facts: Facts;
   readonly loops: Region["loops"];
   readonly pitches: readonly Poly[];
+  /** Products of two lengths. One is a pitch if the distance is a number of them that no loop steps through. */
+  readonly planes: readonly Poly[];
   /** Some fact other than its loop's bounds is about an index. */
   readonly isConditional: boolean;
   /** Whether an inequality that cannot be proved may be checked at run time instead. */
@@ -142,7 +144,15 @@ export class NonZero {
   private pitchesOf(value: Poly): Poly[] {
     const slopes = this.prover.loops.flatMap(({ index }) => linearIn(value, index)?.slope ?? []);
     const spacings = value.terms.filter((each) => each.key !== "").map((each) => integer(Math.abs(each.coefficient)));
-    const candidates = [...slopes, ...this.prover.pitches, ...spacings].map((each) =>
+    const steady = filterTerms(value, ({ atoms }) =>
+      this.prover.loops.every(({ index }) => atoms.every((atom) => !atom.indices.has(index.key))),
+    );
+    const isAbove = (plane: Poly): boolean =>
+      degreeOf(plane) <= degreeOf(steady) && slopes.every((slope) => degreeOf(slope) < degreeOf(plane));
+    const planes = this.prover.planes.filter(
+      (plane) => isAbove(plane) && degreeOf(divide(steady, plane).remainder) < degreeOf(plane),
+    );
+    const candidates = [...planes.slice(0, 2), ...slopes, ...this.prover.pitches, ...spacings].map((each) =>
       (each.terms.at(-1)?.coefficient ?? 0) < 0 ? negate(each) : each,
     );
     const usable = candidates.filter(
@@ -178,7 +188,7 @@ function splits(value: Poly, pitch: Poly): [Poly, Poly][] {
       return { quotient: plus(quotient, rows), remainder: plus(remainder, constantTerm(value) - rows * size) };
     });
   return divisions
-    .filter(({ quotient }) => asNumber(quotient) === undefined)
+    .filter(({ quotient }) => (size === undefined ? !isZero(quotient) : asNumber(quotient) === undefined))
     .flatMap(({ quotient, remainder }) =>
       [0, 1, -1].map((shift): [Poly, Poly] => [plus(quotient, -shift), add(remainder, scale(pitch, shift))]),
     );

@@ -1,9 +1,9 @@
 /** Decides whether two regions can share a byte. */
 import { distinct } from "../collections.js";
 import type { Region } from "../layout/regions.js";
-import { operand } from "../symbolic/atom.js";
-import { atIndex, type Condition, FALSE, greater, indexAtom, positive } from "../symbolic/build.js";
-import { type Indices, iterations, NoValue, Sample, usualValue } from "../symbolic/evaluate.js";
+import { type Atom, operand } from "../symbolic/atom.js";
+import { atIndex, atLeastZero, type Condition, FALSE, greater, indexAtom, positive } from "../symbolic/build.js";
+import { holdsIn, type Indices, iterations, NoValue, Sample, sampleWhere, usualValue } from "../symbolic/evaluate.js";
 import type { Facts } from "../symbolic/facts.js";
 import { inThisBuild, unclamped, withoutPadding } from "../symbolic/forms.js";
 import {
@@ -25,6 +25,8 @@ import {
   ofAtom,
   type Poly,
   subtract,
+  term,
+  type Term,
   tighten,
   variesInLoops,
 } from "../symbolic/poly.js";
@@ -104,7 +106,12 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
   let extents: Poly[] | undefined;
   const byEntries = inRows?.kind === "apart" && !inRows.speculative ? inRows.needs : undefined;
   const needs = better(
-    attempt((value) => isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) && setting.canCheck(value)),
+    attempt(
+      (value) =>
+        isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) &&
+        (!comparesSizes(value) || keepsApart(value, a, b)) &&
+        setting.canCheck(value),
+    ),
     () => byEntries,
   );
   if (needs?.length === 0 || never()) return APART;
@@ -155,13 +162,17 @@ function proveApart(
         factor.terms.length > 0 && asNumber(factor) === undefined && atomsOf(factor).every(({ key }) => used.has(key)),
     );
   const known = facts.with(...within.map(({ index, count }) => greater(count, ofAtom(index))));
+  factors.sort((a, b) => b.terms.length - a.terms.length);
+  const rows = distinct(slopes).filter((slope) => asNumber(slope) === undefined);
+  const planes = rows.flatMap((row) => [...factors, ...extentsOf(trace, [])].map((each) => multiply(row, each)));
   const isConditional = regions.some(({ conditions }) =>
     conditions.some((each) => loops.some(({ index }) => dependsOn(each, index) && dependsOn(distance, index))),
   );
   return new NonZero({
     facts: known,
     loops,
-    pitches: [...slopes, ...factors.sort((a, b) => b.terms.length - a.terms.length)],
+    pitches: [...slopes, ...factors],
+    planes,
     mayAssume,
     isConditional,
   }).prove(distance);
@@ -263,36 +274,57 @@ function pointsOf(
   return found;
 }
 
+/** Whether the regions meet in one sample. Undefined if one is empty in it. */
+function meetIn(a: Region, b: Region, sample: Sample): boolean | undefined {
+  try {
+    const first = pointsOf(a, sample);
+    const isTied = a.loops.some(({ index }) => dependsOn(b.address, index));
+    const second = pointsOf(b, sample, isTied ? first[0]?.indices : undefined);
+    if (first.length === 0 || second.length === 0) return undefined;
+    return (isTied ? first.slice(0, 1) : first).some((x) => second.some((y) => x.start < y.end && y.start < x.end));
+  } catch (error) {
+    if (error instanceof NoValue) return undefined;
+    throw error;
+  }
+}
+
 /** Whether the regions meet for nearly all ordinary sizes, which makes the conflict one that the source shows. */
 function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
-  if (
-    [a, b].some(({ address }) =>
-      allAtoms([address]).some(
-        (atom) =>
-          atom.indices.size > 0 && (atom.kind === "unknown" || (atom.kind === "load" && atom.type.kind !== "pointer")),
-      ),
-    )
-  )
-    return false;
+  const isData = (atom: Atom): boolean =>
+    atom.indices.size > 0 && (atom.kind === "unknown" || (atom.kind === "load" && atom.type.kind !== "pointer"));
+  if (allAtoms([a.address, b.address]).some(isData)) return false;
   const outcomes: boolean[] = [];
-  for (let seed = 0; seed < 24 && outcomes.length < 6; seed++) {
-    const sample = new Sample(seed, (random) => 4 + (random % 9), usualValue);
-    try {
-      const first = pointsOf(a, sample);
-      const isTied = a.loops.some(({ index }) => dependsOn(b.address, index));
-      const second = pointsOf(b, sample, isTied ? first[0]?.indices : undefined);
-      if (
-        first.length === 0 ||
-        second.length === 0 ||
-        (seed < 12 && !facts.conditions.every((each) => sample.value(each)))
-      )
-        continue;
-      outcomes.push(
-        (isTied ? first.slice(0, 1) : first).some((x) => second.some((y) => x.start < y.end && y.start < x.end)),
-      );
-    } catch (error) {
-      if (!(error instanceof NoValue)) throw error;
-    }
+  for (let seed = 0; seed < 16 && outcomes.length < 6; seed++) {
+    const pick = (random: number): number => 4 + (random % 9);
+    const sample =
+      (seed < 8 && sampleWhere(facts.conditions, seed, pick, usualValue)) || new Sample(seed, pick, usualValue);
+    const outcome = meetIn(a, b, sample);
+    if (outcome !== undefined) outcomes.push(outcome);
   }
   return outcomes.length > 0 && outcomes.filter(Boolean).length >= outcomes.length * 0.8;
+}
+
+/** Whether a bound can fail however large all sizes are: `nx >= ny` can, but `nx * ny >= 2 * ny` cannot. */
+function comparesSizes(need: Poly): boolean {
+  const { terms } = variablePart(need);
+  const isOutgrown = (small: Term): boolean =>
+    terms.some(
+      (large) =>
+        large.coefficient > 0 &&
+        large.atoms.length > small.atoms.length &&
+        divideExactly(fromTerms([term(1, large.atoms)]), fromTerms([term(1, small.atoms)])),
+    );
+  return terms.some((each) => each.coefficient < 0 && !isOutgrown(each));
+}
+
+/** Such a bound may only stop a program if ordinary sizes that break it can make the regions meet. */
+function keepsApart(need: Poly, a: Region, b: Region): boolean {
+  let apart = 0;
+  for (let seed = 0; seed < 60 && apart < 8; seed++) {
+    const sample = new Sample(seed, (random) => 4 + (random % 12), usualValue);
+    const meets = holdsIn(atLeastZero(need), sample) ? undefined : meetIn(a, b, sample);
+    if (meets) return true;
+    if (meets === false) apart++;
+  }
+  return apart === 0;
 }

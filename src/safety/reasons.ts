@@ -166,42 +166,56 @@ export const REASONS = {
   "changes-protocol": {
     about:
       "Merging one message per block into one transfer changes what the peer receives, so both ends have to change together.",
-    message: (found) =>
-      found
-        ? "these two loops exchange messages only with each other"
-        : "no loop was found that moves the same blocks at the other end",
+    message: () => "this loop and its counterpart exchange their messages only with each other",
   },
   "loop-has-effects": {
-    about: "A TypeScript loop does something besides copying: it calls a function, awaits, branches or changes an object. Move that out of the loop, or give the copy a loop of its own.",
+    about:
+      "A TypeScript loop does something besides copying: it calls a function, awaits, branches or changes an object. Move that out of the loop, or give the copy a loop of its own.",
     message: (what) => `the loop ${what}`,
   },
   "irregular-subscript": {
-    about: "A subscript or a bound of a TypeScript loop is not an offset plus a fixed step, or an entry of an index list, for each loop.",
+    about:
+      "A subscript or a bound of a TypeScript loop is not an offset plus a fixed step, or an entry of an index list, for each loop.",
     message: (what, how) => `${what} ${how ?? "does not follow a regular pattern as the loop runs"}`,
   },
   getter: {
-    about: "The loop reads a property on every turn, and the rewrite would read it once. Read it into a constant before the loop.",
-    message: (name, verdict) => (verdict ? `${name} may be a getter, which the loop runs on every turn` : `the getter ${name} has no effect, and keeps its value`),
+    about:
+      "The loop reads a property on every turn, and the rewrite would read it once. Read it into a constant before the loop.",
+    message: (name, verdict) =>
+      verdict
+        ? `${name} may be a getter, which the loop runs on every turn`
+        : `the getter ${name} has no effect, and keeps its value`,
   },
   "number-range": {
-    about: "The rewrite regroups a subscript, which gives the same result only for some numbers: not for a fraction that rounds, for NaN, or for a shift that overflows.",
+    about:
+      "The rewrite regroups a subscript, which gives the same result only for some numbers: not for a fraction that rounds, for NaN, or for a shift that overflows.",
     message: (fact) => fact,
   },
   "unknown-array": {
-    about: "Nothing shows what kind of object the loop works on. Give it a type, in TypeScript or in JSDoc.",
+    about:
+      "Nothing shows what kind of object the loop works on, or that it is there at all. Give it a type, in TypeScript or in JSDoc.",
     message: (fact) => fact,
   },
   "writes-own-input": {
-    about: "The loop may write to an array from which it reads a bound, an offset or a value that it stores later. Read it into a constant before the loop.",
-    message: (target, input, verdict) => (verdict ? `writing to ${target} may change ${input}` : `writing to ${target} does not change ${input}`),
+    about:
+      "The loop may write to an array from which it reads a bound, an offset or a value that it stores later. Read it into a constant before the loop.",
+    message: (target, input, verdict) =>
+      verdict ? `writing to ${target} may change ${input}` : `writing to ${target} does not change ${input}`,
   },
   "counter-read": {
-    about: "A variable that the loop changes is read afterwards, and the value that it is left with cannot be written down.",
+    about:
+      "A variable that the loop changes is read afterwards, and the value that it is left with cannot be written down.",
     message: (name) => `${name} may be read here, with the value that the loop leaves in it`,
   },
   "cannot-import": {
-    about: "The code could not see an import of the runtime: its file is a classic script, or its function is turned into text to run somewhere else.",
+    about:
+      "The code could not see an import of the runtime: its file is a classic script, or its function is turned into text to run somewhere else.",
     message: (why) => `${why}, so it cannot import the runtime`,
+  },
+  "can-stage": {
+    about:
+      "The buffer has to stay, but the loop transposes, which the runtime's blocked kernels do faster. `rewrite --staged` replaces only the loop.",
+    message: () => "--staged can replace the loop by a faster copy, and keep the buffer",
   },
   "too-complex": {
     about: "A documented limit of the analysis was reached.",

@@ -101,6 +101,13 @@ export function proveSameMessage(proof: Proof): void {
       completionCalls(trace, transfer).some(({ order }) => order < endsOf(site.moves).last.order);
   if (!isFollowed) block(site, refusal("never-waited", transfer.span));
   if (site.sends) return;
+  const cancel = trace.events
+    .slice(transfer.order, endsOf(site.moves).last.order)
+    .find((event) => event.kind === "call" && event.name === "MPI_Cancel");
+  if (cancel) {
+    site.selfContained = false;
+    block(site, refusal("different-conditions", cancel.span));
+  }
   const runs = site.activeWhen ? [...transfer.guard.slice(0, -1), site.activeWhen] : transfer.guard;
   const runsAlone = site.moves.some(({ write, aligned }) => {
     const facts = Facts.none.with(...factsAt(write).conditions.map(aligned));

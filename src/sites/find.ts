@@ -1,4 +1,5 @@
 /** Pairs each transfer with the loops that fill or drain its buffer. */
+import { type Element } from "../layout/ir.js";
 import { isUntyped, sameRepresentation, typeName } from "../program/types.js";
 import { type Obstacle, refusal } from "../safety/reasons.js";
 import { atLeastZero } from "../symbolic/build.js";
@@ -65,11 +66,9 @@ export function findSite(
   const lifting: Lifting = { trace, transfer, words, facts: given, obstacles: [], needs: [] };
   const element = messageElement(lifting, candidates.find(({ write }) => write.source) ?? first);
   const isTractable = candidates.length <= MAX_MOVES && candidates.some(({ write }) => write.source);
-  const found =
-    (isTractable ? element : undefined) &&
-    (transfer.parts
-      ? partsShape(lifting, candidates, element, transfer.parts)
-      : wholeShape(lifting, candidates, element));
+  const lift = (item: Element): ReturnType<typeof wholeShape> =>
+    transfer.parts ? partsShape(lifting, candidates, item, transfer.parts) : wholeShape(lifting, candidates, item);
+  const found = isTractable && element ? lift(element) : undefined;
   if (found ? !isPacking(found.used) : isWorking) return undefined;
 
   const { obstacles, facts, needs } = lifting;
@@ -88,6 +87,7 @@ export function findSite(
     facts,
     completion: completionOf(trace, transfer),
     activeWhen: lifting.activeWhen,
+    unprovedTail: lifting.unprovedTail,
     selfContained: found !== undefined,
     obstacles,
     checks: needs

@@ -3,7 +3,7 @@ import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, equals } from "../symbolic/build.js";
 import { asNumber, dependsOn, ofAtom, type Poly } from "../symbolic/poly.js";
 import { baseOf, isSameBase, possibleBases } from "../trace/bases.js";
-import { type Access, type Event, factsAt, isAccess, type Point, sharedLoops, type Transfer } from "../trace/events.js";
+import { type Access, type Event, factsAt, type Point, sharedLoops, type Transfer } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import type { Move } from "./site.js";
 

@@ -5,6 +5,7 @@ import {
   type Copy,
   equalGiven,
   type Filler,
+  type Range,
   run,
   struct,
   unlessEmpty,
@@ -51,6 +52,7 @@ export interface Lifting {
   /** Conditions that the rewritten code must check. */
   readonly needs: Condition[];
   activeWhen?: Condition;
+  unprovedTail?: Range;
 }
 
 export const passContext = (facts: Facts): PassContext => ({
@@ -112,7 +114,9 @@ function guessRoot(lifting: Lifting, guard: readonly Condition[]): void {
     const atom = asAtom(transfer.side.activeAt === "root" ? condition : not(condition));
     const tested = atom?.kind === "isZero" ? [1, -1].map((sign) => add(scale(operand(atom, 0), sign), root)) : [];
     if (!tested.some((each) => asAtom(each)) || lifting.facts.implies(condition)) continue;
-    lifting.needs.push(equals(condition, active));
+    lifting.needs.push(
+      transfer.side.activeAt === "root" ? equals(condition, active) : equals(not(condition), not(active)),
+    );
     lifting.facts = lifting.facts.with(condition);
     lifting.activeWhen = condition;
     return;
@@ -208,11 +212,17 @@ export function fitToCount(
   const sends = transfer.side.direction === "send";
   if (sends && !full.atLeastZero(rest)) {
     // The difference may be plain in this build and still depend on a macro, in which case it is only checked.
-    const fact = usual ? atLeast(length, size) : equals(length, unclamped(size));
+    const [counted, packed] = [length, size].map((bytes) => divideExactly(unfoldSizes(bytes), element.size));
+    const fact = usual
+      ? atLeast(length, size)
+      : counted && packed
+        ? equals(counted, unclamped(packed))
+        : equals(length, unclamped(size));
     if (usual !== undefined || words.canWrite(fact)) lifting.needs.push(fact);
     if (usual === undefined) obstacles.push({ ...missingFact("count-mismatch", transfer.span, count, copied), macros });
     if (!usual) {
       lifting.facts = lifting.facts.with(fact);
+      lifting.unprovedTail = { position: size, size: rest };
       return arranged;
     }
   }

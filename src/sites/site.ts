@@ -1,5 +1,5 @@
 /** A site is one buffer of one call, with the copies that fill or drain it. */
-import type { Arrangement, Dimension } from "../layout/arrange.js";
+import { type Arrangement, type Dimension, type Range } from "../layout/arrange.js";
 import type { Layout, Message } from "../layout/ir.js";
 import type { Part } from "../layout/regions.js";
 import type { Obstacle } from "../safety/reasons.js";
@@ -56,6 +56,8 @@ export interface Check {
   readonly loops?: readonly Dimension[];
   /** It does not matter when one of these holds, because a region is empty or a transfer does not happen. */
   readonly excuses: readonly Condition[];
+  /** What holds wherever it matters. */
+  readonly given?: readonly Condition[];
   /** Whether staging the data gives the original behaviour when it fails, given the sites that are converted. */
   readonly stages: (converted: (site: Site) => boolean) => boolean;
   /** Needed only if this site is converted too. */
@@ -78,14 +80,18 @@ export interface Site {
   readonly facts: Facts;
   /** The source's own test for the ranks at which this side of a collective is used. A check confirms it. */
   readonly activeWhen?: Condition;
+  /** What the call sends beyond the copies, if its count is larger than an unsafe fix takes it to be. */
+  readonly unprovedTail?: Range;
   readonly completion: Completion | undefined;
   /** What the message carries, or the loop reads, comes from this site alone, apart from the shape's gaps. */
   selfContained: boolean;
   readonly obstacles: Obstacle[];
   readonly checks: Check[];
   readonly assumptions: Set<string>;
-  /** The buffer stays, and only the loop is replaced. */
-  staged?: boolean;
+  /** The loop is replaced where it stands: by a copy to or from the buffer, or by one transfer of all its blocks. */
+  replacesLoop?: "staged" | "merged";
+  /** The other end of a merged transfer, which has to change with it. */
+  twin?: Site;
 }
 
 export const never = (): boolean => false;

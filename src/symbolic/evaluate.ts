@@ -140,14 +140,7 @@ export function sampleWhere(
   const changed = new Map<string, number>();
   for (let round = 0; round < 120; round++) {
     const sample = new Sample(seed, pick, (atom) => fixed(atom) ?? changed.get(atom.key));
-    const failed = conditions.find((condition) => {
-      try {
-        return sample.value(condition) === 0;
-      } catch (error) {
-        if (error instanceof NoValue) return true;
-        throw error;
-      }
-    });
+    const failed = conditions.find((condition) => !holdsIn(condition, sample));
     if (!failed) return sample;
     const inputs = allAtoms([failed], (atom) => atom.kind !== "load" && atom.kind !== "unknown").filter(
       (atom) => isInput(atom) && fixed(atom) === undefined,
@@ -161,4 +154,13 @@ export function sampleWhere(
     );
   }
   return undefined;
+}
+
+export function holdsIn(condition: Poly, sample: Sample): boolean {
+  try {
+    return sample.value(condition) !== 0;
+  } catch (error) {
+    if (error instanceof NoValue) return false;
+    throw error;
+  }
 }

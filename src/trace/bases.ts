@@ -8,6 +8,7 @@ import { type Atom, operand } from "../symbolic/atom.js";
 import { expand } from "../symbolic/forms.js";
 import { add, equal, isZero, ofAtom, type Poly, subtract } from "../symbolic/poly.js";
 
+const MAX_TABLE_DEPTH = 6;
 const pointerChoices = new WeakMap<Atom, boolean>();
 
 function isPointer(atom: Atom): boolean {
@@ -90,7 +91,7 @@ export class Bases {
   ) {}
 
   /** The cells that hold this pointer elsewhere in the program. */
-  cellsOf(base: Atom): Cell[] {
+  cellsOf(base: Atom, depth = 0): Cell[] {
     return possibleBases(base).flatMap((atom): Cell[] => {
       if (atom.kind === "object") return [objectCell(variableCell(atom.variable))];
       if (atom.kind === "allocation") return valueCells(atom.expr, atom.within);
@@ -99,7 +100,8 @@ export class Bases {
       if (atom.kind !== "load") return [];
       if (atom.member) return [fieldCell(atom.member.record, atom.member.field)];
       const table = baseOf(operand(atom, 0));
-      return table ? this.cellsOf(table).map(pointeeCell) : [];
+      // A pointer that a loop reads through itself, as along a list, would have no end.
+      return table && depth < MAX_TABLE_DEPTH ? this.cellsOf(table, depth + 1).map(pointeeCell) : [];
     });
   }
 

@@ -1,17 +1,18 @@
 /** Calls to the program's own functions, which are inlined if they are small enough, and to unknown ones. */
 import { libraryKind } from "../program/library.js";
-import type { Expr, ExprOf, FunctionDef, Span, Stmt } from "../program/model.js";
+import { type Expr, type ExprOf, type FunctionDef, type Span, type Stmt, type Type } from "../program/model.js";
 import type { Program } from "../program/program.js";
 import { assignedVariables } from "../program/registers.js";
 import { calleeName, INT, isPlace, pointee, typeName } from "../program/types.js";
 import { allExpressions, allStatements, contains, expressionsIn, substatements } from "../program/walk.js";
 import { truthy } from "../symbolic/build.js";
-import { asAtom, atomic, type Poly, ZERO } from "../symbolic/poly.js";
+import { add, asAtom, atomic, type Poly, ZERO } from "../symbolic/poly.js";
 import { callChain, type Frame, type Opaque } from "./events.js";
 import { branch, convertValue, valueOf } from "./expressions.js";
 import { callLibrary } from "./library-calls.js";
+import { type Place } from "./memory.js";
 import { join } from "./merge.js";
-import { addressOf, objectAddress, tracedSize, write } from "./places.js";
+import { addressOf, memberOf, objectAddress, read, tracedSize, write } from "./places.js";
 import { fixLengths, run } from "./statements.js";
 import { nodeNumber, type Tracer } from "./tracer.js";
 
@@ -134,13 +135,27 @@ const isPartOf = (place: Expr, record: string): boolean =>
   (place.kind === "member" && isPartOf(place.object, record)) ||
   (place.kind === "element" && place.base.type.kind === "array" && isPartOf(place.base, record));
 
+/** Member by member, so that the copy's pointers and sizes are known to be the original's. */
+function copyRecord(tracer: Tracer, to: Place & { type: Type }, from: Poly, expr: Expr): void {
+  read(tracer, { ...to, address: from }, expr);
+  write(tracer, to, expr);
+  for (const { name, type, overlaid } of to.type.kind === "record" ? to.type.fields : []) {
+    const member = memberOf(to.type, name);
+    const offset = atomic({ kind: "offset", ...member });
+    const place = { address: add(to.address, offset), size: tracedSize(tracer, type), type, member };
+    if (type.kind === "record") copyRecord(tracer, place, add(from, offset), expr);
+    else if (!overlaid && (type.kind === "pointer" || type.kind === "integer"))
+      write(tracer, place, expr, { value: read(tracer, { ...place, address: add(from, offset) }, expr).value });
+  }
+}
+
 function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly {
   tracer.flow.include(callee);
   const shared = expr.arguments.map(
     (each, i) => each.type.kind === "record" && isPlace(each) && sharesRecord(callee, i),
   );
   const values = expr.arguments.map((each, i) =>
-    shared[i]
+    shared[i] || (each.type.kind === "record" && isPlace(each))
       ? addressOf(tracer, each)
       : convertValue(tracer, valueOf(tracer, each), each.type, callee.parameters[i]?.type ?? each.type),
   );
@@ -166,7 +181,8 @@ function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly
     else {
       const place = { address: objectAddress(tracer, variable), size: tracedSize(tracer, type), type };
       const target = { kind: "variable", variable, type, span: expr.span, exact: false } as const;
-      write(tracer, place, target, { value: type.kind === "record" ? undefined : value });
+      if (type.kind === "record" && isPlace(expr.arguments[i] ?? expr)) copyRecord(tracer, place, value, target);
+      else write(tracer, place, target, { value: type.kind === "record" ? undefined : value });
     }
   }
   for (const variable of callee.parameters) fixLengths(tracer, variable);

@@ -25,7 +25,13 @@ export function commonType(a: Type, b: Type): IntegerType {
 
 /** Whether unsigned arithmetic is meant to wrap here, as in a hash. */
 const wrapsOnPurpose = (value: Poly, type: IntegerType): boolean =>
-  !type.signed && type.bits === 32 && expand(value).terms.some((each) => Math.abs(each.coefficient) >= 2 ** 27);
+  !type.signed &&
+  type.bits === 32 &&
+  expand(value).terms.some(
+    (each) =>
+      Math.abs(each.coefficient) >= 2 ** 27 ||
+      each.atoms.some((atom) => atom.kind === "convert" && atom.type.bits === 32),
+  );
 
 export function arithmetic(operator: ArithmeticOperator, left: Poly, right: Poly, type: IntegerType): Poly {
   const ring = operator === "+" ? add : operator === "-" ? subtract : operator === "*" ? multiply : undefined;

@@ -1,5 +1,6 @@
 /** Works out the new form of one MPI call, for the sites that are its buffers. */
 import { itemsOf, type Layout } from "../../layout/ir.js";
+import { variableCell } from "../../program/cells.js";
 import type { Expr, Variable } from "../../program/model.js";
 import { runtimeName } from "../../program/mpi.js";
 import { allExpressions, mentionedVariables } from "../../program/walk.js";
@@ -8,13 +9,13 @@ import type { Shape, Site } from "../../sites/site.js";
 import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
 import { and, positive } from "../../symbolic/build.js";
 import { inThisBuild } from "../../symbolic/forms.js";
-import { allAtoms, asNumber, multiply, ZERO } from "../../symbolic/poly.js";
+import { allAtoms, asNumber, multiply, variesInLoops, ZERO } from "../../symbolic/poly.js";
 import { baseOf } from "../../trace/bases.js";
 import { argument, type Call, factsAt } from "../../trace/events.js";
-import { type Code, Unavailable, word } from "../code.js";
+import { type Code, type Read, Unavailable, word } from "../code.js";
 import { type CallPlace, isEditable } from "../editable.js";
 import { type Checking, writeChecks } from "./checks.js";
-import { spellerAtCall, type TextOf } from "./context.js";
+import { type CallSubject, spellerAtCall, type TextOf } from "./context.js";
 import { type Caching, MpiTarget } from "./mpi-target.js";
 import { perPeerArguments } from "./per-peer.js";
 import { arrayName } from "./places.js";
@@ -28,6 +29,7 @@ const MAX_REPEATED_LENGTH = 50;
 export interface Emitting {
   readonly target: "runtime" | "mpi";
   readonly caching: Caching;
+  readonly staged: boolean;
   readonly textOf: TextOf;
   readonly read: (file: string) => string;
 }
@@ -67,7 +69,7 @@ export function completionsThroughRuntime({ trace, transfer, completion }: Site)
 }
 
 /** A read that only the loop's body made may not be there to make when the loop is empty. */
-function faultTest(sites: readonly Site[]): (atom: Atom) => boolean {
+export function faultTest(sites: readonly CallSubject[]): (atom: Atom) => boolean {
   const touched = new Set<string | undefined>();
   for (const { trace, transfer, moves } of sites) {
     const outermost = new Set(moves.map(({ loops }) => loops[0]?.visit));
@@ -87,6 +89,18 @@ function faultTest(sites: readonly Site[]): (atom: Atom) => boolean {
     const base = atom.kind === "load" ? baseOf(operand(atom, 0)) : undefined;
     return base !== undefined && base.kind !== "object" && !touched.has(base.key);
   };
+}
+
+/** Whether a value is the same every time the call runs: set before any loop of `main`, or only ever given one number. */
+function neverChanges({ trace, holders }: Speller, { variable, text, isPointer }: Read): boolean {
+  if (isPointer || !text) return true;
+  const held = holders.all.find((each) => each.variable === variable)?.value;
+  if (held && trace.root.name === "main" && !variesInLoops(held)) return true;
+  const ends = variable ? trace.flow.ends([variableCell(variable)]) : [];
+  const values = new Set(
+    ends.map((end) => (end.kind === "computed" && end.expr.kind === "integer" ? end.expr.value : undefined)),
+  );
+  return values.size === 1 && !values.has(undefined);
 }
 
 function shapeWord(layout: Layout): string {
@@ -180,7 +194,9 @@ export function rewriteCall(
     return `${/(\w+)\W*$/.exec(array.replace(/\[.*?\]/g, ""))?.[1] ?? "data"}_${shapeWord(layout)}`;
   };
   const target: Target =
-    emitting.target === "runtime" ? new RuntimeTarget(writer) : new MpiTarget(writer, emitting.caching, nameFor);
+    emitting.target === "runtime"
+      ? new RuntimeTarget(writer)
+      : new MpiTarget(writer, emitting.caching, nameFor, (read) => neverChanges(speller, read));
   const completions = emitting.target === "runtime" ? sites.map(completionsThroughRuntime) : [undefined];
   const throughRuntime = completions.every((each) => each !== undefined);
   writeChecks(writer, target, call, { ...checking, canStage: throughRuntime });

@@ -16,13 +16,24 @@ export interface Written {
 }
 
 /** The fewest of the conditions that imply the rest. */
-export function strongest(conditions: readonly Condition[], facts: Facts): Condition[] {
+function strongest(conditions: readonly Condition[], facts: Facts): Condition[] {
   let kept = distinct(conditions);
   for (const condition of kept) {
     const others = kept.filter((each) => each !== condition);
     if (facts.with(...others).implies(condition)) kept = others;
   }
   return kept;
+}
+
+/** The checks that the others do not make needless. */
+export function necessary(checks: readonly Check[], facts: Facts): Check[] {
+  let kept = checks;
+  for (const check of checks.toReversed()) {
+    const others = kept.filter((each) => each !== check);
+    if (facts.with(...others.map(({ condition }) => condition), ...(check.given ?? [])).implies(check.condition))
+      kept = others;
+  }
+  return [...kept];
 }
 
 function excusesFor({ condition, excuses }: Check, facts: Facts): Condition {
@@ -75,10 +86,7 @@ export function writeChecks(
     facts,
     given(true),
   );
-  const assumed = strongest(
-    checks.filter(stages).map(({ condition }) => condition),
-    given(false).with(...required),
-  );
+  const assumed = necessary(checks.filter(stages), given(false).with(...required)).map(({ condition }) => condition);
   const require = (condition: Condition): void =>
     target.require(
       () => writer.test(condition),

@@ -20,7 +20,7 @@ export type TextOf = (span: Span) => string;
 
 export interface Subject {
   readonly trace: Trace;
-  readonly transfer: Transfer;
+  readonly transfer?: Transfer;
   readonly moves: readonly Move[];
   readonly shape?: Site["shape"];
   readonly facts?: Facts;
@@ -35,7 +35,7 @@ export function spellerAt(
   const [first] = subjects;
   if (!first) throw new Error("there is nothing to spell");
   const { trace } = first;
-  const facts = more.facts ?? factsAt(first.transfer.call);
+  const facts = more.facts ?? factsAt(first.transfer?.call ?? visit.before);
   const units = subjects.flatMap(({ moves }) => unitsOf(moves).map((unit) => editableAround(trace, unit) ?? unit));
   const avoid = new Set(units.flatMap(({ statement }) => [...assignedVariables(statement)]));
   const isCall = visit.statement.kind !== "loop" && !units.includes(visit);
@@ -52,7 +52,7 @@ export function spellerAt(
       .flatMap(mentionedVariables),
   );
   const vocabulary = subjects.flatMap(({ transfer, moves, shape }): Poly[] => [
-    ...(transfer.count ? [transfer.count] : []),
+    ...(transfer?.count ? [transfer.count] : []),
     ...moves.flatMap(({ data, loops }) => [data.address, ...loops.flatMap(({ count }) => count ?? [])]),
     ...(shape ? polysOf(shape.message.layout).others : []),
   ]);
@@ -66,14 +66,16 @@ export function spellerAt(
   });
 }
 
-export function spellerAtCall(subjects: readonly Subject[], more?: Partial<SpellerSetting>): Speller {
+export type CallSubject = Subject & { readonly transfer: Transfer };
+
+export function spellerAtCall(subjects: readonly CallSubject[], more?: Partial<SpellerSetting>): Speller {
   const [first] = subjects;
   if (!first) throw new Error("there is nothing to spell");
   const { call } = first.transfer;
   return spellerAt(editableAround(first.trace, call.visit) ?? call.visit, call.order, subjects, more);
 }
 
-export function wordingFor(subject: Subject, textOf: TextOf): Wording {
+export function wordingFor(subject: CallSubject, textOf: TextOf): Wording {
   let [loose, strict]: (Speller | undefined)[] = [];
   const speller = (): Speller =>
     (loose ??= spellerAtCall([subject], { loose: true, groupValue: (what) => `the communicator's ${what}` }));

@@ -9,9 +9,7 @@ import {
   type Layout,
   type List,
   mapPolys,
-  polysOf,
   repeatIndices,
-  shapeOf,
   type Strided,
   strideInBytes,
   total,
@@ -31,6 +29,7 @@ import {
   subtract,
   ZERO,
 } from "../../symbolic/poly.js";
+import { type Read } from "../code.js";
 import type { Target, Typed } from "./target.js";
 import type { Writer } from "./writer.js";
 
@@ -45,6 +44,7 @@ export class MpiTarget implements Target {
     private readonly caching: Caching,
     /** Names the type for a layout. */
     private readonly nameFor: (layout: Layout) => string,
+    private readonly neverChanges: (read: Read) => boolean = () => false,
   ) {}
 
   type(layout: Layout): Typed {
@@ -100,15 +100,16 @@ export class MpiTarget implements Target {
     this.made.set(signature, name);
 
     const reads = writer.speller.reads.slice(readsBefore);
-    const inputs = [...new Set(reads.filter(({ isPointer, varies }) => !isPointer && !varies).map(({ text }) => text))];
+    const inputs = [
+      ...new Set(reads.filter(({ text, isPointer, varies }) => text && !isPointer && !varies).map(({ text }) => text)),
+    ];
     // Addresses and lists can change without any variable doing so, and a guarded read may not be made early.
-    const { addresses, others } = polysOf(shapeOf(layout));
     const readsList = reads.some(({ varies, text }) => varies && /\W/.test(text));
-    const isKeyed = !absolute && !readsList && !allAtoms([...addresses, ...others]).some(writer.setting.mayFault);
+    const isKeyed = !absolute && !readsList && !writer.mayFault(reads);
     if (this.caching === "none" || !isKeyed) {
       for (const line of [`MPI_Datatype ${name};`, ...lines]) writer.line(line);
       writer.after.push(this.release(name));
-    } else this.cached(name, this.caching === "once" ? [] : inputs, lines);
+    } else this.cached(name, this.caching === "once" && reads.every(this.neverChanges) ? [] : inputs, lines);
     return { type: name, absolute };
   }
 
@@ -148,7 +149,7 @@ export class MpiTarget implements Target {
       this.withSubtype(layout.of, name, (of) => {
         const [constructor, stride] =
           layout.kind === "vector"
-            ? ["MPI_Type_vector", writer.number(layout.stride)]
+            ? ["MPI_Type_vector", writer.stride(layout.stride)]
             : ["MPI_Type_create_hvector", writer.bytes(layout.stride)];
         const isOfBytes =
           asNumber(inThisBuild(strideInBytes(layout))) === undefined &&

@@ -4,6 +4,7 @@ import { pointee } from "../../program/types.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
 import {
   add,
+  asAtom,
   atomsOf,
   divideByTerm,
   equal,
@@ -59,7 +60,7 @@ function startsOf(speller: Speller, address: Poly): Start[] {
   if (starts.length > 0) return starts;
 
   const fromMemory = (at: Poly, type: Type, value: Poly): Start[] => {
-    const code = attempt(() => lvalue(speller, at, type));
+    const code = attempt(() => lvalue(speller, at, type, asAtom(value)));
     return code ? [{ code, type: typeAt(speller, at) ?? type, isPointer: true, rest: subtract(address, value) }] : [];
   };
   if (base.kind === "load" && (speller.loose || holders.stillHolds(base)))
@@ -133,7 +134,7 @@ function bestWalk(speller: Speller, address: Poly): Walked | undefined {
 
 const typeAt = (speller: Speller, address: Poly): Type | undefined => bestWalk(speller, address)?.type;
 
-export function lvalue(speller: Speller, address: Poly, type: Type): Code {
+export function lvalue(speller: Speller, address: Poly, type: Type, partial?: Atom): Code {
   const walked = bestWalk(speller, address);
   const isSame =
     walked &&
@@ -141,7 +142,12 @@ export function lvalue(speller: Speller, address: Poly, type: Type): Code {
     (type.kind !== "integer" || (walked.type.kind === "integer" && walked.type.name === type.name));
   if (!walked || !isZero(walked.rest) || !isSame)
     throw new Unavailable(walked?.place.text ?? speller.describeBase(address));
-  const read = { text: walked.place.text, isPointer: type.kind === "pointer", varies: speller.varies(address) };
+  const read = {
+    text: walked.place.text,
+    isPointer: type.kind === "pointer",
+    varies: speller.varies(address),
+    partial,
+  };
   return { ...walked.place, reads: [...walked.place.reads, read] };
 }
 

@@ -17,6 +17,7 @@ import type { Edit } from "../edits.js";
 import { type Emitting, hasEffects, type NewCall, rewriteCall } from "./call.js";
 import type { Written } from "./checks.js";
 import { spellerAt } from "./context.js";
+import { replaceLoop } from "./loop.js";
 import { callEdit } from "./statement.js";
 
 /** Some sites cannot be converted after all. */
@@ -50,7 +51,7 @@ function settle(sites: readonly Site[], visit: Visit, variables: readonly Variab
     const whole = attempt(() => (isPointer ? speller.pointer(value) : speller.code(value)));
     const step =
       before && !isPointer && visit.statement.kind !== "declare" && !constantLike(before)
-        ? attempt(() => speller.code(subtract(value, before)))
+        ? attempt(() => speller.code(facts.simplify(subtract(definitionOf(after, variable), before))))
         : undefined;
     const code = step && (!whole || step.text.length < whole.text.length) ? step : whole;
     // Every line reads the values from before the statement, so none may read what another sets.
@@ -164,7 +165,20 @@ export function planSites(sites: readonly Site[], emitting: Emitting): Plan {
     headers.set(unit, { names: entry.names, firstUse: Math.min(entry.firstUse, statement.span.start) });
   };
 
-  for (const group of groupBy(sites, ({ trace }) => trace).values()) {
+  for (const site of sites.filter(({ replacesLoop }) => replacesLoop)) {
+    const { visit, lines, uses, headers: names } = replaceLoop(site, emitting, (at) => namer(taken, at));
+    const leave = (variables: readonly Variable[]): Replacement | undefined => {
+      const rest = settle([site], visit, variables);
+      return rest && { lines: [...lines, ...rest.lines], uses: new Set([...uses, ...rest.uses]), sets: rest.sets };
+    };
+    doomed.set(visit.statement, { isLeaf: true, settle: leave });
+    functions.add(visit.frame.definition);
+    need(visit, names);
+  }
+  for (const group of groupBy(
+    sites.filter(({ replacesLoop }) => !replacesLoop),
+    ({ trace }) => trace,
+  ).values()) {
     const written: Written[] = [];
     const inOrder = group.toSorted((a, b) => a.transfer.call.order - b.transfer.call.order);
     for (const own of groupBy(inOrder, ({ transfer }) => transfer.call).values()) {

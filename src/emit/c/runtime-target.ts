@@ -54,7 +54,7 @@ export class RuntimeTarget implements Target {
     return writer.onlyNeededIf(positive(layout.count), () => {
       const { type, absolute } = this.type(layout.of);
       if (layout.kind === "contiguous") return { type: call("contiguous", count, type), absolute };
-      const stride = layout.kind === "vector" ? writer.number(layout.stride) : writer.bytes(layout.stride);
+      const stride = layout.kind === "vector" ? writer.stride(layout.stride) : writer.bytes(layout.stride);
       return { type: call(layout.kind, count, writer.count(layout.blockLength), stride, type), absolute };
     });
   }

@@ -96,7 +96,16 @@ export class Speller {
   constructor(private readonly setting: SpellerSetting) {
     ({ trace: this.trace, holders: this.holders, mentioned: this.mentioned } = setting);
     this.loose = setting.loose ?? false;
-    const atoms = allAtoms(setting.vocabulary);
+    const inUse = new Set(allAtoms(setting.vocabulary).map(({ key }) => key));
+    // A difference of two values in use, such as `height` for `jend - jstart + 1`, is worth its name too.
+    const differences = this.holders.all
+      .map(({ value }) => value)
+      .filter((value) => {
+        const atom = asAtom(value);
+        const parts = atom?.kind === "named" ? atomsOf(operand(atom, 0)) : [];
+        return parts.length > 1 && parts.every(({ key }) => inUse.has(key));
+      });
+    const atoms = allAtoms([...setting.vocabulary, ...differences]);
     const written = allAtoms(setting.vocabulary, (atom) => atom.kind !== "named" || !this.holders.holding(atom));
     this.familiar = new Set([...written, ...atoms.filter(({ kind }) => kind === "named")].map(({ key }) => key));
     this.names = atoms.filter(
@@ -332,7 +341,8 @@ export class Speller {
         if (atom.operands.length > 0) return this.resolve(first());
         break;
       case "load":
-        if (this.loose || this.holders.stillHolds(atom)) return this.leaf(lvalue(this, first(), atom.type), atom.type);
+        if (this.loose || this.holders.stillHolds(atom))
+          return this.leaf(lvalue(this, first(), atom.type, atom), atom.type);
         if (atom.stored) return this.resolve(atom.stored);
         break;
       case "size":
@@ -367,10 +377,9 @@ export class Speller {
           ...left,
           level: left.level === Level.product && level === Level.product ? Level.primary : left.level,
         };
-        return this.leaf(
-          compose(level, Level.unary, leftText, ` ${atom.operator} `, side(operand(atom, 1))),
-          atom.type,
-        );
+        const code = compose(level, Level.unary, leftText, ` ${atom.operator} `, side(operand(atom, 1)));
+        const division = code.reads.length > 0 ? [{ text: "", isPointer: false, varies: false, partial: atom }] : [];
+        return this.leaf({ ...code, reads: [...code.reads, ...division] }, atom.type);
       }
       case "sum":
         if (this.setting.total && !this.varies(ofAtom(atom))) return this.leaf(this.setting.total(atom));

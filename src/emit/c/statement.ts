@@ -79,9 +79,17 @@ function callText(text: string, { expr, throughWrapper }: CallPlace, call: NewCa
     const realigned = separator.replace(/\n([ \t]*)$/, (whole, space: string) =>
       columns(space) === oldMargin ? `\n${margin}` : `\n${shift}${whole.slice(1)}`,
     );
-    return { text: part, separator: realigned.includes(",") ? realigned : undefined };
+    return { text: part, separator: /,\s|,\//.test(realigned) ? realigned : undefined };
   });
-  return `${call.name}${open}${filled(parts, margin, newline)}${close}`;
+  const asWritten = filled(parts, margin, newline);
+  const breaks = (text: string): number => text.split("\n").length;
+  // Once a line has to be broken, the user's own breaks only leave ragged lines.
+  const isRebroken = breaks(asWritten) > breaks(parts.map(({ separator }) => separator).join(""));
+  const plain = parts.map(({ text, separator }) => ({
+    text,
+    separator: separator?.includes("/") ? separator : undefined,
+  }));
+  return `${call.name}${open}${isRebroken ? filled(plain, margin, newline) : asWritten}${close}`;
 }
 
 /** Whether statements can be put in front of it without braces. */

@@ -1,12 +1,12 @@
 /** Collects the statements that go in front of a call and after it, and spells the values in them. */
 import type { Dimension } from "../../layout/arrange.js";
 import type { Element, Layout } from "../../layout/ir.js";
+import { type Type } from "../../program/model.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
 import { and, type Condition, conjuncts, not, positive, TRUE } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
 import { inThisBuild } from "../../symbolic/forms.js";
 import {
-  allAtoms,
   asNumber,
   atomsOf,
   divideByTerm,
@@ -17,7 +17,7 @@ import {
   type Poly,
   term,
 } from "../../symbolic/poly.js";
-import { type Code, ternary, word } from "../code.js";
+import { type Code, type Read, ternary, word } from "../code.js";
 import type { Speller, Style } from "./speller.js";
 
 export interface WriterSetting {
@@ -114,10 +114,12 @@ export class Writer {
     }
   }
 
-  private guarded(value: Poly, code: Code, fallback: string): string {
-    const isRisky = allAtoms([value], (atom) => atom.kind !== "named" || !this.speller.holders.holding(atom)).some(
-      this.setting.mayFault,
-    );
+  mayFault(reads: readonly Read[]): boolean {
+    return reads.some(({ partial }) => partial && this.setting.mayFault(partial));
+  }
+
+  private guarded(code: Code, fallback: string): string {
+    const isRisky = this.mayFault(code.reads);
     const open = isRisky
       ? this.reached.flatMap(conjuncts).filter((each) => !this.given.implies(each) && asNumber(inThisBuild(each)) !== 1)
       : [];
@@ -128,7 +130,18 @@ export class Writer {
   }
 
   number(value: Poly, style?: Style): string {
-    return this.guarded(value, this.speller.code(value, style), "0");
+    return this.guarded(this.speller.code(value, style), "0");
+  }
+
+  /** An unsigned stride steps backwards by wrapping round. */
+  stride(value: Poly): string {
+    const text = this.number(value);
+    const wraps = atomsOf(value).some(
+      (atom) =>
+        atom.kind !== "constant" &&
+        isNarrowUnsigned(atom.kind === "named" ? atom.variable.type : "type" in atom ? atom.type : undefined),
+    );
+    return wraps ? `(int)${/^[\w.>-]+$/.test(text) ? text : `(${text})`}` : text;
   }
 
   bytes(value: Poly): string {
@@ -136,7 +149,7 @@ export class Writer {
   }
 
   test(condition: Condition): string {
-    return this.guarded(condition, this.speller.conditionCode(condition), "0");
+    return this.guarded(this.speller.conditionCode(condition), "0");
   }
 
   /** A count for a place where a negative one means none. */
@@ -161,9 +174,7 @@ export class Writer {
   /** The address that a layout starts from, which only matters if it is not empty. */
   address(layout: Layout, length?: Poly): string {
     const code = this.speller.pointer(layout.at);
-    return this.onlyNeededIf(and(length ? positive(length) : TRUE, notEmpty(layout)), () =>
-      this.guarded(layout.at, code, "NULL"),
-    );
+    return this.onlyNeededIf(and(length ? positive(length) : TRUE, notEmpty(layout)), () => this.guarded(code, "NULL"));
   }
 
   element({ handle }: Element): string {
@@ -179,3 +190,6 @@ function notEmpty(layout: Layout): Condition {
   if (rest.length > 0 || !only || only.kind === "block") return TRUE;
   return only.kind === "repeat" ? positive(only.count) : only.otherwise.length === 0 ? only.condition : TRUE;
 }
+
+const isNarrowUnsigned = (type: Type | undefined): boolean =>
+  type?.kind === "integer" && !type.signed && type.bits === 32;

@@ -23,6 +23,8 @@ export class Changes {
   readonly initials = new Map<Declarator, Replacement>();
   /** Statements that only looked after a variable that is no longer used. */
   readonly idle = new Set<Stmt>();
+  /** Locals that are no longer read, but whose initialiser or stores have to stay. */
+  readonly unread = new Set<Variable>();
   /** Arguments that a rewritten call no longer has, and what its statement reads now. */
   readonly dropped = new Set<Expr>();
   readonly added = new Map<Stmt, ReadonlySet<Variable>>();

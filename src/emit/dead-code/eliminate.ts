@@ -105,5 +105,29 @@ export function eliminate(
       if (anyFunction) finder.scan(statement, anyFunction, statement.span.file === unit.file);
     removedAny = finder.remove(candidates);
   }
+  for (const definition of edited) noteUnread(definition, changes);
   return { edited, uncalled };
+}
+
+function noteUnread(definition: FunctionDef, changes: Changes): void {
+  const statements = changes.surviving(definition.body);
+  const exprs = statements.flatMap((each) => changes.ownExpressions(each));
+  const named = (target: Expr): Expr =>
+    target.kind === "element" && target.base.type.kind === "array" ? named(target.base) : target;
+  const stores = exprs
+    .flatMap(allExpressions)
+    .flatMap((each) => (each.kind === "assign" && !each.operator ? [named(each.target)] : []));
+  const mentions = exprs.flatMap(mentionedVariables);
+  const isRead = (variable: Variable): boolean =>
+    mentions.filter((each) => each === variable).length >
+      stores.filter((each) => each.kind === "variable" && each.variable === variable).length ||
+    [
+      ...changes.added.values(),
+      ...[...changes.gone.values(), ...changes.initials.values()].map((each) => each?.uses),
+    ].some((uses) => uses?.has(variable)) ||
+    definition.unit.inactive.some(({ span, words }) => contains(definition.span, span) && words.has(variable.name));
+  for (const statement of statements)
+    for (const declarator of statement.kind === "declare" ? statement.declarators : [])
+      if (changes.touched.has(declarator.variable) && !changes.unused.has(declarator) && !isRead(declarator.variable))
+        changes.unread.add(declarator.variable);
 }

@@ -49,7 +49,16 @@ export function removalEdits(text: string, statement: Stmt, parent: Stmt | undef
       each.declarators.length > 0 &&
       each.declarators.every((one) => changes.unused.has(one)));
   if (!isGone(statement)) {
-    if (statement.kind === "declare") return declaratorEdits(text, statement, changes);
+    if (statement.kind === "declare") {
+      const { file, end } = statement.span;
+      const isListed = parent !== undefined && parent.kind !== "loop" && statement.exact;
+      const unread = statement.declarators.filter(({ variable }) => isListed && changes.unread.has(variable));
+      const silence = unread.map(({ variable }) => ` (void)${variable.name};`).join("");
+      return [
+        ...declaratorEdits(text, statement, changes),
+        ...(silence ? [{ file, start: end, end, text: silence }] : []),
+      ];
+    }
     return substatements(statement).flatMap((child) => removalEdits(text, child, statement, changes));
   }
   const span = withPragmas(statement, text);
@@ -74,6 +83,8 @@ export function removalEdits(text: string, statement: Stmt, parent: Stmt | undef
       ),
     ];
   }
+  if (lines.some((line) => /^(static |MPI_Datatype |pl_list )/.test(line)))
+    return [removal(text, span, keepComments, ["{", ...lines.map((line) => `\t${line}`), "}"])];
   const siblings = parent ? substatements(parent) : [];
   const position = siblings.indexOf(statement);
   const next = siblings.slice(position + 1).find((each) => !isGone(each));

@@ -13,7 +13,7 @@ import { completionOf } from "../../sites/completion.js";
 import { isFixable, type Site } from "../../sites/site.js";
 import { baseOf, isNew, possibleBases } from "../../trace/bases.js";
 import type { Transfer } from "../../trace/events.js";
-import { belongsToRoot, lift, type Lifted, prove } from "./stages.js";
+import { belongsToRoot, lift, type Lifted, perBlockSites, prove } from "./stages.js";
 
 const MAX_CALLER_DEPTH = 2;
 /** A larger function that sends its caller's buffer is no wrapper, and does its own packing if there is any. */
@@ -60,6 +60,12 @@ export class Configuration {
       if (definition.error) this.refused.push({ definition, message: definition.error.message });
       else if (hasBuffers(definition)) this.analyse(definition, undefined, 0);
     }
+    const traces = [...this.visited]
+      .filter(({ span }) => span.file === unit.file)
+      .flatMap((each) => this.lifted.get(each)?.trace ?? []);
+    const isFree = (site: Site | undefined): boolean => site !== undefined && !this.sites.has(keyOf(site));
+    for (const site of perBlockSites(traces, emitting).filter((each) => isFree(each) && isFree(each.twin)))
+      this.sites.set(keyOf(site), site);
   }
 
   liftedOf(definition: FunctionDef): Lifted | undefined {

@@ -9,7 +9,7 @@ import { mayHoldPointers } from "../../program/types.js";
 import { contains } from "../../program/walk.js";
 import { block } from "../../safety/context.js";
 import { exposure } from "../../safety/data-untouched.js";
-import { configuration, type Obstacle, refusal } from "../../safety/reasons.js";
+import { configuration, missingFact, type Obstacle, refusal } from "../../safety/reasons.js";
 import { isFixable, levelOf, type Site } from "../../sites/site.js";
 import { baseOf } from "../../trace/bases.js";
 import { callChain, type Frame } from "../../trace/events.js";
@@ -19,32 +19,46 @@ import { partnersOf, shareFates } from "./stages.js";
 
 export const MAX_CONFIGURATIONS = 16;
 
-/** The macros that must be pinned before a site's verdict stands. None if it has no fix whatever they are. */
-function macrosOf(site: Site): string[] {
+/**
+ * The macros to pin before a site's verdict stands, none if it has no fix whatever they are. Those that are only
+ * `helpful` belong to code that runs meanwhile but is not handed the data, and can be left to an unsafe fix.
+ */
+function macrosOf(site: Site): { needed: string[]; helpful: string[] } {
   const { trace, obstacles } = site;
-  if (obstacles.some(({ level, macros }) => level === "none" && !macros?.length)) return [];
+  if (obstacles.some(({ level, macros }) => level === "none" && !macros?.length)) return { needed: [], helpful: [] };
   const { from, to } = exposure(site);
-  // A callee that is handed no pointer cannot reach data that is private to the trace, in any configuration.
+  const frames = [
+    ...new Set(
+      trace.visits.filter(({ before, after }) => after.order >= from && before.order <= to).map(({ frame }) => frame),
+    ),
+  ];
   const isShared = site.moves.some(({ data, buffer }) =>
     [data, buffer].some(({ address }) => trace.memory.isReachable(baseOf(address), to)),
   );
-  const matters = (frame: Frame): boolean => {
-    const outermost = callChain(frame).at(-2)?.definition;
+  const holders = new Set(
+    [site.transfer, ...site.moves.map(({ write }) => write)].flatMap(({ visit }) => callChain(visit.frame)),
+  );
+  const isBystander = (frame: Frame): boolean => {
+    const outermost = callChain(frame).at(-2);
+    const { returns, parameters } = (outermost ?? frame).definition;
     return (
-      isShared ||
-      !outermost ||
-      outermost.returns.kind !== "void" ||
-      outermost.parameters.some(({ type }) => mayHoldPointers(type))
+      outermost !== undefined &&
+      !holders.has(outermost) &&
+      returns.kind === "void" &&
+      !parameters.some(({ type }) => mayHoldPointers(type))
     );
   };
-  const involved = trace.visits
-    .filter(({ before, after, frame }) => after.order >= from && before.order <= to && matters(frame))
-    .map(({ frame }) => frame.definition);
-  const macros = [
-    ...[...new Set([trace.root, ...involved])].flatMap(({ configuredBy }) => configuredBy),
-    ...obstacles.flatMap(({ macros = [] }) => macros),
-  ];
-  return [...new Set(macros)].filter((macro) => !trace.root.unit.pins.has(macro));
+  const open = (among: readonly Frame[], level: Obstacle["level"]): string[] => {
+    const macros = [
+      ...among.flatMap(({ definition }) => definition.configuredBy),
+      ...obstacles.flatMap((each) => (each.level === level ? (each.macros ?? []) : [])),
+    ];
+    return [...new Set(macros)].filter((macro) => !trace.root.unit.pins.has(macro));
+  };
+  return {
+    needed: open([...holders, ...frames.filter((frame) => !isBystander(frame))], "none"),
+    helpful: open(isShared ? frames.filter(isBystander) : [], "unsafe"),
+  };
 }
 
 export interface Merged {
@@ -66,19 +80,27 @@ export class FileAnalysis {
     const hidden = base.unit.inactive.filter(({ words }) => mentionsTransfer(words));
     let wanted = hidden.map(({ activatedBy }) => ({ macros: [...(activatedBy?.keys() ?? [])], unit: base.unit }));
     do {
-      wanted.push(...this.allSites().map((site) => ({ macros: macrosOf(site), unit: site.trace.root.unit })));
+      const all = this.allSites().map((site) => ({ ...macrosOf(site), unit: site.trace.root.unit }));
+      wanted.push(...all.map(({ needed, unit }) => ({ macros: needed, unit })));
       const before = this.settings.size;
       for (const { macros, unit } of wanted.sort((a, b) => a.macros.length - b.macros.length))
         this.pinIfRoom(macros, unit);
+      for (const { helpful, unit } of all) this.pinIfRoom(helpful, unit);
       wanted = [];
       if (this.settings.size === before) break;
-      const all = this.combinations().map(this.configure);
-      this.configurations = base.unit.rejected ? all : all.filter(({ unit }) => !unit.rejected);
+      const made = this.combinations().map(this.configure);
+      this.configurations = base.unit.rejected ? made : made.filter(({ unit }) => !unit.rejected);
     } while (this.configurations.length > 0);
     for (const site of this.allSites()) {
-      const macros = macrosOf(site);
-      if (macros.length > 0 && !site.obstacles.some(({ code }) => code === "configuration"))
-        block(site, configuration(site.transfer.span, macros));
+      const { needed, helpful } = macrosOf(site);
+      const { span } = site.transfer;
+      if (needed.length > 0 && !site.obstacles.some(({ code }) => code === "configuration"))
+        block(site, configuration(span, needed));
+      if (helpful.length > 0 && !site.obstacles.some(({ macros }) => macros))
+        block(
+          site,
+          missingFact("opaque-call", span, `the code for other settings of ${helpful.join(", ")}`, "touch", "the data"),
+        );
     }
   }
 

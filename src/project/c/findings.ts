@@ -1,9 +1,11 @@
 /** Puts a site into words: its finding and its explanation. */
-import { strongest } from "../../emit/c/checks.js";
-import { spellerAtCall, type Subject, type TextOf, wordingFor } from "../../emit/c/context.js";
+import { necessary } from "../../emit/c/checks.js";
+import { spellerAtCall, type TextOf, wordingFor } from "../../emit/c/context.js";
 import { arrayName } from "../../emit/c/places.js";
+import { type Speller } from "../../emit/c/speller.js";
 import { attempt } from "../../emit/code.js";
 import { explainLayout } from "../../explain/explain.js";
+import { type Pictured } from "../../explain/sample.js";
 import { type Describer, describe } from "../../layout/describe.js";
 import type { Span } from "../../program/model.js";
 import { spanKey } from "../../program/walk.js";
@@ -11,15 +13,16 @@ import type { Obstacle } from "../../safety/reasons.js";
 import { passContext } from "../../sites/shape.js";
 import { type Site, unitsOf } from "../../sites/site.js";
 import { ofAtom } from "../../symbolic/poly.js";
-import { factsAt } from "../../trace/events.js";
+import { factsAt, type Loop } from "../../trace/events.js";
 import type { Explanation, Finding, FixLevel, Reason } from "../../types.js";
 
 export type Locate = (file: string, offset: number) => { line: number; column: number };
 
+/** `around` are the loops whose counters have names where the layout is used. */
 export function describerOf(
-  subject: Subject,
-): Describer & Pick<Parameters<typeof explainLayout>[0], "arrayName" | "nameOf"> {
-  const speller = spellerAtCall([subject], { loose: true });
+  speller: Speller,
+  around: readonly Loop[],
+): Describer & Pick<Pictured, "arrayName" | "nameOf"> {
   return {
     number: (value) => attempt(() => speller.code(value).text) ?? "?",
     condition: (condition) => attempt(() => speller.conditionCode(condition).text) ?? "?",
@@ -31,11 +34,14 @@ export function describerOf(
       const isOwn =
         atom.kind === "index"
           ? speller.holders.holding(atom) !== undefined
-          : [...atom.indices].every((key) => subject.transfer.loops.some(({ index }) => index.key === key));
+          : [...atom.indices].every((key) => around.some(({ index }) => index.key === key));
       return isOwn && /^[A-Za-z_][\w.>[\]-]*$/.test(text) ? text : undefined;
     },
   };
 }
+
+const describerAtCall = (site: Site): ReturnType<typeof describerOf> =>
+  describerOf(spellerAtCall([site], { loose: true }), site.transfer.loops);
 
 export function reasonsOf(obstacles: readonly Obstacle[], fix: FixLevel, locate: Locate): Reason[] {
   const reasons = obstacles
@@ -65,25 +71,29 @@ export function findingOf(versions: readonly Site[], fix: FixLevel, textOf: Text
   const data =
     arrays.length > 3 ? `${arrays.slice(0, 2).join(", ")} and ${arrays.length - 2} more arrays` : arrays.join(", ");
   const { name, span } = transfer.call;
+  const byHand = sends
+    ? `${data} is packed by hand into ${words.buffer} for ${name}`
+    : `${data} is unpacked by hand from ${words.buffer} after ${name}`;
   const checked =
     fix === "none"
       ? []
-      : strongest(
-          site.checks.filter(({ loops }) => !loops?.length).map(({ condition }) => condition),
+      : necessary(
+          site.checks.filter(({ loops }) => !loops?.length),
           factsAt(transfer.call),
-        );
+        ).map(({ condition }) => condition);
   const inRows =
     fix !== "none" && site.checks.some(({ loops }) => loops?.length) ? ["each subscript stays in its row"] : [];
   return {
-    rule: sends ? "manual-pack" : "manual-unpack",
+    rule: site.replacesLoop === "merged" ? "send-per-block" : sends ? "manual-pack" : "manual-unpack",
     file: first.file,
     ...locate(first.file, first.start),
-    message: sends
-      ? `${data} is packed by hand into ${words.buffer} for ${name}`
-      : `${data} is unpacked by hand from ${words.buffer} after ${name}`,
+    message:
+      site.replacesLoop === "merged"
+        ? `${data} is ${sends ? "sent" : "received"} with one ${name} for each block`
+        : byHand,
     loops: loopsOf(spans, locate),
     call: { name, file: span.file, line: locate(span.file, span.start).line },
-    layout: shape ? describe(shape.message, describerOf(site)) : null,
+    layout: shape ? describe(shape.message, describerAtCall(site)) : null,
     fix,
     reasons: reasonsOf(
       versions.flatMap(({ obstacles }) => obstacles),
@@ -98,7 +108,7 @@ export function findingOf(versions: readonly Site[], fix: FixLevel, textOf: Text
 export function explainSite(site: Site, sizes?: Readonly<Record<string, number>>): Explanation {
   const { shape, facts, trace } = site;
   if (!shape) return { passes: [], sample: undefined };
-  const words = describerOf(site);
+  const words = describerAtCall(site);
   const context = passContext(facts);
   const conditions = [...facts.conditions, ...site.checks.map(({ condition }) => condition)];
   return explainLayout(

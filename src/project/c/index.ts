@@ -5,11 +5,14 @@ import { Unplannable } from "../../emit/c/plan.js";
 import { Lines } from "../../files/text.js";
 import { CFrontEnd } from "../../frontend/c/index.js";
 import type { Hooks } from "../../pipeline.js";
+import { Flow } from "../../program/flow.js";
 import type { Pins } from "../../program/model.js";
-import { spanKey } from "../../program/walk.js";
+import { Program } from "../../program/program.js";
+import { contains, spanKey } from "../../program/walk.js";
 import { block } from "../../safety/context.js";
 import { refusal } from "../../safety/reasons.js";
 import { unitsOf } from "../../sites/site.js";
+import { traceFunction } from "../../trace/trace.js";
 import type { Analysis, AnalysisOptions, Finding, Problem, Rewrite } from "../../types.js";
 import type { Workspace } from "../../workspace.js";
 import { changesOf } from "./changes.js";
@@ -17,6 +20,7 @@ import { Configuration, mentionsTransfer } from "./configuration.js";
 import { FileAnalysis, type Merged } from "./file.js";
 import { explainSite, findingOf, type Locate } from "./findings.js";
 import { Neighbours, ProjectIndex } from "./neighbours.js";
+import { loopDatatypes } from "./selection.js";
 
 class CAnalysis implements Analysis {
   readonly findings: Finding[] = [];
@@ -39,14 +43,18 @@ class CAnalysis implements Analysis {
     this.emitting = {
       target: options.target ?? "runtime",
       caching: options.cache ?? "checked",
+      staged: options.staged ?? false,
       read,
       textOf: ({ file, start, end }) => read(file).slice(start, end),
     };
   }
 
+  private neighboursOf(file: string, pins: Pins): Neighbours {
+    return new Neighbours(this.indexOf(this.workspace.rootOf(file)), this.frontEnd, file, pins);
+  }
+
   private configure(file: string, pins: Pins): Configuration {
-    const neighbours = new Neighbours(this.indexOf(this.workspace.rootOf(file)), this.frontEnd, file, pins);
-    return new Configuration(this.frontEnd.load(file, pins), neighbours, this.emitting);
+    return new Configuration(this.frontEnd.load(file, pins), this.neighboursOf(file, pins), this.emitting);
   }
 
   add(file: string): void {
@@ -66,7 +74,6 @@ class CAnalysis implements Analysis {
         file,
         message: isOurs ? `internal error: ${message}; please report this` : message.replace(`${file}: `, ""),
       });
-      if (isOurs && process.env.PACKLIFT_DEBUG) throw error;
     }
   }
 
@@ -146,8 +153,12 @@ class CAnalysis implements Analysis {
     return site ? explainSite(site, sizes) : { passes: [], sample: undefined };
   }
 
-  datatypesAt(): ReturnType<Analysis["datatypesAt"]> {
-    return [];
+  datatypesAt(file: string, offset: number): ReturnType<Analysis["datatypesAt"]> {
+    const unit = this.frontEnd.load(file);
+    const definition = unit.functions.find(({ span }) => contains(span, { file, start: offset, end: offset }));
+    if (!definition || definition.error) return [];
+    const flow = new Flow(new Program(unit, this.neighboursOf(file, unit.pins)));
+    return loopDatatypes(traceFunction(definition, flow), offset, this.emitting);
   }
 }
 

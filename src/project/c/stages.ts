@@ -2,6 +2,7 @@
 import type { Emitting } from "../../emit/c/call.js";
 import { completionsThroughRuntime } from "../../emit/c/call.js";
 import { wordingFor } from "../../emit/c/context.js";
+import { canReplaceLoop } from "../../emit/c/loop.js";
 import { planCall, Unplannable } from "../../emit/c/plan.js";
 import { doesOnly, leavesOf } from "../../emit/doomed.js";
 import type { Flow } from "../../program/flow.js";
@@ -18,7 +19,9 @@ import { proveSameMessage } from "../../safety/same-message.js";
 import { proveSingleThread } from "../../safety/single-thread.js";
 import { proveTransfersApart } from "../../safety/transfers-apart.js";
 import { findSite } from "../../sites/find.js";
+import { findPerBlockPairs } from "../../sites/per-block.js";
 import { isFixable, levelOf, type Site } from "../../sites/site.js";
+import { isWorthStaging } from "../../sites/staging.js";
 import { callChain, type Event, type Frame } from "../../trace/events.js";
 import { type Trace, traceFunction } from "../../trace/trace.js";
 
@@ -91,10 +94,15 @@ function proveWritable({ site }: Proof, emitting: Emitting): void {
 
 /** The sites whose copies are in a statement that has to go for this one. */
 export function partnersOf(site: Site, sites: readonly Site[]): Site[] {
+  if (site.replacesLoop) return site.twin ? [site.twin] : [];
   const own = leavesOf(site);
   return sites.filter(
     (other) =>
-      other !== site && other.trace === site.trace && other.shape && leavesOf(other).some((leaf) => own.includes(leaf)),
+      other !== site &&
+      other.trace === site.trace &&
+      other.shape &&
+      !other.replacesLoop &&
+      leavesOf(other).some((leaf) => own.includes(leaf)),
   );
 }
 
@@ -105,7 +113,7 @@ export function shareFates(sites: readonly Site[]): void {
     for (const site of sites.filter(isFixable)) {
       const partners = partnersOf(site, sites);
       const copies = new Set<Event>([site, ...partners].flatMap(({ moves }) => moves.map(({ write }) => write)));
-      const stays = leavesOf(site).findIndex((leaf) => !leaf || !doesOnly(site, leaf, copies));
+      const stays = site.replacesLoop ? -1 : leavesOf(site).findIndex((leaf) => !leaf || !doesOnly(site, leaf, copies));
       const { span, visit } = site.moves[0]?.write ?? site.transfer;
       const isInHelper = visit.frame !== leavesOf(site)[stays]?.frame;
       if (stays >= 0)
@@ -145,4 +153,25 @@ export function prove(lifted: Lifted, own: readonly Site[], sitesOf: SitesOf, em
   shareFates(own);
   for (const proof of proofs) withinLimits(proof.site, () => proveTransfersApart({ ...proof, sites: own }));
   shareFates(own);
+  for (const proof of proofs) withinLimits(proof.site, () => considerStaging(proof, emitting));
+}
+
+/** Where the buffer has to stay, the loop alone may still be worth replacing. */
+function considerStaging(proof: Proof, emitting: Emitting): void {
+  const { site } = proof;
+  if (levelOf(site.obstacles) !== "none" || !isWorthStaging(site)) return;
+  const trial: ShapedSite = { ...site, obstacles: [], checks: [], assumptions: new Set(), replacesLoop: "staged" };
+  proveReceivedOnce({ ...proof, site: trial, canStage: false });
+  proveLayoutMatches({ ...proof, site: trial });
+  if (trial.obstacles.length > 0 || !canReplaceLoop(trial, { ...emitting, target: "runtime" })) return;
+  if (emitting.staged && emitting.target === "runtime") Object.assign(site, trial);
+  else block(site, refusal("can-stage", site.moves[0]?.write.span ?? site.transfer.span));
+}
+
+/** Loops that send or receive one block at a time, and could do so in one transfer. */
+export function perBlockSites(traces: readonly Trace[], emitting: Emitting): Site[] {
+  const pairs = findPerBlockPairs(traces);
+  for (const site of pairs.flat())
+    withinLimits(site, () => proveReceivedOnce({ ...proofOf(site, [], emitting), canStage: false }));
+  return pairs.filter((pair) => pair.every((site) => isFixable(site) && canReplaceLoop(site, emitting))).flat();
 }

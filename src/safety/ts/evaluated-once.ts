@@ -129,28 +129,24 @@ function mayBeMissing(script: Script, object: ts.Expression): boolean {
   return isNullable || isLoose(script, node) || ts.isElementAccessExpression(node);
 }
 
-/** Whether the input might throw where the loop, making no turn, would not have evaluated it. */
-export function mayThrow({ script, node: loop }: Nest, input: Input): boolean {
-  if (headOf(loop).some((head) => contains(head, input.node))) return false;
+/** The objects and variables in an input that might be missing, unless the loop's first test has shown otherwise. */
+export function mayBeMissingIn({ script, node: loop }: Nest, input: Input): string[] {
+  if (headOf(loop).some((head) => contains(head, input.node))) return [];
   const isLength = input.key === `${bareText(input.node)}.length`;
+  const nodes = descendants(input.node);
   const objects = [
-    ...descendants(input.node).flatMap((each) =>
-      isMemberAccess(each) && !each.questionDotToken ? [each.expression] : [],
-    ),
+    ...nodes.flatMap((each) => (isMemberAccess(each) && !each.questionDotToken ? [each.expression] : [])),
     ...(isLength ? [input.node] : []),
   ];
   const isUnset = (name: ts.Identifier): boolean => {
     const symbol = script.symbolOf(name);
     if (!symbol) return name.text !== "undefined";
-    return (
-      (symbol.flags & ts.SymbolFlags.BlockScopedVariable) !== 0 &&
-      script
-        .mentionsOf(symbol)
-        .some((each) => isDeclaration(each) && each.pos >= loop.end && containerOf(each) === containerOf(loop))
-    );
+    const isLater = (each: ts.Identifier): boolean =>
+      isDeclaration(each) && each.pos >= loop.end && containerOf(each) === containerOf(loop);
+    return (symbol.flags & ts.SymbolFlags.BlockScopedVariable) !== 0 && script.mentionsOf(symbol).some(isLater);
   };
-  return (
-    objects.some((each) => mayBeMissing(script, each) && !isKnownObject(script, each, loop)) ||
-    descendants(input.node).filter(isVariableName).some(isUnset)
-  );
+  return [
+    ...objects.filter((each) => mayBeMissing(script, each) && !isKnownObject(script, each, loop)),
+    ...nodes.filter(isVariableName).filter(isUnset),
+  ].map(bareText);
 }

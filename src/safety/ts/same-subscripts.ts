@@ -8,7 +8,7 @@ import { type Call, countsOf, counterSpellings, sidesOf, withPackedSides } from 
 import { polysOfSide } from "../../sites/ts/side.js";
 import type { Traced } from "../../sites/ts/traced.js";
 import { scramble } from "../../symbolic/evaluate.js";
-import { asNumber, type Poly } from "../../symbolic/poly.js";
+import { asNumber, negate, type Poly } from "../../symbolic/poly.js";
 import { missingFact, type Obstacle } from "../reasons.js";
 import { type Replay, replayCall, replayLoop, type Values } from "./replay.js";
 
@@ -69,10 +69,16 @@ function trialsOf(traced: Traced, call: Call, busy: Values): Trial[] {
     // For a fraction that is in plain sight, a difference is looked for much harder.
     const isSuspect = input.kind === "inexact" && inSubscripts.includes(input);
     const bases = isSuspect ? countsOf(call).map((count) => busyValues(traced, call, count) ?? busy) : [busy];
+    // Below 1, a fraction has bits that any sum loses.
+    const tiny = isSuspect
+      ? bases.flatMap((base) =>
+          fractions(10).map((part) => trial("rounding", part / 4, (each) => (each === input ? 0 : base(each)))),
+        )
+      : [];
     const rounding = bases.flatMap((base) =>
       [1 / 3, ...fractions(isSuspect ? 30 : 3)].map((part) => trial("rounding", part, base)),
     );
-    return [...missing, trial("half", 0.5), ...rounding];
+    return [...missing, trial("half", 0.5), ...rounding, ...tiny];
   });
   const holes: Trial = { kind: "holes", values: Object.assign((input: Input) => busy(input), { hasHoles: true }) };
   return [{ kind: "whole", values: busy }, holes, ...small, ...odd];
@@ -112,13 +118,11 @@ export function sameSubscripts(traced: Traced, draft: Call): Checked {
   const trials = all.filter(
     ({ kind, expected }) => isCut || !expected.isCut || (kind === "rounding" && traced.overshooting.length === 0),
   );
-  const stepped = numbers.inputsOf(
-    ...sidesOf(draft).flatMap(({ steps }) =>
-      steps
-        .slice(0, draft.parts[0]?.copies[0]?.levels.length)
-        .flatMap((step) => (step.kind === "stride" ? [step.by] : [])),
-    ),
+  const depth = draft.parts[0]?.copies[0]?.levels.length;
+  const steps = sidesOf(draft).flatMap((side) =>
+    side.steps.slice(0, depth).flatMap((step) => (step.kind === "stride" ? [step.by] : [])),
   );
+  const stepped = numbers.inputsOf(...steps);
   const judged = (call: Call): { call: Call; failed: Trial[]; cost: number } => {
     const results = trials.map((trial) => {
       const same = trial.input && stepped.includes(trial.input) ? identical : equallyMissing;
@@ -145,10 +149,18 @@ export function sameSubscripts(traced: Traced, draft: Call): Checked {
     nest.script.refuse("irregular-subscript", nest.node, "an entry of a list", "cancels out of a subscript");
   // A run that was cut short has not seen every step, and so vouches for nothing.
   const doubtful = isCut ? trials.filter(({ input }) => input && stepped.includes(input)) : failed;
-  const facts = doubtful.flatMap(({ input, kind }) =>
-    input && (kind !== "rounding" || input.kind === "inexact")
-      ? [missingFact("number-range", nest.script.spanOf(input.node), `${input.text} is a whole number`)]
-      : [],
+  // A step that is computed from a visible fraction rounds once, where the loop rounded on every turn.
+  const computed = numbers.inputsOf(
+    ...steps.filter((step) => !numbers.asInput(step) && !numbers.asInput(negate(step))),
+  );
+  const needed = [
+    ...doubtful.flatMap(({ input, kind }) =>
+      input && (kind !== "rounding" || input.kind === "inexact") ? [input] : [],
+    ),
+    ...computed.filter(({ kind }) => kind === "inexact"),
+  ];
+  const facts = [...new Set(needed)].map(({ node, text }) =>
+    missingFact("number-range", nest.script.spanOf(node), `${text} is a whole number`),
   );
   const rounding = [
     ...new Set(

@@ -10,13 +10,15 @@ import { isWritten } from "../../frontend/ts/variables.js";
 import { LimitError } from "../../program/limit.js";
 import { missingFact, type Obstacle, refusal } from "../../safety/reasons.js";
 import { inputsUnwritten } from "../../safety/ts/apart.js";
-import { gettersIn, mayThrow } from "../../safety/ts/evaluated-once.js";
+import { gettersIn, mayBeMissingIn } from "../../safety/ts/evaluated-once.js";
+import { guardsOf } from "../../safety/ts/guards.js";
 import { sameSubscripts } from "../../safety/ts/same-subscripts.js";
-import { asNumber, ONE, equal, type Poly } from "../../symbolic/poly.js";
-import { type Call, callOf, countsOf, polysOfCall, sidesOf } from "./call.js";
+import { ONE, equal, type Poly } from "../../symbolic/poly.js";
+import { type Call, callOf, polysOfCall, sidesOf } from "./call.js";
 import type { Direct } from "./direct.js";
-import { advanceOf } from "./side.js";
+import type { Step } from "./side.js";
 import { Traced } from "./traced.js";
+import { type Transfer, transferNear } from "./transfers.js";
 
 export interface Plan {
   readonly traced: Traced;
@@ -31,6 +33,7 @@ export interface Site {
   readonly script: Script;
   readonly loop: Loop;
   readonly candidates: readonly Candidate[];
+  readonly transfer: Transfer | undefined;
   readonly plan: Plan | undefined;
   readonly obstacles: readonly Obstacle[];
   readonly assumptions: readonly string[];
@@ -49,22 +52,26 @@ export function inputsOf({ traced, call }: Pick<Plan, "traced" | "call">): Input
   return [...new Set([...named, ...traced.numbers.inputsOf(...polysOfCall(call))])];
 }
 
-function isWorthACall({ numbers, nest }: Traced, call: Call): boolean {
+function isWorthACall({ numbers, nest, copies }: Traced, call: Call, isTransferred: boolean): boolean {
   const size = (polys: readonly Poly[]): number =>
     polys.reduce((product, each) => product * (numbers.known(each) ?? Infinity), 1);
-  const inner = call.parts.reduce((total, { own }) => total + size(own.map(({ turns }) => turns)), 0);
-  const calls = size(call.shared.map(({ turns }) => turns)) * inner;
-  if (!(calls * size(call.length ? [call.length] : []) > TINY_ELEMENTS)) return false;
-  const isPlainRun =
-    call.method === "element" &&
-    call.parts.length === 1 &&
-    call.shared.length === 1 &&
-    sidesOf(call).every((side) => equal(advanceOf(side, call.shared) ?? ONE, ONE) && side.steps[0]?.kind === "stride");
-  // Inside another loop, a plain run is one short record of many. Between unknown objects, it is any code at all.
+  const turns = (counts: Call["shared"]): number => size(counts.map((each) => each.turns));
+  const elements =
+    turns(call.shared) *
+    call.parts.reduce((total, { own }) => total + turns(own), 0) *
+    size(call.length ? [call.length] : []);
+  if (!(elements > TINY_ELEMENTS)) return false;
+  if (isTransferred || call.method !== "element" || copies.some(({ levels }) => levels.length > 1)) return true;
+  const steps = sidesOf(call).flatMap((side) => side.steps.slice(0, 1));
+  const isUnit = (step: Step): boolean => step.kind === "stride" && equal(step.by, ONE);
+  // Inside another loop, one that skips nothing copies or permutes a short record, of which there are many.
+  if (loopsAround(nest.node).length > 0)
+    return !steps.every((step) => isUnit(step) || (step.kind === "listed" && !step.scale));
+  // Between unknown objects, a plain run could be any code at all.
   const isTyped = sidesOf(call).every(({ arrays }) =>
     arrays.every(({ node }) => arrayKind(nest.script, node) === "typed"),
   );
-  return !isPlainRun || (isTyped && loopsAround(nest.node).length === 0);
+  return isTyped || copies.length > 1 || !steps.every(isUnit);
 }
 
 /** `x.copy(...)` and `x.set(y.slice(...), i)` are spelled alike on objects that are not buffers. */
@@ -85,22 +92,13 @@ function buffersKnown({ nest: { script, node } }: Traced, call: Call): Obstacle[
       ];
 }
 
-function guardsOf(traced: Traced, call: Call): Poly[] {
-  const { nest, numbers } = traced;
-  const risky = inputsOf({ traced, call }).find((input) => mayThrow(nest, input));
-  const mayBeEmpty = (count: Poly): boolean => !((numbers.known(count) ?? 0) > 0);
-  if (!risky || !countsOf(call).some(mayBeEmpty)) return [];
-  if (call.updates.length > 0 || call.parts.some(({ own }) => own.some(({ count }) => mayBeEmpty(count))))
-    nest.script.refuse("layout-changes", risky.node, risky.text);
-  return call.shared.map(({ count }) => count).filter((count) => asNumber(count) === undefined && mayBeEmpty(count));
-}
-
 /** A loop that steps over its bound has no result to keep, unless it throws. */
-function boundsMet({ nest, overshooting }: Traced, call: Call, guards: readonly Poly[]): Obstacle[] {
+function boundsMet({ nest, overshooting }: Traced, call: Call): Obstacle[] {
   const mayBeMissing = sidesOf(call).some(({ arrays }) =>
     arrays.some(({ node }) => arrayKind(nest.script, node) === "unknown"),
   );
-  const canThrow = nest.mayThrow || guards.length > 0 || mayBeMissing;
+  const canThrow =
+    nest.mayThrow || mayBeMissing || [...nest.inputs.values()].some((input) => mayBeMissingIn(nest, input).length > 0);
   return canThrow
     ? overshooting.map((loop) =>
         missingFact("number-range", nest.script.spanOf(loop), "the loop's counter meets its bound exactly"),
@@ -135,19 +133,22 @@ function checkEditable(script: Script, loop: Loop): void {
 
 /** Undefined if the loop is better left as it is, without a word. */
 export function siteAt(script: Script, loop: Loop, candidates: readonly Candidate[]): Site | undefined {
-  const site = { script, loop, candidates, plan: undefined, assumptions: [] };
+  const [first] = candidates;
+  const transfer = first && transferNear(script, loop, first.source, first.target);
+  const site = { script, loop, candidates, transfer, plan: undefined, assumptions: [] };
   try {
     const traced = new Traced(lowerNest(script, loop));
     const draft = callOf(traced);
-    if (!isWorthACall(traced, draft)) return undefined;
+    if (!isWorthACall(traced, draft, transfer !== undefined)) return undefined;
     checkEditable(script, loop);
     const { call, facts, assumptions } = sameSubscripts(traced, draft);
     checkNothingCancels(traced, call);
-    const guards = guardsOf(traced, call);
+    const { guards, facts: present } = guardsOf(traced, call, inputsOf({ traced, call }));
     const obstacles = [
-      ...boundsMet(traced, call, guards),
+      ...boundsMet(traced, call),
       ...traced.nest.facts,
       ...facts,
+      ...present,
       ...gettersIn(traced.nest),
       ...inputsUnwritten(traced, call),
       ...buffersKnown(traced, call),
