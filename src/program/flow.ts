@@ -43,6 +43,7 @@ export class Flow {
   private readonly edgesFrom = new Map<string, Edge[]>();
   private readonly uses = new Map<string, Use[]>();
   private readonly calls = new Map<string, CallSite[]>();
+  private readonly declarers = new Map<string, Unit[]>();
   private readonly owners = new Map<string, FunctionDef>();
   private readonly aliasSets = new Map<string, readonly Cell[]>();
   private readonly twinSets = new Map<readonly Cell[], Cell[]>();
@@ -59,6 +60,9 @@ export class Flow {
     this.index(usage, definition);
     if (this.included.has(definition.unit)) return;
     this.included.add(definition.unit);
+    for (const { declarators } of definition.unit.globals)
+      for (const { variable } of declarators)
+        if (variable.storage === "static") append(this.declarers, variable.id, definition.unit);
     this.index({ ...usageOf(definition, definition.unit.globals), locals: [] }, definition);
   }
 
@@ -84,10 +88,7 @@ export class Flow {
     if (cell.kind !== "variable") return undefined;
     const { name, storage } = cell.variable;
     if (storage === "external") return { word: name, units: this.program.unitsMentioning(name) };
-    const loaded = [...this.included].filter((each): each is Unit => "functions" in each);
-    const declares = (unit: Unit): boolean =>
-      unit.globals.some((each) => each.declarators.some(({ variable }) => variable.id === cell.variable.id));
-    return storage === "static" ? { word: name, units: loaded.filter(declares) } : undefined;
+    return storage === "static" ? { word: name, units: this.declarers.get(cell.variable.id) ?? [] } : undefined;
   }
 
   /** Most variables and members never have their address taken, which the text of a file shows without parsing it. */

@@ -9,7 +9,8 @@ import { expressionsIn } from "./walk.js";
 export interface Neighbourhood {
   mentioning(word: string): readonly Unit[];
   takingAddressOf(word: string): readonly Unit[];
-  defining(functionName: string): readonly Unit[];
+  /** Those in the caller's folder, if there are any. */
+  defining(functionName: string, caller: string): readonly Unit[];
   hasMain(): boolean;
   /** A file that mentions the word but could not be read, if there is one. */
   unreadable(word: string): string | undefined;
@@ -33,11 +34,12 @@ export class Program {
   resolve(name: string, from: Unit): FunctionDef | undefined {
     const own = from.functions.find((each) => each.name === name);
     if (own ?? libraryKind(name)) return own;
-    let found = this.external.get(name);
+    const key = `${dirname(from.file)}:${name}`;
+    let found = this.external.get(key);
     if (!found) {
-      const units = [this.unit, ...this.others.defining(name)];
+      const units = [...new Set([this.unit, ...this.others.defining(name, from.file)])];
       found = units.flatMap((unit) => unit.functions.filter((each) => each.name === name && !each.local));
-      this.external.set(name, found);
+      this.external.set(key, found);
     }
     const near = found.length > 1 ? found.filter((each) => dirname(each.unit.file) === dirname(from.file)) : found;
     return near.length === 1 ? near[0] : undefined;
@@ -45,7 +47,7 @@ export class Program {
 
   /** The units that may use a name; only `owner`, if the name is private to it. */
   unitsMentioning(word: string, owner?: Unit): readonly Unit[] {
-    return owner ? [owner] : [this.unit, ...this.others.mentioning(word)];
+    return owner ? [owner] : [...new Set([this.unit, ...this.others.mentioning(word)])];
   }
 
   functionsMentioning(word: string, owner?: Unit): FunctionDef[] {

@@ -299,7 +299,7 @@ export function rewriteCall(
       .some((each) => each.kind === "assign" || (each.kind === "call" && hasEffects(place, call, trace)))
   )
     throw new Unavailable("an argument with a side effect");
-  const usesRuntime = throughRuntime && name !== mpi.perPeerTypes;
+  const usesRuntime = (throughRuntime || call.name.startsWith("pl_")) && name !== mpi.perPeerTypes;
   return {
     name: usesRuntime ? runtimeName(name) : name,
     arguments: args,

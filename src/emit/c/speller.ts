@@ -173,7 +173,14 @@ export class Speller {
     const names = this.names.filter((name) => allAtoms([ofAtom(name)]).some(({ key }) => related.has(key)));
     let bestCost: number | undefined;
     const consider = (other: Poly): void => {
-      if (equal(other, best) || other.terms.length > best.terms.length + 1) return;
+      const foreign = (value: Poly): number => atomsOf(value).filter(({ key }) => !this.familiar.has(key)).length;
+      const isForeign = foreign(best) > 0 || foreign(original) > 0;
+      if (
+        equal(other, best) ||
+        other.terms.length > best.terms.length + 1 ||
+        (other.terms.length >= best.terms.length && !isForeign && (bestCost ??= cost(best)) < Infinity)
+      )
+        return;
       const otherCost = cost(other);
       if (otherCost < (bestCost ??= cost(best))) [best, bestCost] = [other, otherCost];
     };

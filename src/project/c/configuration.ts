@@ -5,11 +5,11 @@ import { Flow } from "../../program/flow.js";
 import { LimitError } from "../../program/limit.js";
 import type { FunctionDef, Unit } from "../../program/model.js";
 import { movesData, mpiCall } from "../../program/mpi.js";
-import { type Neighbourhood, Program } from "../../program/program.js";
+import type { Program } from "../../program/program.js";
 import { addressedVariable } from "../../program/registers.js";
 import { calleeName, isAggregate } from "../../program/types.js";
 import { allStatements, expressionsIn, spanKey } from "../../program/walk.js";
-import { completionOf } from "../../sites/completion.js";
+import { completionCalls, completionOf } from "../../sites/completion.js";
 import { isFixable, type Site } from "../../sites/site.js";
 import { baseOf, isNew, possibleBases } from "../../trace/bases.js";
 import type { Transfer } from "../../trace/events.js";
@@ -20,14 +20,14 @@ const MAX_CALLER_DEPTH = 2;
 const MAX_WRAPPER_STATEMENTS = 40;
 
 export const mentionsTransfer = (words: Iterable<string>): boolean =>
-  [...words].some((word) => word.startsWith("MPI_") && movesData(word));
+  [...words].some((word) => /^(MPI|pl)_/.test(word) && movesData(word));
 
 /** Whether a function passes MPI a buffer that is more than one variable. */
 function hasBuffers(definition: FunctionDef): boolean {
   if (!mentionsTransfer(definition.words)) return false;
   return expressionsIn(definition.body).some((expr) => {
     const name = calleeName(expr) ?? "";
-    return (name.startsWith("MPI_") ? (mpiCall(name)?.sides ?? []) : []).some(({ buffer }) => {
+    return (mpiCall(name)?.sides ?? []).some(({ buffer }) => {
       const argument = expr.kind === "call" ? expr.arguments[buffer] : undefined;
       const variable = argument && addressedVariable(argument);
       return argument && (!variable || isAggregate(variable.type));
@@ -42,30 +42,17 @@ export function keyOf({ trace, transfer }: Pick<Site, "trace" | "transfer">): st
   return `${spanKey(span)}:${side.buffer}:${side.direction}`;
 }
 
-export class Configuration {
+/** What all files of one program share in one configuration: where values flow, and each function's sites. */
+export class ProgramView {
   readonly flow: Flow;
-  readonly sites = new Map<string, Site>();
-  readonly refused: { definition: FunctionDef; message: string }[] = [];
+  readonly overLimit = new Map<FunctionDef, string>();
   private readonly lifted = new Map<FunctionDef, Lifted | undefined>();
-  private readonly visited = new Set<FunctionDef>();
 
   constructor(
-    readonly unit: Unit,
-    neighbours: Neighbourhood,
-    private readonly emitting: Emitting,
+    program: Program,
+    readonly emitting: Emitting,
   ) {
-    this.flow = new Flow(new Program(unit, neighbours));
-    for (const definition of unit.functions) {
-      if (definition.span.file !== unit.file || !mentionsTransfer(definition.words)) continue;
-      if (definition.error) this.refused.push({ definition, message: definition.error.message });
-      else if (hasBuffers(definition)) this.analyse(definition, undefined, 0);
-    }
-    const traces = [...this.visited]
-      .filter(({ span }) => span.file === unit.file)
-      .flatMap((each) => this.lifted.get(each)?.trace ?? []);
-    const isFree = (site: Site | undefined): boolean => site !== undefined && !this.sites.has(keyOf(site));
-    for (const site of perBlockSites(traces, emitting).filter((each) => isFree(each) && isFree(each.twin)))
-      this.sites.set(keyOf(site), site);
+    this.flow = new Flow(program);
   }
 
   liftedOf(definition: FunctionDef): Lifted | undefined {
@@ -75,14 +62,37 @@ export class Configuration {
         if (!definition.error) this.lifted.set(definition, lift(definition, this.flow, this.emitting));
       } catch (error) {
         if (!(error instanceof LimitError)) throw error;
-        this.refused.push({ definition, message: error.message });
+        this.overLimit.set(definition, error.message);
       }
     }
     return this.lifted.get(definition);
   }
+}
+
+export class Configuration {
+  readonly sites = new Map<string, Site>();
+  readonly refused: { definition: FunctionDef; message: string }[] = [];
+  private readonly visited = new Set<FunctionDef>();
+
+  constructor(
+    readonly unit: Unit,
+    private readonly view: ProgramView,
+  ) {
+    const own = unit.functions.filter(({ span, words }) => span.file === unit.file && mentionsTransfer(words));
+    for (const definition of own) {
+      if (!definition.error && hasBuffers(definition)) this.analyse(definition, undefined, 0);
+      const message = definition.error?.message ?? view.overLimit.get(definition);
+      if (message !== undefined) this.refused.push({ definition, message });
+    }
+    const traces = own.filter((each) => this.visited.has(each)).flatMap((each) => view.liftedOf(each)?.trace ?? []);
+    const isFree = (site: Site | undefined): boolean => site !== undefined && !this.sites.has(keyOf(site));
+    for (const site of perBlockSites(traces, view.emitting).filter((each) => isFree(each) && isFree(each.twin)))
+      this.sites.set(keyOf(site), site);
+  }
 
   private analyse(definition: FunctionDef, below: FunctionDef | undefined, depth: number): void {
-    const lifted = this.liftedOf(definition);
+    const { view } = this;
+    const lifted = view.liftedOf(definition);
     if (!lifted) return;
     const { trace } = lifted;
     const isHere = ({ call }: Transfer): boolean => call.span.file === this.unit.file;
@@ -96,11 +106,14 @@ export class Configuration {
             other.trace.root === site.transfer.call.visit.frame.definition,
         );
       const own = lifted.sites.filter((site) => belongsToRoot(site) && isHere(site.transfer) && !isTaken(site));
-      prove(lifted, own, (each) => this.liftedOf(each), this.emitting);
+      prove(lifted, own, (each) => view.liftedOf(each), view.emitting);
       for (const site of own) {
         const known = this.sites.get(keyOf(site));
-        if (!known || isFixable(site) || !known.shape || known.obstacles.some(({ code }) => code === "never-waited"))
-          this.sites.set(keyOf(site), site);
+        const isBetter =
+          below === undefined || site.shape
+            ? !known?.shape || known.obstacles.some(({ code }) => code === "never-waited")
+            : false;
+        if (isFixable(site) || isBetter) this.sites.set(keyOf(site), site);
       }
     }
 
@@ -110,10 +123,12 @@ export class Configuration {
       const base = baseOf(transfer.address);
       if (!isHere(transfer) || (site && isFixable(site)) || !base || possibleBases(base).every(isNew)) return false;
       if (below === undefined && transfer.call.visit.frame.caller) return false;
-      return !completionOf(trace, transfer) || (!site?.shape && isSmall());
+      return completionOf(trace, transfer) || completionCalls(trace, transfer).length > 0
+        ? !site?.shape && isSmall()
+        : true;
     };
     if (depth >= MAX_CALLER_DEPTH || !trace.transfers.some(reachesOut)) return;
-    for (const caller of new Set(this.flow.callSites(definition).map(({ within }) => within)))
+    for (const caller of new Set(view.flow.callSites(definition).map(({ within }) => within)))
       this.analyse(caller, definition, depth + 1);
   }
 }

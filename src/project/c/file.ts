@@ -71,7 +71,7 @@ export class FileAnalysis {
   private readonly settings = new Map<string, readonly (string | undefined)[]>();
 
   constructor(
-    base: Configuration,
+    readonly base: Configuration,
     private readonly configure: (pins: Pins) => Configuration,
     private readonly load: (file: string, pins: Pins) => Unit,
     private readonly emitting: Emitting,

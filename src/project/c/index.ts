@@ -1,5 +1,5 @@
 /** Analyses C files, reading the rest of their project as context. */
-import { memoised } from "../../collections.js";
+import { groupBy, memoised } from "../../collections.js";
 import type { Emitting } from "../../emit/c/call.js";
 import { Unplannable } from "../../emit/c/plan.js";
 import { Lines } from "../../files/text.js";
@@ -15,18 +15,22 @@ import { unitsOf } from "../../sites/site.js";
 import { traceFunction } from "../../trace/trace.js";
 import type { Analysis, AnalysisOptions, Finding, Problem, Rewrite } from "../../types.js";
 import type { Workspace } from "../../workspace.js";
+import { Batch } from "./batch.js";
 import { changesOf } from "./changes.js";
-import { Configuration, mentionsTransfer } from "./configuration.js";
+import { type Configuration, mentionsTransfer } from "./configuration.js";
 import { FileAnalysis, type Merged } from "./file.js";
 import { explainSite, findingOf, type Locate } from "./findings.js";
 import { Neighbours, ProjectIndex } from "./neighbours.js";
 import { loopDatatypes } from "./selection.js";
 
+const MAX_BATCH_WEIGHT = 4_000_000;
+const SITE_WEIGHT = 2000;
+
 class CAnalysis implements Analysis {
   readonly findings: Finding[] = [];
   readonly problems: Problem[] = [];
-  private readonly owners = new Map<Finding, { file: FileAnalysis; key: string }>();
-  private readonly frontEnd: CFrontEnd;
+  private readonly owners = new Map<Finding, { path: string; key: string }>();
+  private batch: Batch;
   private readonly emitting: Emitting;
   private readonly read = memoised((file: string) => this.workspace.read(file) ?? "");
   private readonly linesOf = memoised((file: string) => new Lines(this.read(file)));
@@ -38,7 +42,6 @@ class CAnalysis implements Analysis {
     private readonly options: AnalysisOptions,
     private readonly hooks: Hooks,
   ) {
-    this.frontEnd = new CFrontEnd(workspace, options);
     const { read } = this;
     this.emitting = {
       target: options.target ?? "runtime",
@@ -47,14 +50,37 @@ class CAnalysis implements Analysis {
       read,
       textOf: ({ file, start, end }) => read(file).slice(start, end),
     };
+    this.batch = this.newBatch();
   }
 
-  private neighboursOf(file: string, pins: Pins): Neighbours {
-    return new Neighbours(this.indexOf(this.workspace.rootOf(file)), this.frontEnd, file, pins);
+  private newBatch(): Batch {
+    return new Batch(this.workspace, this.options, this.emitting, (file) => this.indexOf(this.workspace.rootOf(file)));
   }
 
-  private configure(file: string, pins: Pins): Configuration {
-    return new Configuration(this.frontEnd.load(file, pins), this.neighboursOf(file, pins), this.emitting);
+  /** The analysis of a file, made again if its batch has been dropped. */
+  private fileAnalysis(path: string): FileAnalysis {
+    const known = this.batch.files.get(path);
+    if (known) return known;
+    if (this.batch.weight > MAX_BATCH_WEIGHT) this.batch = this.newBatch();
+    const { frontEnd, configurationOf, files } = this.batch;
+    const configure = (pins: Pins): Configuration => configurationOf(frontEnd.load(path, pins));
+    const file = new FileAnalysis(
+      configure(new Map()),
+      configure,
+      (other, pins) => frontEnd.load(other, pins),
+      this.emitting,
+    );
+    const sites = file.keys.flatMap((key) => file.versions(key));
+    for (const site of sites) {
+      const ignored = unitsOf(site.moves).find(({ statement: { span } }) =>
+        this.hooks.ignored?.(span.file, this.locate(span.file, span.start).line),
+      );
+      if (ignored) block(site, refusal("cannot-edit", ignored.statement.span, "an ignored loop"));
+    }
+    file.settle();
+    files.set(path, file);
+    this.batch.weight += this.read(path).length + SITE_WEIGHT * sites.length;
+    return file;
   }
 
   add(file: string): void {
@@ -62,7 +88,7 @@ class CAnalysis implements Analysis {
       const text = this.workspace.read(file);
       if (text === undefined) throw new Error("no such file");
       if (
-        mentionsTransfer(text.match(/\bMPI_\w+/g) ?? []) ||
+        mentionsTransfer(text.match(/\b(MPI|pl)_\w+/g) ?? []) ||
         (/\bMPI_\w+/.test(text) && /^\s*#\s*include\s*"/m.test(text))
       )
         this.analyse(file);
@@ -78,24 +104,12 @@ class CAnalysis implements Analysis {
   }
 
   private analyse(path: string): void {
-    const base = this.configure(path, new Map());
-    const file = new FileAnalysis(
-      base,
-      (pins) => this.configure(path, pins),
-      (other, pins) => this.frontEnd.load(other, pins),
-      this.emitting,
-    );
-    for (const site of file.keys.flatMap((key) => file.versions(key))) {
-      const ignored = unitsOf(site.moves).find(({ statement: { span } }) =>
-        this.hooks.ignored?.(span.file, this.locate(span.file, span.start).line),
-      );
-      if (ignored) block(site, refusal("cannot-edit", ignored.statement.span, "an ignored loop"));
-    }
-    file.settle();
+    const file = this.fileAnalysis(path);
+    const { base } = file;
     for (const key of file.keys) {
       const finding = findingOf(file.versions(key), file.level(key), this.emitting.textOf, this.locate);
       this.findings.push(finding);
-      this.owners.set(finding, { file, key });
+      this.owners.set(finding, { path, key });
     }
     const note = (offset: number, message: string): void =>
       void this.problems.push({ severity: "note", file: path, line: this.locate(path, offset).line, message });
@@ -120,11 +134,11 @@ class CAnalysis implements Analysis {
     const fixed: Finding[] = [];
     const problems: Problem[] = [];
     const edited = new Set<string>();
-    for (const file of new Set(wanted.map((each) => each.file))) {
-      const keys = file.withPartners(wanted.filter((each) => each.file === file).map(({ key }) => key));
-      const own = [...this.owners]
-        .filter(([, owner]) => owner.file === file && keys.includes(owner.key))
-        .map(([finding]) => finding);
+    const byPath = groupBy(this.owners, ([, { path }]) => path);
+    for (const [path, chosen] of groupBy(wanted, (each) => each.path)) {
+      const file = this.fileAnalysis(path);
+      const keys = file.withPartners(chosen.map(({ key }) => key));
+      const own = (byPath.get(path) ?? []).filter(([, { key }]) => keys.includes(key)).map(([finding]) => finding);
       const skip = (message: string): void =>
         void problems.push({ severity: "note", file: own[0]?.file ?? "", line: own[0]?.line, message });
       try {
@@ -148,16 +162,16 @@ class CAnalysis implements Analysis {
 
   explain(finding: Finding, sizes?: Readonly<Record<string, number>>): ReturnType<Analysis["explain"]> {
     const owner = this.owners.get(finding);
-    const versions = owner?.file.versions(owner.key) ?? [];
+    const versions = owner ? this.fileAnalysis(owner.path).versions(owner.key) : [];
     const site = versions.find(({ shape }) => shape);
     return site ? explainSite(site, sizes) : { passes: [], sample: undefined };
   }
 
   datatypesAt(file: string, offset: number): ReturnType<Analysis["datatypesAt"]> {
-    const unit = this.frontEnd.load(file);
+    const unit = this.batch.frontEnd.load(file);
     const definition = unit.functions.find(({ span }) => contains(span, { file, start: offset, end: offset }));
     if (!definition || definition.error) return [];
-    const flow = new Flow(new Program(unit, this.neighboursOf(file, unit.pins)));
+    const { flow } = this.batch.viewOf(unit);
     return loopDatatypes(traceFunction(definition, flow), offset, this.emitting);
   }
 }

@@ -1,5 +1,6 @@
 /** Finds the other C files of a project that bear on a question, by their text, so that only those are parsed. */
 import { dirname } from "node:path";
+import { append } from "../../collections.js";
 import type { CFrontEnd } from "../../frontend/c/index.js";
 import type { Pins, Unit } from "../../program/model.js";
 import type { Neighbourhood } from "../../program/program.js";
@@ -9,15 +10,20 @@ const definitionOf = (name: string): RegExp =>
   new RegExp(`\\b${name}\\s*\\((?:[^;{}()]|\\([^;{}()]*\\))*\\)(?:\\s|/\\*[^]*?\\*/|//.*)*(?:\\{|[a-z])`);
 const MAIN = /\bmain\s*\([^;{}]*\)(?:\s|\/\*[^]*?\*\/|\/\/.*)*(?:\{|int\b)/;
 
+const MAX_SEARCHES = 40;
+const UNREADABLE = "";
+
 /** The text of a project's C files. */
 export class ProjectIndex {
   private readonly texts = new Map<string, string | undefined>();
   private readonly mentions = new Map<string, string[]>();
+  private members: ReadonlySet<string> | undefined;
+  private words: Map<string, string[]> | undefined;
   private programs: ReadonlySet<string> | undefined;
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly root: string,
+    readonly root: string,
   ) {}
 
   /** Undefined if it cannot be read. */
@@ -36,6 +42,26 @@ export class ProjectIndex {
     return this.workspace.cFilesUnder(this.root);
   }
 
+  includes(file: string): boolean {
+    return (this.members ??= new Set(this.files)).has(file);
+  }
+
+  /** A few words are cheaper to search for; many are cheaper to look up. */
+  private holdersOf(word: string, pattern: RegExp): string[] {
+    if (this.mentions.size <= MAX_SEARCHES)
+      return this.files.filter(
+        (file) =>
+          this.text(file) === undefined || (this.text(file)?.includes(word) && pattern.test(this.text(file) ?? "")),
+      );
+    if (!this.words) {
+      this.words = new Map();
+      for (const file of this.files)
+        for (const each of new Set(this.text(file)?.match(/[A-Za-z_]\w*/g) ?? [UNREADABLE]))
+          append(this.words, each, file);
+    }
+    return [...(this.words.get(word) ?? []), ...(this.words.get(UNREADABLE) ?? [])];
+  }
+
   /** The source files that define `main`. */
   get mains(): ReadonlySet<string> {
     return (this.programs ??= new Set(
@@ -50,10 +76,7 @@ export class ProjectIndex {
     if (found) return found;
     this.mentions.set(key, []);
     const pattern = new RegExp(`\\b${word}\\b`);
-    const holders = this.files.filter((file) => {
-      const text = this.text(file);
-      return text === undefined || (text.includes(word) && pattern.test(text));
-    });
+    const holders = this.holdersOf(word, pattern);
     const carriers = throughHeaders
       ? holders.filter((file) => !file.endsWith(".c")).flatMap((file) => namesAround(this.text(file) ?? "", pattern))
       : [];
@@ -81,14 +104,15 @@ export class Neighbours implements Neighbourhood {
   constructor(
     private readonly index: ProjectIndex,
     private readonly frontEnd: CFrontEnd,
-    private readonly file: string,
+    /** The file with the program's `main`, if it is known which. */
+    private readonly main: string | undefined,
     private readonly pins: Pins,
   ) {}
 
-  /** A file with a `main` of its own is another program. */
+  /** A file with another `main` is another program. */
   private linked(files: readonly string[]): string[] {
     const { mains } = this.index;
-    return files.filter((file) => file !== this.file && !(mains.has(file) && mains.has(this.file)));
+    return files.filter((file) => file === this.main || this.main === undefined || !mains.has(file));
   }
 
   private load(files: readonly string[]): Unit[] {
@@ -116,12 +140,12 @@ export class Neighbours implements Neighbourhood {
     return this.load(this.linked(files));
   }
 
-  defining(name: string): readonly Unit[] {
+  defining(name: string, caller: string): readonly Unit[] {
     const pattern = definitionOf(name);
     const files = this.linked(this.index.mentioning(name, false)).filter((file) =>
       pattern.test(this.index.text(file) ?? ""),
     );
-    const near = files.filter((file) => dirname(file) === dirname(this.file));
+    const near = files.filter((file) => dirname(file) === dirname(caller));
     return this.load(near.length > 0 ? near : files);
   }
 

@@ -120,7 +120,9 @@ export function sameSubscripts(traced: Traced, draft: Call): Checked {
   );
   const depth = draft.parts[0]?.copies[0]?.levels.length;
   const steps = sidesOf(draft).flatMap((side) =>
-    side.steps.slice(0, depth).flatMap((step) => (step.kind === "stride" ? [step.by] : [])),
+    side.steps
+      .slice(0, depth)
+      .flatMap((step) => (step.kind === "stride" ? step.by : step.kind === "listed" ? (step.scale ?? []) : [])),
   );
   const stepped = numbers.inputsOf(...steps);
   const judged = (call: Call): { call: Call; failed: Trial[]; cost: number } => {
