@@ -1,0 +1,170 @@
+// Each near miss is a convertible exchange with one thing in the way.
+import { expect, test } from "vitest";
+import type { FixLevel } from "../../src/index.js";
+import { type ReasonCode, REASONS, reasonsPage } from "../../src/safety/reasons.js";
+import { findingsOf } from "./analysed.js";
+
+const PACK = "for (int i = 0; i < n; i++) out[i] = a[i * nx];";
+const UNPACK = "for (int i = 0; i < n; i++) a[i * nx] = in[i];";
+const SEND = "MPI_Send(out, n, MPI_DOUBLE, peer, 0, comm);";
+const ISEND = "MPI_Isend(out, n, MPI_DOUBLE, peer, 0, comm, &request);";
+const RECV = "MPI_Recv(in, n, MPI_DOUBLE, peer, 0, comm, MPI_STATUS_IGNORE);";
+const IRECV = "MPI_Irecv(in, n, MPI_DOUBLE, peer, 0, comm, &request);";
+const WAIT = "MPI_Wait(&request, MPI_STATUS_IGNORE);";
+
+const inFunction = (body: string, fileScope = ""): string => `${fileScope}
+void unknown(double *);
+void exchange(double *a, double *b, int *list, int n, int m, int nx, int peer, MPI_Comm comm) {
+  double out[99], in[99];
+  MPI_Request request;
+  ${body}
+}`;
+
+const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: string, fileScope?: string][] = [
+  ["not-a-copy", "none", "a conversion", `${PACK.replace("a[", "list[")} ${SEND}`],
+  ["not-a-copy", "none", "a sum", `${RECV} ${UNPACK.replace("] = ", "] += ")}`],
+  [
+    "unknown-type",
+    "none",
+    "a type from a missing header",
+    `${PACK.replace("a[", "field[")} ${SEND}`,
+    "extern real_t *field;",
+  ],
+  [
+    "irregular-loop",
+    "none",
+    "a break",
+    `for (int i = 0; i < n; i++) { if (a[i] < 0) break; out[i] = a[i * nx]; } ${SEND}`,
+  ],
+  ["irregular-buffer", "none", "a scattered buffer", `${PACK.replace("out[i]", "out[list[i]]")} ${SEND}`],
+  ["count-mismatch", "unsafe", "an unrelated count", `${PACK} ${SEND.replace(" n,", " m,")}`],
+  ["count-mismatch", "none", "a message shorter than the loop", `${RECV.replace(" n,", " n - 1,")} ${UNPACK}`],
+  [
+    "buffer-rows",
+    "unsafe",
+    "a table of rows as the buffer",
+    "for (int i = 0; i < n; i++) for (int j = 0; j < m; j++) rows[i][j] = a[i * nx + j]; MPI_Send(rows[0], n * m, MPI_DOUBLE, peer, 0, comm);",
+    "static double **rows;",
+  ],
+  [
+    "unknown-datatype",
+    "unsafe",
+    "a datatype in a variable",
+    `${PACK} ${SEND.replace("MPI_DOUBLE", "real_type")}`,
+    "extern MPI_Datatype real_type;",
+  ],
+  ["buffer-changed", "none", "a write to the buffer", `${PACK} for (int i = 0; i < n; i++) out[i] *= 2; ${SEND}`],
+  ["buffer-read", "none", "a later read of the buffer", `${PACK} ${SEND} b[0] = out[0];`],
+  [
+    "buffer-escapes",
+    "unsafe",
+    "a buffer that the caller owns",
+    `${PACK.replace("out[", "b[")} ${SEND.replace("out,", "b,")}`,
+  ],
+  [
+    "stale-padding",
+    "unsafe",
+    "padding that an earlier step packed",
+    `for (int t = 0; t < m; t++) { for (int i = 0; i < 4 - t % 2; i++) out[i] = a[i * nx]; ${SEND.replace(" n,", " 8,")} }`,
+  ],
+  ["source-changes", "none", "a write before the wait", `${PACK} ${ISEND} a[0] = 0; ${WAIT}`],
+  [
+    "source-changes",
+    "unsafe",
+    "a write that may miss",
+    `${PACK} ${ISEND} for (int j = 0; j < m; j++) a[list[j]] = 0; ${WAIT}`,
+  ],
+  ["target-touched", "none", "a read before the wait", `${IRECV} b[0] = a[0]; ${WAIT} ${UNPACK}`],
+  [
+    "transfers-overlap",
+    "none",
+    "a send from the target",
+    `MPI_Isend(a, n, MPI_DOUBLE, peer, 0, comm, &request); ${RECV} ${WAIT} ${UNPACK}`,
+  ],
+  ["receive-overlaps", "unsafe", "an index list", `${RECV} ${UNPACK.replace("i * nx", "list[i]")}`],
+  ["receive-overlaps", "none", "one target for two elements", `${RECV} ${UNPACK.replace("i * nx", "i / 2")}`],
+  ["opaque-call", "unsafe", "an unknown function", `${PACK} ${ISEND} unknown(a); ${WAIT}`],
+  ["never-waited", "none", "a freed request", `${PACK} ${ISEND} MPI_Request_free(&request);`],
+  ["no-neighbour", "unsafe", "a missing peer", `if (m) peer = MPI_PROC_NULL; ${RECV} ${UNPACK}`],
+  [
+    "boundary-in-buffer",
+    "none",
+    "a missing peer and a filled buffer",
+    `if (m) peer = MPI_PROC_NULL; for (int i = 0; i < n; i++) in[i] = 1; ${RECV} ${UNPACK}`,
+  ],
+  ["different-conditions", "none", "a receive under a condition", `if (m) ${RECV} ${UNPACK}`],
+  ["layout-changes", "none", "a shadowed array", `${PACK} { double *a = b; ${SEND} }`],
+  ["reduction", "none", "a sum over ranks", `${PACK} MPI_Allreduce(out, b, n, MPI_DOUBLE, MPI_SUM, comm);`],
+  [
+    "uneven-parts",
+    "none",
+    "an index list across ranks",
+    `MPI_Comm_size(comm, &m); for (int i = 0; i < m * n; i++) out[i] = a[list[i]]; MPI_Scatter(out, n, MPI_DOUBLE, b, n, MPI_DOUBLE, 0, comm);`,
+  ],
+  [
+    "shared-helper",
+    "none",
+    "a helper that also counts",
+    `pack(out, a, n, nx); ${SEND} pack(b, a, n, nx);`,
+    `int packed; static void pack(double *out, double *a, int n, int nx) { ${PACK} packed++; }`,
+  ],
+  [
+    "partner-stays",
+    "none",
+    "one loop for two messages",
+    `for (int t = 0; t < 2; t++) ${PACK.replace("out[i] = a[", "out[t * n + i] = a[t + ")} ${SEND} a[1] = 0; ${SEND.replace("out,", "out + n,")}`,
+  ],
+  ["cannot-edit", "none", "a count with an effect", `m = n; ${PACK} ${SEND.replace(" n,", " m++,")} list[0] = m;`],
+  ["threads", "none", "a loop on a device", `\n#pragma omp target teams distribute parallel for\n${PACK} ${SEND}`],
+  [
+    "configuration",
+    "none",
+    "a count that a setting changes",
+    `${PACK}\n#if WIDTH > DEPTH * 2\n#include "more.h"\nmore(out);\n#endif\n${SEND}`,
+  ],
+  ["control-flow", "none", "a backward goto", `again: ${PACK} ${SEND} if (m--) goto again;`],
+  [
+    "changes-protocol",
+    "unsafe",
+    "a message for each row",
+    "if (m) for (int i = 0; i < 8; i++) MPI_Send(&a[i * 9], 4, MPI_DOUBLE, peer, 0, comm); else for (int i = 0; i < 8; i++) MPI_Recv(&b[i * 9], 4, MPI_DOUBLE, peer, 0, comm, MPI_STATUS_IGNORE);",
+  ],
+  [
+    "can-stage",
+    "none",
+    "a transpose whose source changes",
+    `for (int i = 0; i < n; i++) for (int j = 0; j < m; j++) out[i * m + j] = a[j * nx + i]; a[0] = 0; ${SEND.replace(" n,", " n * m,")}`,
+  ],
+];
+
+/** `too-complex` and `internal-error` stand for the tool's limits and faults, not for a kind of program. */
+const NOT_FROM_C: ReasonCode[] = [
+  ...(["loop-has-effects", "irregular-subscript", "getter", "number-range", "unknown-array"] as const),
+  ...(["writes-own-input", "counter-read", "cannot-import", "too-complex", "internal-error"] as const),
+];
+
+test("the exchanges that the near misses start from are safe", async () => {
+  for (const body of [`${PACK} ${SEND}`, `${PACK} ${ISEND} ${WAIT}`, `${RECV} ${UNPACK}`, `${IRECV} ${WAIT} ${UNPACK}`])
+    expect(
+      (await findingsOf(inFunction(body))).map(({ fix }) => fix),
+      body,
+    ).toEqual(["safe"]);
+});
+
+test.for(NEAR_MISSES)("%s (%s): %s", async ([code, level, , body, fileScope]) => {
+  const findings = await findingsOf(inFunction(body, fileScope));
+  const verdicts = findings.flatMap(({ fix, reasons }) =>
+    fix === "safe" ? [fix] : reasons.map((each) => `${fix} ${each.code}`),
+  );
+  expect(verdicts).toContain(`${level} ${code}`);
+  expect(verdicts).not.toContain("safe");
+});
+
+test("every reason that C can give has a near miss", () => {
+  const covered = [...NEAR_MISSES.map(([code]) => code), ...NOT_FROM_C];
+  expect(Object.keys(REASONS).filter((code) => !covered.includes(code as ReasonCode))).toEqual([]);
+});
+
+test("docs/reasons.md is the catalogue", async () => {
+  await expect(reasonsPage()).toMatchFileSnapshot("../../docs/reasons.md");
+});

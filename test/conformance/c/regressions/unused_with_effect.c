@@ -1,0 +1,23 @@
+/* A variable that only the loop used has an initialiser with an effect, and must not be left unused.
+ * expect: same */
+#include "case.h"
+
+void exchange(int nz, int ny, int nx, int n, int peer) {
+  double a[100], out[9], in[9];
+  case_fill(a, 100);
+  {
+    int stride = nx++;
+    for (int i = 0; i < n; i++) out[i] = a[i * stride];
+  }
+  MPI_Sendrecv(out, n, MPI_DOUBLE, peer, 0, in, n, MPI_DOUBLE, peer, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  case_digest(in, n * sizeof *in);
+}
+
+int main(void) {
+  int peer = 1 - case_start();
+  /* Called through a pointer that the tool cannot follow, so that the sizes stay symbolic. */
+  void (*volatile run)(int, int, int, int, int) = exchange;
+  run(6, 7, 8, 3, peer);
+  run(7, 6, 9, 0, peer);
+  return case_finish();
+}

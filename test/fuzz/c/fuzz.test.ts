@@ -1,0 +1,28 @@
+import { afterAll, expect, test } from "vitest";
+import { Choices } from "../ts/choices.js";
+import { DEVIOUS } from "./devious/index.js";
+import { describeFault, Fuzzer, isConverted } from "./fuzz.js";
+import { generate } from "./programs.js";
+
+const fuzzer = new Fuzzer();
+afterAll(() => fuzzer.close());
+
+test("generated functions give the same results after a rewrite, and most plain ones convert", async () => {
+  const programs = Array.from({ length: 200 }, (_, seed) => generate(Choices.seeded(seed)));
+  const outcomes = [
+    ...(await fuzzer.try(programs.slice(0, 100), ["runtime", "mpi"])),
+    ...(await fuzzer.try(programs.slice(100), ["mpi-cached"])),
+  ];
+  // To shrink one: npm run fuzz:c -- 1 SEED
+  expect(outcomes.flatMap((each, seed) => (each.fault ? [`seed ${seed}: ${describeFault(each)}`] : []))).toEqual([]);
+  const plain = outcomes.filter(({ program }) => !program.hazard);
+  expect(plain.length).toBeGreaterThan(70);
+  expect(plain.filter(isConverted).length / plain.length).toBeGreaterThanOrEqual(0.8);
+});
+
+test("devious functions give the same results after a rewrite", async () => {
+  const names = [...DEVIOUS.keys()];
+  const outcomes = await fuzzer.try([...DEVIOUS.values()], ["runtime", "mpi-cached"]);
+  expect(outcomes.flatMap((each, at) => (each.fault ? [`${names[at]}: ${describeFault(each)}`] : []))).toEqual([]);
+  expect(outcomes.filter(isConverted).length).toBeGreaterThan(names.length / 4);
+});

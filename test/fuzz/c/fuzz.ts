@@ -1,0 +1,128 @@
+/** Compares generated programs before and after the rewrite, and shrinks those that differ. */
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import type { AnalysisOptions, Finding } from "../../../src/index.js";
+import { type Engine, scratchFolder } from "../../support/mpi.js";
+import { Choices } from "../ts/choices.js";
+import {
+  type Blame,
+  build,
+  buildDriver,
+  type Built,
+  type Fault,
+  HERE,
+  layOut,
+  type Result,
+  rewrite,
+  run,
+} from "./batch.js";
+import { generate, type Program } from "./programs.js";
+
+export const MODES = {
+  runtime: { options: { target: "runtime" }, engines: ["mpi", "packlift"] },
+  mpi: { options: { target: "mpi", cache: "none" }, engines: ["mpi"] },
+  "mpi-cached": { options: { target: "mpi", cache: "checked" }, engines: ["mpi"] },
+} satisfies Record<string, { options: AnalysisOptions; engines: Engine[] }>;
+export type Mode = keyof typeof MODES;
+
+export interface Outcome {
+  readonly program: Program;
+  /** Those of the first mode. */
+  findings: readonly Finding[];
+  fault?: Fault & { readonly mode: Mode };
+}
+
+export const isConverted = ({ findings }: Outcome): boolean =>
+  findings.length > 0 && findings.every(({ fix }) => fix === "safe");
+
+function differenceOf(before: Result | undefined, after: Result, mode: Mode): Fault | undefined {
+  if (!before || "failure" in before) return { kind: "bad program", detail: before?.failure ?? "did not run" };
+  if ("failure" in after) return { kind: "wrong result", detail: after.failure };
+  if (after.digest !== before.digest) return { kind: "wrong result", detail: "other data or other messages" };
+  return mode === "mpi" && after.liveTypes > 0
+    ? { kind: "leaks a type", detail: `${after.liveTypes} were not freed` }
+    : undefined;
+}
+
+/** Warnings are compared by their option, since names and lines change. */
+function newWarning(before: Built, after: Built, number: number): string | undefined {
+  const optionOf = (warning: string): string | undefined => /\[-W.*\]/.exec(warning)?.[0];
+  const times = (built: Built, warning: string): number =>
+    (built.warnings.get(number) ?? []).filter((each) => optionOf(each) === optionOf(warning)).length;
+  return after.warnings.get(number)?.find((warning) => times(after, warning) > times(before, warning));
+}
+
+export class Fuzzer {
+  private readonly scratch = scratchFolder("fuzz-c");
+  private readonly driver = buildDriver(this.scratch);
+
+  async try(programs: readonly Program[], modes: readonly Mode[]): Promise<Outcome[]> {
+    const outcomes = programs.map((program): Outcome => ({ program, findings: [] }));
+    const batch = new Map(programs.map(({ text }, number) => [number, text]));
+    const blameIn =
+      (mode: Mode): Blame =>
+      (number, fault) =>
+        void ((outcomes[number] as Outcome).fault ??= { ...fault, mode });
+    const driver = await this.driver;
+    const folders = [layOut(this.scratch, batch)];
+    const original = await build(folders[0] as string, [...batch.keys()], driver, (number, detail) =>
+      blameIn("runtime")(number, { kind: "bad program", detail }),
+    );
+    const expected = run(original, "mpi");
+
+    for (const mode of modes) {
+      const blame = blameIn(mode);
+      const { folder, findings } = await rewrite(this.scratch, batch, MODES[mode].options, blame);
+      folders.push(folder);
+      if (mode === modes[0]) outcomes.forEach((outcome, number) => (outcome.findings = findings.get(number) ?? []));
+      const built = await build(folder, [...findings.keys()], driver, (number, detail) =>
+        blame(number, { kind: "does not compile", detail }),
+      );
+      for (const engine of MODES[mode].engines) {
+        for (const [number, result] of run(built, engine)) {
+          const fault = differenceOf(expected.get(number), result, mode);
+          if (fault) blame(number, { ...fault, detail: `${fault.detail} (engine ${engine})` });
+        }
+      }
+      for (const number of built.numbers) {
+        const detail = newWarning(original, built, number);
+        if (detail) blame(number, { kind: "new warning", detail });
+      }
+    }
+    for (const folder of folders) rmSync(folder, { recursive: true });
+    return outcomes;
+  }
+
+  /** Each round tries, in one batch, every program that has one choice made simpler. */
+  async shrink(outcome: Outcome, rounds = Infinity): Promise<Outcome> {
+    const { fault, program } = outcome;
+    if (!fault || rounds === 0) return outcome;
+    const simpler = program.choices
+      .map((_, at) => generate(Choices.replaying(program.choices.with(at, 0)), program.hazard ? [program.hazard] : []))
+      .filter(({ text }) => text.length < program.text.length);
+    const [smallest] = (await this.try(simpler, [fault.mode]))
+      .filter((each) => each.fault?.kind === fault.kind)
+      .sort((a, b) => a.program.text.length - b.program.text.length);
+    return smallest ? this.shrink(smallest, rounds - 1) : outcome;
+  }
+
+  close(): void {
+    rmSync(this.scratch, { recursive: true, force: true });
+  }
+}
+
+export const describeFault = ({ fault, program }: Outcome): string =>
+  `${fault?.kind} in mode ${fault?.mode}, ${program.hazard ?? "no hazard"}: ${fault?.detail}`;
+
+/** A whole program, to be saved among the conformance cases. */
+export function asCase(outcome: Outcome): string {
+  const peer = ["peer.h", "peer.c"].map((name) =>
+    readFileSync(join(HERE, name), "utf8").replace('#include "peer.h"\n', ""),
+  );
+  return [
+    `/* ${describeFault(outcome).replaceAll("*/", "* /")}\n * expect: same ranks=1 */`,
+    ...peer,
+    outcome.program.text.replaceAll("@", "0"),
+    "int main(void) {\n  case_start();\n  peer_runs(exchange_0);\n  return case_finish();\n}\n",
+  ].join("\n");
+}

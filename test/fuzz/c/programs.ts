@@ -1,0 +1,180 @@
+/** Puts a grid, two copies, the calls between them and perhaps a hazard together into one C function. */
+import type { Choices } from "../ts/choices.js";
+import { chooseGrid } from "./grids.js";
+import { type Draft, type HazardName, HAZARDS } from "./hazards.js";
+import { block, chooseRegions, type Copy, countOf, spellCopy } from "./loops.js";
+
+export interface Program {
+  /** Defines `exchange_@`. Every name at file scope ends in `_@`, so that many programs can share a file. */
+  readonly text: string;
+  readonly hazard: HazardName | undefined;
+  readonly choices: readonly number[];
+}
+
+/** The calls of an exchange: before the packing loop, after it, and before the unpacking loop. */
+interface Calls {
+  readonly post?: string;
+  readonly send?: string;
+  readonly wait?: string;
+}
+
+function chooseCalls(choices: Choices, { grid, sends, receives, source, sendCount }: Draft): Calls {
+  const [outgoing, incoming] = [`out, ${sendCount}, ${grid.datatype}`, `in, count, ${grid.datatype}`];
+  const to = `${outgoing}, peer, TO_PEER`;
+  const from = `${incoming}, ${source}, FROM_PEER`;
+  const send = `MPI_${choices.pick(["Send", "Ssend"])}(${to}, MPI_COMM_WORLD);`;
+  const isend = `MPI_${choices.pick(["Isend", "Issend"])}(${to}, MPI_COMM_WORLD, &requests[0]);`;
+  const recv = `MPI_Recv(${from}, MPI_COMM_WORLD, MPI_STATUS_IGNORE);`;
+  const irecv = `MPI_Irecv(${from}, MPI_COMM_WORLD, &requests[1]);`;
+  const wait = (request: number): string => `MPI_Wait(&requests[${request}], MPI_STATUS_IGNORE);`;
+  const poll = "for (int over = 0; !over;) MPI_Test(&requests[1], &over, MPI_STATUS_IGNORE);";
+  const waitAll = "MPI_Waitall(2, requests, MPI_STATUSES_IGNORE);";
+  if (!receives) return choices.pick<Calls>([{ send }, { send: isend, wait: wait(0) }]);
+  if (!sends) return choices.pick<Calls>([{ wait: recv }, { post: irecv, wait: wait(1) }, { post: irecv, wait: poll }]);
+  const collective = `MPI_${choices.pick(["Allgather", "Alltoall"])}(${outgoing}, ${incoming}, MPI_COMM_SELF);`;
+  return choices.pick<Calls>([
+    { send, wait: recv },
+    { send: `MPI_Sendrecv(${to}, ${from}, MPI_COMM_WORLD, MPI_STATUS_IGNORE);` },
+    { post: irecv, send: isend, wait: waitAll },
+    { post: irecv, send: isend, wait: `${wait(1)} ${wait(0)}` },
+    { post: irecv, send, wait: wait(1) },
+    { post: irecv, send: isend, wait: `for (int r = 0; r < 2; r++) MPI_Wait(requests + r, MPI_STATUS_IGNORE);` },
+    sendCount === "count" && choices.oneIn(8) ? { send: collective } : { send: isend, wait: `${recv} ${wait(0)}` },
+  ]);
+}
+
+/** The declarations of those of `names` that the lines use. */
+function declarations(lines: readonly string[], names: Readonly<Record<string, string>>): string[] {
+  const text = lines.join("\n");
+  return Object.entries(names).flatMap(([use, declaration]) => (new RegExp(use).test(text) ? [declaration] : []));
+}
+
+const COUNTERS = Object.fromEntries(
+  ["z", "y", "x", "k"].map((name) => [
+    `(?<!(int|long|size_t|unsigned|short) )\\b${name} = |seen \\+= .*\\b${name}\\b(?<!\\[.*)`,
+    `int ${name} = 0;`,
+  ]),
+);
+
+function spellCopyOrHelper(choices: Choices, draft: Draft, copy: Copy): string[] {
+  const lines = spellCopy(choices, copy);
+  if (copy.spoil || !choices.oneIn(5)) return lines;
+  const { grid, direction, array, buffer } = copy;
+  const sizes = ["nz", "ny", "nx", "n", "w", "flag"];
+  const parameters = [
+    ...sizes.map((size) => `int ${size}`),
+    "const int *list",
+    grid.parameter(array),
+    `${grid.type} *${buffer}`,
+  ];
+  const head = `static void ${direction}_@(${parameters.join(", ")})`;
+  draft.fileScope.push(...block(head, [...declarations(lines, COUNTERS), ...lines]));
+  return [`${direction}_@(${[...sizes, "list", array, buffer].join(", ")});`];
+}
+
+/** A hazard may expose what a buffer held before, so there it starts as zeros. */
+function declareBuffer(
+  choices: Choices,
+  type: string,
+  name: string,
+  isZeroed: boolean,
+): { start: string; end: string[] } {
+  const [start = "", ...end] = choices.pick(
+    isZeroed
+      ? [
+          [`${type} ${name}[300] = {0};`],
+          [`${type} *${name} = calloc(300, sizeof *${name});`, `free(${name});`],
+          [`static ${type} ${name}[300];`],
+        ]
+      : [
+          [`${type} ${name}[300];`],
+          [`${type} *${name} = malloc(count * sizeof(${type}));`, `free(${name});`],
+          [`${type} ${name}[count + 1];`],
+          [`static ${type} ${name}[300];`],
+          [`${type} *${name} = (${type} *)calloc(count, sizeof *${name});`, `if (${name}) free(${name});`],
+        ],
+  );
+  return { start, end };
+}
+
+function spellExchange(choices: Choices, draft: Draft, isPlain: boolean): string[] {
+  const { grid, sends, receives, slots } = draft;
+  const { post, send, wait } = chooseCalls(choices, draft);
+  const some = (line: string | undefined): string[] => (line ? [line] : []);
+  const starting = [
+    ...some(post),
+    ...slots.posted,
+    ...(sends ? spellCopyOrHelper(choices, draft, draft.pack) : []),
+    ...slots.packed,
+    ...some(send),
+  ];
+  const finishing = [
+    ...some(wait),
+    ...slots.waited,
+    ...(receives ? spellCopyOrHelper(choices, draft, draft.unpack) : []),
+    ...slots.unpacked,
+  ];
+  const between = isPlain && choices.oneIn(3) ? [`seen += (${grid.at("c", ["1", "2", "3"])})++;`] : slots.sent;
+  const guard = `if (${choices.pick(["flag", "n > 0", "peer != MPI_PROC_NULL", "count > 0 && nx > 6"])})`;
+  // A hazard may change a guard's value, and then a request would be lost.
+  const shape = choices.pick(
+    isPlain && finishing.length > 0 ? ["bare", "bare", "guarded", "split"] : ["bare", "bare", "guarded"],
+  );
+  const all = [...starting, ...between, ...finishing];
+  const exchange =
+    shape === "bare"
+      ? all
+      : shape === "guarded"
+        ? block(guard, all)
+        : [...block(guard, starting), ...between, ...block(guard, finishing)];
+  return [...(receives ? [`peer_sends(count * sizeof(${grid.type}));`] : []), ...slots.start, ...exchange];
+}
+
+/** Plants a hazard in about half of the programs. `only` fixes the hazard, or with no entry forbids one. */
+export function generate(choices: Choices, only?: readonly [HazardName] | readonly []): Program {
+  const [isHazardous, drawn] = [choices.oneIn(2), choices.pick(Object.keys(HAZARDS) as HazardName[])];
+  const hazard = only ? only[0] : isHazardous ? drawn : undefined;
+  const grid = chooseGrid(choices);
+  const { inner, halo } = chooseRegions(choices);
+  const direction = choices.pick(["send", "receive", "both", "both"]);
+  const needsReceive = hazard && ["read in flight", "no neighbour", "overlap"].includes(hazard);
+  const needsSend = hazard && ["wrong count", "overlap", "private buffer"].includes(hazard);
+  const draft: Draft = {
+    grid,
+    sends: needsSend || direction !== "receive",
+    receives: needsReceive || direction !== "send",
+    fileScope: [...grid.fileScope],
+    slots: { start: [], posted: [], packed: [], sent: [], waited: [], unpacked: [], end: [] },
+    pack: { direction: "pack", grid, array: "a", buffer: "out", region: inner },
+    unpack: { direction: "unpack", grid, array: choices.pick(["a", "b"]), buffer: "in", region: halo },
+    source: "peer",
+    sendCount: "count",
+  };
+  if (hazard) HAZARDS[hazard](draft, choices);
+
+  const exchange = spellExchange(choices, draft, !hazard);
+  const update = `${grid.at("a", ["1", "1", "1"])} = (${grid.type})step;`;
+  const steps = choices.oneIn(3) ? block("for (int step = 0; step < 3; step++)", [...exchange, update]) : exchange;
+  const body = [...steps, ...(hazard === "leaves between" ? ["done:;"] : []), ...draft.slots.end];
+  const uses = (name: string): boolean => new RegExp(`\\b${name}\\b`).test(body.join("\n"));
+  const arrays = ["a", "b", "c"].filter(uses);
+  const buffers = ["out", "in"]
+    .filter(uses)
+    .map((name) => declareBuffer(choices, grid.type, name, hazard !== undefined));
+  const lines = block("void exchange_@(int nz, int ny, int nx, int n, int w, int flag, int peer)", [
+    `int count = ${countOf(inner)};`,
+    ...arrays.flatMap((name) => grid.declare(name)),
+    ...buffers.map(({ start }) => start),
+    ...declarations(body, {
+      ...COUNTERS,
+      "\\blist\\b": "int list[6] = {4, 0, 5, 2, 1, 3};",
+      "\\bseen\\b": "double seen = 0;",
+      "\\brequests\\b": "MPI_Request requests[2];",
+    }),
+    ...body,
+    ...arrays.map((name) => grid.digest(name)),
+    ...(uses("seen") ? ["case_digest(&seen, sizeof seen);"] : []),
+    ...buffers.flatMap(({ end }) => end),
+  ]);
+  return { text: [...draft.fileScope, ...lines, ""].join("\n"), hazard, choices: choices.made };
+}
