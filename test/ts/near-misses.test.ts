@@ -71,6 +71,14 @@ const OUTCOMES: Record<string, [body: string, outcome: string]> = {
   ],
   "a shift of a fraction": ["for (let i = 0; i < n; i += 1.5) dst[i << 2] = src[i];", "none irregular-subscript"],
   "a factor that cancels": [`${LOOP} dst[i] = src[2 * i + list.length * 0];`, "none irregular-subscript"],
+  "a counter that adds a tenth and a whole": [
+    `let at = 0; ${LOOP} { dst[(at += 2)] = src[i]; at += 0.1; }`,
+    "unsafe number-range",
+  ],
+  "an object that may be missing after a write": [
+    `const rows = [{ src }]; ${LOOP} { dst[2 * i] = src[i]; dst[2 * i + 1] = rows[p].src[i]; }`,
+    "unsafe unknown-array",
+  ],
   "a list of unknown kind": [
     "let k = 0; const slots = JSON.parse(''); for (const i of slots) dst[k++] = src[i];",
     "unsafe unknown-array",
@@ -90,6 +98,10 @@ const OUTCOMES: Record<string, [body: string, outcome: string]> = {
   "a tiny fixed copy": ["for (let i = 0; i < 4; i++) for (let j = 0; j < 4; j++) dst[4 * i + j] = src[4 * j + i];", ""],
   "a short record inside another loop": [
     `${LOOP} { const at = list.indexOf(i); for (let c = 0; c < p; c++) dst[i * p + c] = src[at + c]; }`,
+    "",
+  ],
+  "a record that is permuted inside another loop": [
+    `${LOOP} { list.sort(); for (let c = 0; c < p; c++) dst[c] = src[list[c]]; }`,
     "",
   ],
   "a plain array as the target": [`const out: number[] = []; ${LOOP} out[i] = src[2 * i];`, ""],

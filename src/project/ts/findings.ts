@@ -3,17 +3,16 @@ import type { Lines } from "../../files/text.js";
 import { bareText, type Loop } from "../../frontend/ts/syntax.js";
 import { describe } from "../../layout/describe.js";
 import { isBlocked, type Site } from "../../sites/ts/site.js";
-import type { Transfer } from "../../sites/ts/transfers.js";
 import type { Finding } from "../../types.js";
 import { explained, scatteredEnd } from "./layout.js";
 
 /** The side that the finding's layout describes. */
-export const describedEnd = ({ plan }: Site, transfer: Transfer | undefined): "from" | "to" =>
+export const describedEnd = ({ plan, transfer }: Site): "from" | "to" =>
   transfer ? (transfer.direction === "send" ? "from" : "to") : plan ? scatteredEnd(plan.call) : "from";
 
 /** `ignored` are the loops in or around the site that a comment silences. They are listed so that the comment counts as used. */
-export function findingOf(site: Site, transfer: Transfer | undefined, lines: Lines, ignored: readonly Loop[]): Finding {
-  const { script, loop, plan, candidates, obstacles } = site;
+export function findingOf(site: Site, lines: Lines, ignored: readonly Loop[]): Finding {
+  const { script, loop, plan, candidates, transfer, obstacles } = site;
   const { file } = script;
   const lineAt = (offset: number): number => lines.positionOf(offset).line;
   const names = (end: "from" | "to"): string => {
@@ -26,7 +25,7 @@ export function findingOf(site: Site, transfer: Transfer | undefined, lines: Lin
   const reasons = obstacles
     .filter(({ level }) => level === fix)
     .map(({ code, message, span }) => ({ code, message, file, line: lineAt(span.start) }));
-  const subject = plan && explained(plan, describedEnd(site, transfer));
+  const subject = plan && explained(plan, describedEnd(site));
   const [from, to] = [names("from"), names("to")];
   return {
     rule: !transfer ? "manual-copy" : transfer.direction === "send" ? "manual-pack" : "manual-unpack",

@@ -12,7 +12,6 @@ import { type Obstacle, refusal } from "../../safety/reasons.js";
 import { directSend } from "../../sites/ts/direct.js";
 import { findSites } from "../../sites/ts/find.js";
 import type { Site } from "../../sites/ts/site.js";
-import { type Transfer, transferNear } from "../../sites/ts/transfers.js";
 import type {
   Analysis,
   AnalysisOptions,
@@ -31,7 +30,6 @@ import { mayHoldCopyLoop } from "./screen.js";
 
 interface Owner {
   readonly site: Site;
-  readonly transfer: Transfer | undefined;
   readonly module: ModuleStyle;
 }
 
@@ -103,7 +101,7 @@ class ScriptAnalysis implements Analysis {
   explain(finding: Finding, sizes?: Readonly<Record<string, number>>): Explanation {
     const owner = this.owners.get(finding);
     if (!owner?.site.plan) return { passes: [], sample: undefined };
-    return explainLayout(explained(owner.site.plan, describedEnd(owner.site, owner.transfer)), sizes);
+    return explainLayout(explained(owner.site.plan, describedEnd(owner.site)), sizes);
   }
 
   /** A loop with no call already has a finding of its own. */
@@ -133,12 +131,7 @@ class ScriptAnalysis implements Analysis {
     const isIgnored = (loop: Loop): boolean =>
       this.hooks.ignored?.(script.file, lines.positionOf(loop.getStart()).line) ?? false;
     for (const found of findSites(script)) {
-      const {
-        loop,
-        plan,
-        candidates: [candidate],
-      } = found;
-      const transfer = candidate && transferNear(script, loop, candidate.source, candidate.target);
+      const { loop, plan } = found;
       const ignored = [...descendants(loop).filter(isLoop), ...loopsAround(loop)].filter(isIgnored);
       const site = {
         ...found,
@@ -150,9 +143,9 @@ class ScriptAnalysis implements Analysis {
         ],
         assumptions: module === "require" ? [...found.assumptions, REQUIRES_MODULE] : found.assumptions,
       };
-      const finding = findingOf(site, transfer, lines, ignored);
+      const finding = findingOf(site, lines, ignored);
       this.findings.push(finding);
-      this.owners.set(finding, { site, transfer, module });
+      this.owners.set(finding, { site, module });
     }
   }
 

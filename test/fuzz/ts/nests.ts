@@ -22,6 +22,8 @@ export interface NestOptions {
   /** Turns the element that is read into the value that is stored. */
   readonly stored?: (element: string) => string;
   readonly bound?: string;
+  /** Used for half of the steps. */
+  readonly pitch?: string;
 }
 
 interface Level {
@@ -99,6 +101,11 @@ class NestWriter {
     return { before: this.before, loop, counters: this.counters };
   }
 
+  private step(): string {
+    const { choose, options } = this;
+    return options.pitch !== undefined && choose.oneIn(2) ? options.pitch : choose.pick(STEPS);
+  }
+
   private level(depth: number): Level {
     const { choose, keyword, options } = this;
     const counter = `${"ijk"[depth]}${options.suffix}`;
@@ -163,14 +170,13 @@ class NestWriter {
       sum([base, unit === 1 ? `${spacing[statement]}` : `${statement * unit}`]);
     if (style === "counter" || style === "stepped") {
       const isPerRow = levels.length > 1 && choose.oneIn(3);
-      if (isPerRow) outer.top.push(`${keyword} ${name} = ${sum([offset, times(outer.counter, choose.pick(STEPS))])};`);
+      if (isPerRow) outer.top.push(`${keyword} ${name} = ${sum([offset, times(outer.counter, this.step())])};`);
       else this.before.push(`${keyword} ${name} = ${offset};`);
       if (!isPerRow) this.counters.push(name);
-      if (choose.oneIn(4))
-        choose.pick(levels.slice(isPerRow ? 1 : 0)).bottom.unshift(`${name} += ${choose.pick(STEPS)};`);
+      if (choose.oneIn(4)) choose.pick(levels.slice(isPerRow ? 1 : 0)).bottom.unshift(`${name} += ${this.step()};`);
       if (style === "counter")
         return () => choose.pick([`${name}++`, `${name}++`, `${name}++`, `${name}++`, `++${name}`, `(${name} += 2)`]);
-      inner.bottom.unshift(`${name} ${choose.oneIn(6) ? "-" : "+"}= ${choose.pick(STEPS)};`);
+      inner.bottom.unshift(`${name} ${choose.oneIn(6) ? "-" : "+"}= ${this.step()};`);
       return shifted(name);
     }
     if (style === "nested") {
@@ -183,7 +189,7 @@ class NestWriter {
     const terms = levels.map((level) =>
       times(
         level === looked ? `list[${sum([level.counter, choose.pick(["0", "0", "1"])])}]` : level.counter,
-        choose.pick(STEPS),
+        this.step(),
       ),
     );
     if (style === "sum" || (style === "listed" && choose.oneIn(2))) return shifted(sum([...terms, offset]));

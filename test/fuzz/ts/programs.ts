@@ -47,6 +47,7 @@ const HAZARDS: Readonly<Record<string, Hazard>> = {
     options: { bound: "box.size" },
   },
   "missing object": { options: { source: "maybe«!».data" } },
+  "missing object in a step": { options: { pitch: "maybe«!».width" } },
   "missing row": { head: ["const images = [img];"], options: { source: "images[a].data" } },
   "in place": { options: { target: "src" } },
   "writes its list": { options: { target: "list" } },
