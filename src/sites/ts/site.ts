@@ -5,7 +5,7 @@ import type { Input } from "../../frontend/ts/inputs.js";
 import { arrayKind } from "../../frontend/ts/kinds.js";
 import { lowerNest } from "../../frontend/ts/lower.js";
 import { Refused, type Script } from "../../frontend/ts/script.js";
-import { containerOf, contains, type Loop, loopsAround } from "../../frontend/ts/syntax.js";
+import { bareText, containerOf, contains, type Loop, loopsAround } from "../../frontend/ts/syntax.js";
 import { isWritten } from "../../frontend/ts/variables.js";
 import { LimitError } from "../../program/limit.js";
 import { missingFact, type Obstacle, refusal } from "../../safety/reasons.js";
@@ -109,13 +109,13 @@ function boundsMet({ nest, overshooting }: Traced, call: Call): Obstacle[] {
 /** What cancels out, as in `x * 0`, can still be NaN, and would be left without a use. */
 function checkNothingCancels(traced: Traced, call: Call): void {
   const { script, node: loop, inputs } = traced.nest;
-  const kept = new Set(inputsOf({ traced, call }).map(({ key }) => key));
+  const kept = new Set(inputsOf({ traced, call }).flatMap(({ key, node }) => [key, bareText(node)]));
   const isCounter = ({ node }: Input): boolean =>
     script
       .symbolsIn(node)
       .some((symbol) => script.mentionsOf(symbol).some((each) => contains(loop, each) && isWritten(each)));
   const lost = [...inputs.values()].find(
-    (input) => !kept.has(input.key) && contains(loop, input.node) && input.value === undefined && !isCounter(input),
+    (input) => !kept.has(input.key) && input.value === undefined && !isCounter(input),
   );
   if (lost) script.refuse("irregular-subscript", lost.node, lost.text, "cancels out of the loop");
 }

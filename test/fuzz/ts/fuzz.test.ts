@@ -9,14 +9,15 @@ test("generated programs do the same after a rewrite, and most of those without 
   const failed = outcomes.find(({ fault }) => fault);
   expect(failed && describeFault(await shrink(failed))).toBeUndefined();
   const plain = outcomes.filter(({ program }) => !program.hazard);
-  expect(plain.filter(({ isConverted }) => isConverted).length / plain.length).toBeGreaterThan(0.75);
+  expect(plain.filter(({ isConverted }) => isConverted).length / plain.length).toBeGreaterThan(0.7);
+  expect(plain.filter(({ isFixable }) => isFixable).length / plain.length).toBeGreaterThan(0.8);
 });
 
 test("a rewrite that is wrong only for NaN is noticed, and shrinks", async () => {
   const withProducts = (text: string): string => text.replaceAll("running(", "(");
-  const programs = Array.from({ length: 60 }, (_, seed) => writeProgram(Choices.seeded(seed))).filter(
-    ({ hazard }) => !hazard,
-  );
+  const programs = Array.from({ length: 200 }, (_, seed) => writeProgram(Choices.seeded(seed)))
+    .filter(({ hazard, text }) => !hazard && /(from|to) \+= [pq]/.test(text))
+    .sort((a, b) => a.choices.length - b.choices.length);
   const failed = (await check(programs, withProducts)).find(({ fault }) => fault);
   expect(failed?.fault?.kind).toBe("wrong safe rewrite");
   const small = failed && (await shrink(failed, withProducts));

@@ -8,6 +8,8 @@ import { type Program, writeProgram } from "./programs.js";
 export interface Outcome {
   readonly program: Program;
   readonly isConverted: boolean;
+  /** With `--unsafe-fixes`. */
+  readonly isFixable: boolean;
   /** The code of the first reason, if a loop has no safe fix. */
   readonly reason: string | undefined;
   readonly fault?: { readonly kind: string; readonly detail: string; readonly after?: string };
@@ -71,11 +73,12 @@ export async function check(programs: readonly Program[], tamper = (text: string
       return { kind: "line ends", detail: "they are mixed", after: bold };
     const wrong = after === undefined ? undefined : await difference(program, tamper(after), WILD_RUNS);
     if (wrong) return { kind: "wrong safe rewrite", detail: wrong, after };
-    // A hazard, or a missing entry that is multiplied by 0, may be just what an unsafe fix says must not be so.
-    const wrongIfTame =
-      bold === undefined || bold === after || program.hazard || /\]\)? \* 0\b/.test(program.text)
-        ? undefined
-        : await difference(program, bold, 0);
+    // A hazard may be just what an unsafe fix says must not be so. So may a second loop over a spent counter.
+    const mayOvershoot = analysis.findings
+      .filter(isOwn)
+      .some(({ reasons }) => reasons.some(({ message }) => message.includes("meets its bound")));
+    const isComparable = bold !== undefined && bold !== after && !program.hazard && !mayOvershoot;
+    const wrongIfTame = isComparable ? await difference(program, bold, 0) : undefined;
     return wrongIfTame === undefined ? undefined : { kind: "wrong unsafe rewrite", detail: wrongIfTame, after: bold };
   };
 
@@ -88,7 +91,7 @@ export async function check(programs: readonly Program[], tamper = (text: string
     }));
     const reason = analysis.findings.find(({ file, fix }) => path.basename(file) === name && fix !== "safe")?.reasons[0]
       ?.code;
-    outcomes.push({ program, isConverted: name in safe, reason, fault });
+    outcomes.push({ program, isConverted: name in safe, isFixable: name in all, reason, fault });
   }
   return outcomes;
 }
