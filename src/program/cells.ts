@@ -66,6 +66,12 @@ export function valueCells(expr: Expr, within: FunctionDef): Cell[] {
       return [...valueCells(expr.then, within), ...valueCells(expr.otherwise, within)];
     case "assign":
       return valueCells(expr.target, within);
+    case "aggregate":
+      return expr.items
+        .flatMap(({ value }) =>
+          value.type.kind === "integer" || value.type.kind === "float" ? [] : valueCells(value, within),
+        )
+        .map(objectCell);
     case "call":
       return [callCell(expr, within)];
     case "function":

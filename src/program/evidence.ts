@@ -35,6 +35,13 @@ function addsOffset({ value }: Source): boolean {
   return plain?.kind === "binary" || (index !== undefined && !(index.kind === "integer" && index.value === 0));
 }
 
+/** Whether an operation can give one result for two values. */
+const foldsValues = (expr: Expr): boolean =>
+  (expr.kind === "binary" &&
+    ["%", "/", "&", ">>"].includes(expr.operator) &&
+    mentionedVariables(expr.left).length > 0) ||
+  expr.kind === "conditional";
+
 const isShared = (cell: Cell): boolean => cell.kind !== "computed" && cell.kind !== "constant";
 
 export class AliasEvidence {
@@ -62,6 +69,7 @@ export class AliasEvidence {
       const plain = value && withoutCasts(value);
       if (!plain || !isShared(from) || from.kind === "call" || from.kind === "function") continue;
       if (isPlace(plain) && plain.type.kind !== "array" && twins.has(from.key)) return { span: plain.span };
+      if (to.kind !== "field" && allExpressions(plain).some(foldsValues)) return { span: plain.span };
       const variables = allExpressions(plain).filter((each) => each.kind === "variable");
       const reassigned = this.flow.sources(from).length > 1 || variables.some((each) => each.type.kind === "integer");
       const key = `${within.name}:${expressionKey(plain)}`;

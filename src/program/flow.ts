@@ -18,7 +18,7 @@ import {
 import { libraryKind } from "./library.js";
 import type { ExprOf, FunctionDef, Unit } from "./model.js";
 import type { Program } from "./program.js";
-import { calleeName } from "./types.js";
+import { calleeName, pointee } from "./types.js";
 
 export interface CallSite {
   readonly call: ExprOf<"call">;
@@ -174,7 +174,14 @@ export class Flow {
     }
     if (cell.kind === "return") this.include(cell.of);
     if (cell.kind !== "call") return cell.kind === "return" ? (this.edgesInto.get(cell.key) ?? []) : edges;
-    const callees = this.callees({ call: cell.call, within: cell.from }) ?? [];
+    const callees = this.callees({ call: cell.call, within: cell.from });
+    if (!callees) {
+      // A function that cannot be seen may return a pointer into what it was given, as `memchr` does.
+      const given = cell.call.arguments.filter(({ type }) => pointee(type) && !this.isFresh(cell));
+      return given.flatMap((value) =>
+        valueCells(value, cell.from).map((from) => ({ from, to: cell, value, within: cell.from })),
+      );
+    }
     const passOn = callees.filter((callee) => !this.program.allocates(callee));
     return passOn.map((callee) => ({ from: returnCell(callee), to: cell, within: callee }));
   }

@@ -23,7 +23,7 @@ import {
 } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import { block, keepApart, type Proof } from "./context.js";
-import { around, plain, regionOf } from "./footprint.js";
+import { around, baseAround, plain, regionOf } from "./footprint.js";
 import { configuration, missingFact, refusal } from "./reasons.js";
 import { filledRegions } from "./same-message.js";
 
@@ -93,7 +93,7 @@ function checkTrace(proof: Proof, persists: boolean): void {
       event.passed.some((each) => baseOf(each) && trace.bases.relate(baseOf(each), base) !== "different")
     )
       block(site, configuration(event.span, event.macros));
-    if (!isReading(event) || trace.bases.relate(baseOf(event.address), base) === "different") continue;
+    if (!isReading(event) || trace.bases.relate(baseAround(event, []), base) === "different") continue;
     if (event === transfer) {
       checkOwnPadding(proof, repeats);
       continue;

@@ -11,7 +11,7 @@ import { baseOf, isNew, possibleBases } from "../trace/bases.js";
 import { argument, type Call, type Event, isAccess, type Opaque, sharedLoops } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import { block, DIFFERENT_POINTERS, keepApart, type Keeping, type Proof } from "./context.js";
-import { around, during, regionOf, type Stretch, stretch, writes } from "./footprint.js";
+import { around, baseAround, during, regionOf, stretch, type Stretch, writes } from "./footprint.js";
 import { configuration, missingFact, refusal } from "./reasons.js";
 
 /** When the user's data is in MPI's hands or, had it not been converted, in the buffer. */
@@ -119,7 +119,7 @@ export function proveDataUntouched(proof: Proof): void {
     if (event.kind === "call" && event.mpi?.completes && !site.sends) checkForeignWait(proof, event);
     if (!(isAccess(event) || event.kind === "transfer") || own.has(event) || (site.sends && !writes(event))) continue;
     const near = site.shape.regions.filter(
-      ({ address }) => site.trace.bases.relate(baseOf(address), baseOf(regionOf(event).address)) !== "different",
+      ({ address }) => site.trace.bases.relate(baseOf(address), baseAround(event, fixed)) !== "different",
     );
     if (near.length < site.shape.regions.length && writes(event)) noteDifferentPointers(site, event.address);
     const theirs = near.length > 0 ? around(event, regionOf(event), fixed) : undefined;

@@ -8,6 +8,8 @@ import { type Access, type Event, type Loop, type Point, sharedLoops, type Trans
 import { sizeOf } from "../trace/places.js";
 import type { Trace } from "../trace/trace.js";
 import { predefinedType } from "../program/mpi.js";
+import { type Atom } from "../symbolic/atom.js";
+import { baseOf } from "../trace/bases.js";
 import { renamed } from "./overlap.js";
 
 /** From one point to another, within one iteration of each `fixed` loop and through all iterations of the others. */
@@ -87,4 +89,11 @@ export function during(trace: Trace, { from, to, fixed }: Stretch): { event: Eve
     return fixed.slice(0, depth);
   };
   return [...trace.events.filter(ongoing), ...inside].map((event) => ({ event, fixed: sameIteration(event) }));
+}
+
+/** The object that an event touches in any iteration of the loops that are not `fixed`. */
+export function baseAround(event: Access | Transfer, fixed: readonly Loop[]): Atom | undefined {
+  const region = regionOf(event);
+  const base = baseOf(region.address);
+  return base?.kind === "unknown" && base.carried ? baseOf(around(event, region, fixed).address) : base;
 }

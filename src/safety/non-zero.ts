@@ -128,7 +128,7 @@ export class NonZero {
     const byOrder = best;
     for (const pitch of depth < MAX_DEPTH && best?.length !== 0 ? this.pitchesOf(value) : []) {
       for (const [rows, column] of splits(value, pitch)) {
-        if (degreeOf(column) > Math.max(1, degreeOf(pitch))) continue;
+        if (degreeOf(column) > (degreeOf(pitch) === 0 ? 2 : degreeOf(pitch))) continue;
         const inRow = both(this.atLeastZero(plus(subtract(pitch, column), -1)), () =>
           this.atLeastZero(plus(add(pitch, column), -1)),
         );

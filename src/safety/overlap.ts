@@ -109,7 +109,7 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
     attempt(
       (value) =>
         isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) &&
-        (!comparesSizes(value) || keepsApart(value, a, b)) &&
+        (rivals(value).length === 0 || (isShownOrder(value, [a, b], extents) && keepsApart(value, a, b))) &&
         setting.canCheck(value),
     ),
     () => byEntries,
@@ -304,17 +304,45 @@ function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
   return outcomes.length > 0 && outcomes.filter(Boolean).length >= outcomes.length * 0.8;
 }
 
-/** Whether a bound can fail however large all sizes are: `nx >= ny` can, but `nx * ny >= 2 * ny` cannot. */
-function comparesSizes(need: Poly): boolean {
+/** The terms that a bound holds against larger ones. `nx >= ny` has one; `nx * ny >= 2 * ny` holds for any large sizes. */
+function rivals(need: Poly): { large: Atom[]; small: Atom[] }[][] {
   const { terms } = variablePart(need);
-  const isOutgrown = (small: Term): boolean =>
-    terms.some(
-      (large) =>
-        large.coefficient > 0 &&
-        large.atoms.length > small.atoms.length &&
-        divideExactly(fromTerms([term(1, large.atoms)]), fromTerms([term(1, small.atoms)])),
-    );
-  return terms.some((each) => each.coefficient < 0 && !isOutgrown(each));
+  const apart = (a: Term, b: Term): Atom[] =>
+    a.atoms.filter(({ kind, key }) => kind !== "constant" && !b.key.includes(key));
+  return terms
+    .filter(({ coefficient }) => coefficient < 0)
+    .map((small) =>
+      terms
+        .filter(({ coefficient }) => coefficient > 0)
+        .map((large) => ({ large: apart(large, small), small: apart(small, large) })),
+    )
+    .filter((pairs) => !pairs.some(({ large, small }) => large.length > 0 && small.length === 0));
+}
+
+/** Whether the source shows which of two sizes is meant to be the larger, for each pair that a bound compares. */
+function isShownOrder(need: Poly, regions: readonly Region[], extents: readonly Poly[]): boolean {
+  const strides = regions.flatMap(({ address, loops }) =>
+    loops.flatMap(({ index }) => linearIn(withoutPadding(address), index)?.slope ?? []),
+  );
+  // In `nx + 2 * halo`, the side is the one that counts once.
+  const sides = strides.map(variablePart).flatMap((stride) => {
+    const leading = leadingTerms(stride);
+    return leading
+      .filter(({ coefficient }) => leading.every((each) => Math.abs(coefficient) <= Math.abs(each.coefficient)))
+      .flatMap(({ atoms }) => atoms);
+  });
+  const isSide = ({ key }: Atom): boolean => sides.some((each) => each.key === key);
+  const weightIn = ({ terms }: Poly, atoms: readonly Atom[]): number =>
+    terms.find(({ key }) => key === term(1, atoms).key)?.coefficient ?? 0;
+  const isShown = ({ large, small }: { large: Atom[]; small: Atom[] }): boolean =>
+    large.length > 0 &&
+    ((large.every(isSide) && !small.some(isSide)) ||
+      extents.some(
+        (extent) =>
+          weightIn(extent, large) > 0 &&
+          (weightIn(extent, small) < 0 || weightIn(extent, small) > weightIn(extent, large)),
+      ));
+  return rivals(need).every((pairs) => pairs.some(isShown));
 }
 
 /** Such a bound may only stop a program if ordinary sizes that break it can make the regions meet. */

@@ -160,7 +160,7 @@ const remembered = new Map<string, boolean>();
 
 /** The same question comes from many points of a trace, and from each configuration of a file. */
 function refutable(conditions: readonly Condition[]): boolean {
-  const key = conditions.map((each) => each.key).join("");
+  const key = conditions.map((each) => each.key).join("|");
   if (remembered.size > MAX_REMEMBERED) remembered.clear();
   let answer = remembered.get(key);
   if (answer === undefined)

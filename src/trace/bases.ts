@@ -75,7 +75,12 @@ function alternatives(atom: Atom): (Poly | undefined)[] | undefined {
 /** Whether two pointers choose between their alternatives together. */
 function moveTogether(a: Atom, b: Atom): boolean {
   if (a.kind === "choice" && b.kind === "choice") return equal(operand(a, 0), operand(b, 0));
-  return a.kind === "unknown" && b.kind === "unknown" && a.carried?.loop === b.carried?.loop;
+  return (
+    a.kind === "unknown" &&
+    b.kind === "unknown" &&
+    a.carried?.loop === b.carried?.loop &&
+    a.operands.every((each, i) => each.key === b.operands[i]?.key)
+  );
 }
 
 /** `rows` is two pointers read from one table: the same row if their entries are, and otherwise different memory. */

@@ -1,7 +1,7 @@
 /** Evaluates expressions, recording their reads and writes. */
 import type { ArithmeticOperator, Expr, ExprOf, Span, Type, Variable } from "../program/model.js";
 import { INT, isAggregate, isPlace, isUntyped, pointee, sameRepresentation } from "../program/types.js";
-import { expressionsIn } from "../program/walk.js";
+import { contains, expressionsIn } from "../program/walk.js";
 import { and, type Condition, FALSE, not, or, TRUE, truthy } from "../symbolic/build.js";
 import { unfoldSizes } from "../symbolic/forms.js";
 import {
@@ -116,6 +116,10 @@ function constantValue(tracer: Tracer, expr: ExprOf<"constant">): Poly {
   const { name, type, definition } = expr;
   const value = definition && type.kind !== "float" ? valueOf(tracer, definition) : undefined;
   if (value && (baseOf(value) ?? type.kind === "pointer")) return value;
+  // A name that is defined inside a function may mean something else, or nothing, a few lines away.
+  const isLocal =
+    definition && contains(tracer.frame.definition.span, definition.span) && !contains(expr.span, definition.span);
+  if (value && isLocal && !expr.adjustable) return value;
   const isPlain = value && !allAtoms([value]).some((atom) => atom.kind === "unknown");
   if (!isPlain) return atomic({ kind: "constant", name, type });
   return expr.adjustable
@@ -127,7 +131,9 @@ function placeValue(tracer: Tracer, expr: Expr): Poly {
   if (expr.kind === "variable" && tracer.isRegister(expr.variable)) return tracer.get(expr.variable);
   if (expr.type.kind === "array") return addressOf(tracer, expr);
   if (expr.type.kind === "function" && expr.kind === "element") return valueOf(tracer, expr.base);
-  return read(tracer, placeOf(tracer, expr), expr).value ?? tracer.unknownOf(expr.type, expr);
+  const place = placeOf(tracer, expr);
+  // A pointer that is read from a union may have been stored as any member, so it has no known origin.
+  return read(tracer, place, expr).value ?? tracer.unknownOf(expr.type, place.type && expr);
 }
 
 export function convertValue(tracer: Tracer, value: Poly, from: Type, to: Type): Poly {

@@ -38,6 +38,7 @@ export type Caching = "none" | "once" | "checked";
 export class MpiTarget implements Target {
   /** Types already made for this call, by the text that made them. */
   private readonly made = new Map<string, string>();
+  readonly prefersAbsolute = false;
 
   constructor(
     private readonly writer: Writer,
@@ -64,8 +65,14 @@ export class MpiTarget implements Target {
     );
   }
 
-  storeAbsolute(slot: string, layout: Layout, count: Poly): void {
-    this.list({ kind: "struct", at: ZERO, entries: isList(layout) ? layout.entries : [block(layout, count)] }, slot);
+  store(slot: string, layout: Layout, count: Poly, absolute: boolean): void {
+    if (!absolute)
+      this.construct(
+        layout.kind === "element" ? { kind: "contiguous", at: layout.at, count, of: layout } : layout,
+        slot,
+      );
+    else
+      this.list({ kind: "struct", at: ZERO, entries: isList(layout) ? layout.entries : [block(layout, count)] }, slot);
     this.writer.line(`MPI_Type_commit(&${slot});`);
   }
 

@@ -2,7 +2,8 @@
 import type { Piece, Site } from "../../sites/site.js";
 import { indexAtom } from "../../symbolic/build.js";
 import { expand, unclamped, unfoldSizes } from "../../symbolic/forms.js";
-import { divideExactly, type Poly } from "../../symbolic/poly.js";
+import { divideExactly, ofAtom, type Poly, subtract } from "../../symbolic/poly.js";
+import { baseOf } from "../../trace/bases.js";
 import type { Transfer } from "../../trace/events.js";
 import { sizeOf } from "../../trace/places.js";
 import { Unavailable } from "../code.js";
@@ -43,14 +44,26 @@ export function perPeerArguments(
   const shape = site?.shape;
   const pieces = shape?.parts?.kind === "uneven" ? shape.parts.pieces : undefined;
   if (shape && !pieces) throw new Unavailable("one datatype for each rank");
+  const bases = pieces?.map(({ message }) => baseOf(message.layout.at)) ?? [];
+  const [base] = bases;
+  const isOneObject =
+    base &&
+    bases.every((each) => each?.key === base.key) &&
+    !pieces?.some(({ each }) => each && base.indices.has(each.index.key));
+  const origin = isOneObject && !target.prefersAbsolute ? ofAtom(base) : undefined;
+  // The offsets count bytes in an `int`, which the original's elements did not have to fit.
+  const setOffset = (peer: string, bytes: string): void => {
+    writer.line(`${offsets}[${peer}] = ${bytes};`);
+    const compared = (operator: string) => (): string => `${offsets}[${peer}] ${operator} (MPI_Aint)(${bytes})`;
+    if (!mpi.neighbours) target.require(compared("=="), compared("!="));
+  };
   const loop = pieces?.[0]?.each ?? { index: indexAtom(`${direction} peer`), count: parts };
   let counter = "";
   writer.loop({ index: loop.index, count: parts }, (peer) => {
     counter = peer;
     writer.line(`${counts}[${peer}] = ${pieces ? `${countOf(peer)} > 0` : countOf(peer)};`);
-    writer.line(
-      `${offsets}[${peer}] = ${pieces ? "0" : `${countOf(peer)} > 0 ? ${offsetOf(peer)} * (int)${writer.number(sizeOf(element))} : 0`};`,
-    );
+    if (pieces) writer.line(`${offsets}[${peer}] = 0;`);
+    else setOffset(peer, `${countOf(peer)} > 0 ? ${offsetOf(peer)} * ${writer.number(sizeOf(element))} : 0`);
     writer.line(`${types}[${peer}] = ${pieces ? "MPI_BYTE" : argument(side.type ?? 0)};`);
     if (!pieces) return;
     const store = ({ message, size }: Piece): void => {
@@ -59,7 +72,8 @@ export function perPeerArguments(
           () => `${countOf(peer)} == ${inElements(size)}`,
           () => `${countOf(peer)} != ${inElements(size)}`,
         );
-      target.storeAbsolute(`${types}[${peer}]`, message.layout, message.count);
+      if (origin) setOffset(peer, writer.bytes(subtract(message.layout.at, origin)));
+      target.store(`${types}[${peer}]`, message.layout, message.count, !origin);
     };
     for (const [i, piece] of pieces.entries()) {
       const isIts = piece.each
@@ -83,5 +97,10 @@ export function perPeerArguments(
       `for (int ${counter} = 0; ${counter} < ${ranks}; ${counter}++)`,
       `\tif (${counts}[${counter}]) ${release}`,
     );
-  return [pieces ? "MPI_BOTTOM" : argument(side.buffer), counts, offsets, types];
+  const buffer = origin
+    ? writer.speller.use(writer.speller.pointer(origin))
+    : pieces
+      ? "MPI_BOTTOM"
+      : argument(side.buffer);
+  return [buffer, counts, offsets, types];
 }

@@ -43,6 +43,7 @@ const call = (name: string, ...args: readonly string[]): string => `pl_${name}($
 export class RuntimeTarget implements Target {
   /** Inside a type that is repeated at computed addresses, so that it cannot name addresses of its own. */
   private relativeOnly = false;
+  readonly prefersAbsolute = true;
 
   constructor(private readonly writer: Writer) {}
 
@@ -65,7 +66,7 @@ export class RuntimeTarget implements Target {
     return { type: call("resized", whole, this.writer.bytes(stride)), absolute };
   }
 
-  storeAbsolute(slot: string, layout: Layout, count: Poly): void {
+  store(slot: string, layout: Layout, count: Poly): void {
     const { type } = this.list({
       kind: "struct",
       at: ZERO,

@@ -1,6 +1,7 @@
 /** Writes symbolic values in C, in the words that are in scope at one place, or says that it cannot. */
 import { distinct } from "../../collections.js";
-import type { IntegerType, Type, Variable } from "../../program/model.js";
+import { type FunctionDef, type IntegerType, type Type, type Variable } from "../../program/model.js";
+import { allStatements } from "../../program/walk.js";
 import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
 import { asInequality, type Condition, isConditionAtom, not, substitute } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
@@ -411,7 +412,9 @@ export class Speller {
 
   private typeText(type: Type): string {
     if (type.kind === "pointer") return "void *";
-    const { spelling } = type;
+    const isRedefined = !this.loose && [this.trace.root, ...this.trace.callees].some(definesTypes);
+    if (isRedefined && type.kind === "record") throw new Unavailable(`the type ${type.spelling ?? type.name}`);
+    const spelling = isRedefined ? undefined : type.spelling;
     const isVisible = (text: string): boolean =>
       this.loose || this.holders.scope.knows(text) || /^(unsigned|signed|long) /.test(text);
     const names = [spelling, ...(type.kind === "array" ? [] : [type.name, `struct ${type.name}`])];
@@ -491,3 +494,11 @@ export class Speller {
 }
 
 const SIZE: IntegerType = { kind: "integer", name: "size_t", bits: 64, signed: false };
+
+/** Whether a function has typedefs or records of its own, which may hide others. They lower to empty statements. */
+const definesTypes = ({ body }: FunctionDef): boolean =>
+  allStatements(body).some((each) =>
+    each.kind === "empty"
+      ? each.span.end - each.span.start > 1 && each.exact && each.pragmas.length === 0
+      : each.kind === "declare" && each.definesType,
+  );

@@ -13,9 +13,11 @@ export interface Target {
   type(layout: Layout): Typed;
   /** The same, `count` times over, with its extent set to `stride` bytes. */
   resized(layout: Layout, count: Poly, stride: Poly): Typed;
-  /** Stores a committed, absolute type in `slot`. */
-  storeAbsolute(slot: string, layout: Layout, count: Poly): void;
-  /** The statement that gives back a type from `storeAbsolute`, if one is needed. */
+  /** Stores a committed type in `slot`, for use with `MPI_BOTTOM` if `absolute`, and else at the layout's address. */
+  store(slot: string, layout: Layout, count: Poly, absolute: boolean): void;
+  /** Whether an absolute type costs no more than one with an offset. */
+  readonly prefersAbsolute: boolean;
+  /** The statement that gives back a type from `store`, if one is needed. */
   release(slot: string): string | undefined;
   /** Stops the program unless the condition holds. */
   require(holds: () => string, fails: () => string): void;
