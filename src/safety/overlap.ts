@@ -101,8 +101,13 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
   if (!a.size || !b.size) return never() ? APART : inRows?.kind === "apart" ? inRows : { kind: "meet" };
 
   const offsets = [offsetFrom(baseA, a.address), offsetFrom(baseB, b.address), a.size, b.size];
-  const attempt = (mayAssume: (value: Poly) => boolean): Needs | undefined =>
-    proveApart(offsets, [a, b], { ...setting, facts }, mayAssume);
+  const attempt = (mayAssume: (value: Poly) => boolean): Needs | undefined => {
+    const found = proveApart(offsets, [a, b], { ...setting, facts }, mayAssume);
+    // A check that only holds when nothing is copied would never pass.
+    const given = found?.length ? facts.with(...found.map(atLeastZero)) : undefined;
+    return given && [a, b].flatMap(boundsOf).some((bound) => given.refutes(bound)) ? undefined : found;
+  };
+
   let extents: Poly[] | undefined;
   const byEntries = inRows?.kind === "apart" && !inRows.speculative ? inRows.needs : undefined;
   const needs = better(

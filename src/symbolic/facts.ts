@@ -256,7 +256,7 @@ function axiomsOf(atom: Atom): Poly[] {
       const divisor = asNumber(operand(atom, 1)) ?? 0;
       if (!atom.type.signed) return [value];
       const isWhole = atom.operator === "/" && divisor === 0 && Facts.none.atLeastZero(operand(atom, 0));
-      if (isWhole) return [subtract(operand(atom, 0), multiply(value, operand(atom, 1)))];
+      if (isWhole) return [multiply(value, operand(atom, 1)), value].map((each) => subtract(operand(atom, 0), each));
       if (divisor <= 0 || (atom.operator !== "/" && atom.operator !== "%")) return [];
       const remainder = atom.operator === "%" ? value : subtract(operand(atom, 0), scale(value, divisor));
       return [plus(remainder, divisor - 1), plus(negate(remainder), divisor - 1)];

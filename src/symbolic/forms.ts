@@ -1,7 +1,7 @@
 /** Other forms of the same value, from the user's words down to plain numbers. */
 import type { Type } from "../program/model.js";
 import { type Atom, operand } from "./atom.js";
-import { atIndex, isConditionAtom, rewriter } from "./build.js";
+import { atIndex, isConditionAtom, rewriter, sum } from "./build.js";
 import {
   add,
   asAtom,
@@ -129,6 +129,7 @@ export function withIndicators(poly: Poly, wanted: (choice: Atom) => boolean = (
   const opened = mapAtoms(poly, (atom) => {
     if (atom.kind === "not") return subtract(ONE, withIndicators(operand(atom, 0), wanted));
     if (atom.kind === "and") return atom.operands.map((each) => withIndicators(each, wanted)).reduce(multiply);
+    if (atom.kind === "sum") return sum(atom.binder, withIndicators(operand(atom, 0), wanted), operand(atom, 1));
     if (atom.kind !== "choice" || !wanted(atom)) return undefined;
     const [condition, then, otherwise] = atom.operands.map((each) => withIndicators(each, wanted));
     return condition && then && otherwise && add(otherwise, multiply(condition, subtract(then, otherwise)));

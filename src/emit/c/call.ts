@@ -15,7 +15,7 @@ import { argument, type Call, factsAt } from "../../trace/events.js";
 import { type Code, type Read, Unavailable, word } from "../code.js";
 import { type CallPlace, isEditable } from "../editable.js";
 import { type Checking, writeChecks } from "./checks.js";
-import { type CallSubject, spellerAtCall, type TextOf } from "./context.js";
+import { type CallSubject, runtimeHeaders, spellerAtCall, type TextOf } from "./context.js";
 import { type Caching, MpiTarget } from "./mpi-target.js";
 import { perPeerArguments } from "./per-peer.js";
 import { arrayName } from "./places.js";
@@ -307,7 +307,7 @@ export function rewriteCall(
     after: writer.after,
     dropped,
     uses: new Set(speller.reads.flatMap(({ variable }) => variable ?? [])),
-    headers: emitting.target === "runtime" ? new Set(["packlift.h"]) : speller.headers,
+    headers: emitting.target === "runtime" ? runtimeHeaders(speller) : speller.headers,
     completions: usesRuntime ? completions.flatMap((each) => each ?? []) : [],
   };
 }

@@ -100,3 +100,7 @@ export function wordingFor(subject: CallSubject, textOf: TextOf): Wording {
     }),
   };
 }
+
+/** The runtime brings in no system header, so code that uses `offsetof` still needs its own. */
+export const runtimeHeaders = ({ headers }: Speller): Set<string> =>
+  new Set(["packlift.h", ...(headers.has("stddef.h") ? ["stddef.h"] : [])]);

@@ -11,7 +11,7 @@ import { doesOnly } from "../doomed.js";
 import { isEditable } from "../editable.js";
 import { type Emitting, faultTest } from "./call.js";
 import { writeChecks } from "./checks.js";
-import { spellerAt } from "./context.js";
+import { runtimeHeaders, spellerAt } from "./context.js";
 import { MpiTarget } from "./mpi-target.js";
 import { RuntimeTarget } from "./runtime-target.js";
 import { Writer } from "./writer.js";
@@ -74,7 +74,7 @@ export function replaceLoop(
     visit,
     lines: [...writer.before, ...writer.after],
     uses,
-    headers: usesRuntime ? new Set(["packlift.h"]) : speller.headers,
+    headers: usesRuntime ? runtimeHeaders(speller) : speller.headers,
   };
 }
 
