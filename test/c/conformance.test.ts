@@ -2,21 +2,32 @@
 import { rmSync } from "node:fs";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import type { AnalysisOptions } from "../../src/index.js";
-import { type Engine, ENGINES, MPI_LIBRARIES, type MpiLibrary, scratchFolder } from "../support/mpi.js";
+import { type Engine, MPI_LIBRARIES, type MpiLibrary, scratchFolder } from "../support/mpi.js";
 import { caseNames, expectationsOf, layOut, rewrite } from "./cases.js";
 import { compileCase, compileHarness, runCase, unmet } from "./strict.js";
 
 interface Mode {
   readonly options: AnalysisOptions;
-  readonly engines: readonly Engine[];
+  /** The libraries share the modes and engines between them, which keeps the suite to a few minutes. */
+  readonly engines: Partial<Record<MpiLibrary, readonly Engine[]>>;
   readonly caches: boolean;
   readonly frees: boolean;
 }
 
 const MODES: Record<string, Mode> = {
-  runtime: { options: { target: "runtime" }, engines: ENGINES, caches: true, frees: true },
-  mpi: { options: { target: "mpi", cache: "none" }, engines: ["mpi"], caches: false, frees: true },
-  "mpi-cached": { options: { target: "mpi", cache: "checked" }, engines: ["mpi"], caches: true, frees: false },
+  runtime: {
+    options: { target: "runtime" },
+    engines: { mpich: ["mpi", "packlift"], openmpi: ["mpi", "auto"] },
+    caches: true,
+    frees: true,
+  },
+  mpi: { options: { target: "mpi", cache: "none" }, engines: { openmpi: ["mpi"] }, caches: false, frees: true },
+  "mpi-cached": {
+    options: { target: "mpi", cache: "checked" },
+    engines: { mpich: ["mpi"] },
+    caches: true,
+    frees: false,
+  },
 };
 
 const scratch = scratchFolder("conformance");
@@ -44,16 +55,18 @@ test.for(caseNames())("%s", async (name) => {
       runs.push({ ranks, before: await runCase({ library, program: original.program, cwd, ranks }) });
 
     for (const { label, mode, folder } of rewritten) {
+      const engines = mode.engines[library];
+      if (!engines) continue;
       const { program, warnings } = await compileCase(folder, library, harness.get(library) ?? [], flags);
       const build = [label, library, ...flags].join(", ");
       expect(warnings.length, `${build}: ${warnings.join("\n")}`).toBeLessThanOrEqual(original.warnings.length);
       for (const { ranks, before } of runs) {
-        for (const engine of mode.engines) {
+        for (const engine of engines) {
           const where = `${build}, ${ranks} ranks, engine ${engine}`;
           const after = await runCase({ library, program, cwd: layOut(scratch, name), ranks, engine });
           expect(after.digests, where).toEqual(before.digests);
           // Only this engine shows what the rewrite hands to MPI; the others may stage data themselves.
-          if (engine === "mpi") expect(unmet(expected, mode, before, after), where).toEqual([]);
+          if (engine === "mpi") expect(unmet(expected, mode, before, after).join("; "), where).toBe("");
         }
       }
     }

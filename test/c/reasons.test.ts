@@ -111,16 +111,16 @@ const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: strin
   [
     "partner-stays",
     "none",
-    "one loop for two messages",
-    `for (int t = 0; t < 2; t++) ${PACK.replace("out[i] = a[", "out[t * n + i] = a[t + ")} ${SEND} a[1] = 0; ${SEND.replace("out,", "out + n,")}`,
+    "one statement for two messages",
+    `for (int i = 0; i < n; i++) out[i] = a[i * nx], in[i] = b[i * nx]; ${SEND} b[0] = 0; ${SEND.replace("out,", "in,")}`,
   ],
   ["cannot-edit", "none", "a count with an effect", `m = n; ${PACK} ${SEND.replace(" n,", " m++,")} list[0] = m;`],
   ["threads", "none", "a loop on a device", `\n#pragma omp target teams distribute parallel for\n${PACK} ${SEND}`],
   [
     "configuration",
     "none",
-    "a count that a setting changes",
-    `${PACK}\n#if WIDTH > DEPTH * 2\n#include "more.h"\nmore(out);\n#endif\n${SEND}`,
+    "more settings than are tried",
+    `${PACK}\n${Array.from({ length: 12 }, (_, i) => `#ifdef OPTION_${i}\nb[${i}] = out[${i}];\n#endif\n`).join("")}${SEND}`,
   ],
   ["control-flow", "none", "a backward goto", `again: ${PACK} ${SEND} if (m--) goto again;`],
   [

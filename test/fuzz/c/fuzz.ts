@@ -5,6 +5,7 @@ import type { AnalysisOptions, Finding } from "../../../src/index.js";
 import { type Engine, scratchFolder } from "../../support/mpi.js";
 import { Choices } from "../ts/choices.js";
 import {
+  type Batch,
   type Blame,
   build,
   buildDriver,
@@ -52,13 +53,15 @@ function newWarning(before: Built, after: Built, number: number): string | undef
   return after.warnings.get(number)?.find((warning) => times(after, warning) > times(before, warning));
 }
 
+const batchOf = (programs: readonly Program[]): Batch => new Map(programs.map(({ text }, number) => [number, text]));
+
 export class Fuzzer {
   private readonly scratch = scratchFolder("fuzz-c");
   private readonly driver = buildDriver(this.scratch);
 
   async try(programs: readonly Program[], modes: readonly Mode[]): Promise<Outcome[]> {
     const outcomes = programs.map((program): Outcome => ({ program, findings: [] }));
-    const batch = new Map(programs.map(({ text }, number) => [number, text]));
+    const batch = batchOf(programs);
     const blameIn =
       (mode: Mode): Blame =>
       (number, fault) =>
@@ -91,6 +94,12 @@ export class Fuzzer {
     }
     for (const folder of folders) rmSync(folder, { recursive: true });
     return outcomes;
+  }
+
+  /** Rewrites without building or running. */
+  async findings(programs: readonly Program[], mode: Mode): Promise<(readonly Finding[])[]> {
+    const { findings } = await rewrite(this.scratch, batchOf(programs), MODES[mode].options, () => {});
+    return programs.map((_, number) => findings.get(number) ?? []);
   }
 
   /** Each round tries, in one batch, every program that has one choice made simpler. */

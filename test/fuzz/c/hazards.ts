@@ -106,6 +106,7 @@ export const HAZARDS = {
       (counter) => `${counter} / 2`,
       (counter) => `${counter} % 2`,
       (counter) => `${counter} * flag`,
+      (counter) => `list[${counter} % 6]`,
       (counter) => `list[${counter} % 6] / 3`,
       () => "1",
     ]);
@@ -139,11 +140,13 @@ export const HAZARDS = {
     ];
     inFlight(draft, choices).push(choices.pick(changes));
   },
-  "changed list": (draft, choices) => {
-    const side = eitherCopy(draft, choices);
-    draft[side] = withSubscript(draft[side], (counter) => `list[${counter} % 6]`);
-    draft.slots.start.push("int other[1], *entry = flag ? list : other;");
-    draft.slots[side === "pack" ? "packed" : "posted"].push("for (int j = 0; j < 1; j++) entry[j] = 3;");
+  "changed list": (draft) => {
+    draft.fileScope.push(
+      "static int table_@[6] = {4, 0, 5, 2, 1, 3}, *list_@, *entry_@;",
+      "__attribute__((constructor)) void share_@(void) { list_@ = entry_@ = table_@; }",
+    );
+    draft.pack = withSubscript(draft.pack, (counter) => `list_@[${counter} % 6]`);
+    draft.slots.packed.push("for (int j = 0; j < 6; j++) entry_@[j] ^= 1;");
   },
   "private buffer": (draft) => {
     draft.slots.posted.push("#pragma omp task if (0) firstprivate(out)", "{");
@@ -176,6 +179,10 @@ export const HAZARDS = {
     (statement, element) => `{ ${statement} ${element} = 0; }`,
     (statement, element) => `{ seen += ${element}; ${statement} }`,
   ),
+  "narrow counter": (draft, choices) => {
+    const side = eitherCopy(draft, choices);
+    draft[side] = { ...draft[side], counterType: choices.pick(["short", "unsigned short"]) };
+  },
   "narrow index": spoiling(
     (statement) => statement.replace("[k++]", "[(unsigned char)(k++ + 250)]"),
     (statement) => statement.replace("[k++]", "[k++ & 7]"),

@@ -20,6 +20,7 @@ export interface Copy {
   readonly array: string;
   readonly buffer: string;
   readonly region: Region;
+  readonly counterType?: string;
   /** Rewrites the innermost statement, which then is an assignment that advances the variable `k`. */
   readonly spoil?: (statement: string, element: string) => string;
 }
@@ -61,8 +62,14 @@ export function chooseRegions(choices: Choices): { inner: Region; halo: Region }
   const mayList = choices.oneIn(3);
   const spans = SIDES.map((each) => chooseSpan(choices, each, mayList));
   if (!spans.some(({ to }, at) => to && at !== face)) spans[(face + 1) % 3] = { from: "0", to: "n", count: "n" };
-  return { inner: spans.with(face, inner) as unknown as Region, halo: spans.with(face, halo) as unknown as Region };
+  // A list of targets may have duplicates, which is a hazard.
+  const targets = spans.map((axis) =>
+    axis.subscript?.("").startsWith("list") ? { ...axis, subscript: undefined } : axis,
+  );
+  return { inner: spans.with(face, inner) as unknown as Region, halo: targets.with(face, halo) as unknown as Region };
 }
+
+export const lastCounterOf = (region: Region): string => COUNTERS[region.findLastIndex(({ to }) => to)] as string;
 
 export function countOf(region: Region): string {
   return region.flatMap(({ count }) => (count ? [grouped(count)] : [])).join(" * ");
@@ -77,15 +84,9 @@ export function cornerOf(region: Region, isLast: boolean): Point {
   }) as unknown as Point;
 }
 
-function spellLoop(
-  choices: Choices,
-  counter: string,
-  axis: Axis,
-  body: readonly string[],
-  isOrdered: boolean,
-): string[] {
+function spellLoop(choices: Choices, copy: Copy, counter: string, axis: Axis, body: readonly string[]): string[] {
   const { from, to = "", step = 1 } = axis;
-  const type = choices.oneIn(4) ? choices.pick(["long", "size_t", "unsigned", "short"]) : "int";
+  const type = copy.counterType ?? (choices.oneIn(4) ? choices.pick(["long", "size_t", "unsigned"]) : "int");
   const end = /size_t|unsigned/.test(type) ? `(${type})${grouped(to)}` : to;
   const next = step === 1 ? choices.pick([`${counter}++`, `++${counter}`, `${counter} += 1`]) : `${counter} += ${step}`;
   const loop = (head: string): string[] =>
@@ -103,7 +104,7 @@ function spellLoop(
         `for (${type} ${counter} = ${to}; ${counter}-- > ${/size_t|unsigned/.test(type) ? `(${type})` : ""}${grouped(from)};)`,
       ),
   ];
-  return choices.pick(step === 1 && !isOrdered ? spellings : spellings.slice(0, 5))();
+  return choices.pick(step === 1 && !copy.spoil ? spellings : spellings.slice(0, 5))();
 }
 
 /** The statements of a copy. They use the variables `z`, `y`, `x` and `k`, which the caller declares. */
@@ -151,6 +152,6 @@ export function spellCopy(choices: Choices, copy: Copy): string[] {
     if (direction === "unpack") ends.reverse();
     body = [`memcpy(${ends.join(", ")}, ${length} * sizeof(${grid.type}));`, `k += ${length};`];
   }
-  for (const { axis, name } of looped.toReversed()) body = spellLoop(choices, name, axis, body, spoil !== undefined);
+  for (const { axis, name } of looped.toReversed()) body = spellLoop(choices, copy, name, axis, body);
   return [...setup, ...body];
 }

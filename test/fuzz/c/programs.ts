@@ -2,7 +2,7 @@
 import type { Choices } from "../ts/choices.js";
 import { chooseGrid } from "./grids.js";
 import { type Draft, type HazardName, HAZARDS } from "./hazards.js";
-import { block, chooseRegions, type Copy, countOf, spellCopy } from "./loops.js";
+import { block, chooseRegions, type Copy, countOf, lastCounterOf, spellCopy } from "./loops.js";
 
 export interface Program {
   /** Defines `exchange_@`. Every name at file scope ends in `_@`, so that many programs can share a file. */
@@ -79,18 +79,18 @@ function declareBuffer(
   name: string,
   isZeroed: boolean,
 ): { start: string; end: string[] } {
-  const [start = "", ...end] = choices.pick(
+  const [start = "", ...end] = choices.pick<string[]>(
     isZeroed
       ? [
-          [`${type} ${name}[300] = {0};`],
-          [`${type} *${name} = calloc(300, sizeof *${name});`, `free(${name});`],
-          [`static ${type} ${name}[300];`],
+          [`${type} ${name}[400] = {0};`],
+          [`${type} *${name} = calloc(400, sizeof *${name});`, `free(${name});`],
+          [`static ${type} ${name}[400];`],
         ]
       : [
-          [`${type} ${name}[300];`],
+          [`${type} ${name}[400];`],
           [`${type} *${name} = malloc(count * sizeof(${type}));`, `free(${name});`],
           [`${type} ${name}[count + 1];`],
-          [`static ${type} ${name}[300];`],
+          [`static ${type} ${name}[400];`],
           [`${type} *${name} = (${type} *)calloc(count, sizeof *${name});`, `if (${name}) free(${name});`],
         ],
   );
@@ -130,6 +130,28 @@ function spellExchange(choices: Choices, draft: Draft, isPlain: boolean): string
   return [...(receives ? [`peer_sends(count * sizeof(${grid.type}));`] : []), ...slots.start, ...exchange];
 }
 
+/** Leaves out some of what is sent, or interleaves a second array. Returns the number of arrays in a message. */
+function vary(choices: Choices, draft: Draft, hazard: HazardName | undefined): number {
+  const counter = lastCounterOf(draft.pack.region);
+  if (!draft.receives || choices.oneIn(2)) {
+    const test = choices.pick([
+      `${counter} % 2`,
+      `(int)${counter} != n`,
+      `(int)${counter} < n`,
+      `list[${counter} % 6] > 2`,
+    ]);
+    draft.pack = { ...draft.pack, spoil: (statement) => `{ if (${test}) ${statement} }` };
+    draft.sendCount = "k";
+    return 1;
+  }
+  // A hazard may replace one of the copies, and the other would then not match it.
+  if (hazard) return 1;
+  const spoil = (statement: string): string => `{ ${statement} ${statement.replace(/\b[ab]\b/g, "d")} }`;
+  draft.pack = { ...draft.pack, spoil };
+  draft.unpack = { ...draft.unpack, spoil };
+  return 2;
+}
+
 /** Plants a hazard in about half of the programs. `only` fixes the hazard, or with no entry forbids one. */
 export function generate(choices: Choices, only?: readonly [HazardName] | readonly []): Program {
   const [isHazardous, drawn] = [choices.oneIn(2), choices.pick(Object.keys(HAZARDS) as HazardName[])];
@@ -138,7 +160,7 @@ export function generate(choices: Choices, only?: readonly [HazardName] | readon
   const { inner, halo } = chooseRegions(choices);
   const direction = choices.pick(["send", "receive", "both", "both"]);
   const needsReceive = hazard && ["read in flight", "no neighbour", "overlap"].includes(hazard);
-  const needsSend = hazard && ["wrong count", "overlap", "private buffer"].includes(hazard);
+  const needsSend = hazard && ["wrong count", "overlap", "private buffer", "changed list"].includes(hazard);
   const draft: Draft = {
     grid,
     sends: needsSend || direction !== "receive",
@@ -150,6 +172,7 @@ export function generate(choices: Choices, only?: readonly [HazardName] | readon
     source: "peer",
     sendCount: "count",
   };
+  const arraysCopied = choices.oneIn(4) ? vary(choices, draft, hazard) : 1;
   if (hazard) HAZARDS[hazard](draft, choices);
 
   const exchange = spellExchange(choices, draft, !hazard);
@@ -157,12 +180,12 @@ export function generate(choices: Choices, only?: readonly [HazardName] | readon
   const steps = choices.oneIn(3) ? block("for (int step = 0; step < 3; step++)", [...exchange, update]) : exchange;
   const body = [...steps, ...(hazard === "leaves between" ? ["done:;"] : []), ...draft.slots.end];
   const uses = (name: string): boolean => new RegExp(`\\b${name}\\b`).test(body.join("\n"));
-  const arrays = ["a", "b", "c"].filter(uses);
+  const arrays = ["a", "b", "c", "d"].filter(uses);
   const buffers = ["out", "in"]
     .filter(uses)
     .map((name) => declareBuffer(choices, grid.type, name, hazard !== undefined));
   const lines = block("void exchange_@(int nz, int ny, int nx, int n, int w, int flag, int peer)", [
-    `int count = ${countOf(inner)};`,
+    `int count = ${arraysCopied > 1 ? `${arraysCopied} * ` : ""}${countOf(inner)};`,
     ...arrays.flatMap((name) => grid.declare(name)),
     ...buffers.map(({ start }) => start),
     ...declarations(body, {

@@ -1,8 +1,9 @@
 // Switches off each proof obligation in turn. The generated programs have to notice.
 import { afterAll, beforeEach, expect, test, vi } from "vitest";
+import type { Finding } from "../../../src/index.js";
 import { plus } from "../../../src/symbolic/poly.js";
 import { Choices } from "../ts/choices.js";
-import { describeFault, Fuzzer, type Outcome } from "./fuzz.js";
+import { Fuzzer, type Outcome } from "./fuzz.js";
 import type { HazardName } from "./hazards.js";
 import { generate, type Program } from "./programs.js";
 
@@ -56,9 +57,14 @@ test.for<[string, HazardName]>([
 ])("without %s, a program with the hazard '%s' goes wrong", async ([obligation, hazard]) => {
   broken.add(obligation);
   const wrong = await wrongResults(programsWith(hazard));
-  expect(wrong.length).toBeGreaterThan(0);
   broken.clear();
-  expect((await wrongResults(wrong.map(({ program }) => program))).map(describeFault)).toEqual([]);
+  // A program that is rewritten in the same way with the obligation says nothing about it.
+  const proved = await fuzzer.findings(
+    wrong.map(({ program }) => program),
+    "mpi",
+  );
+  const safeCount = (findings: readonly Finding[] = []): number => findings.filter(({ fix }) => fix === "safe").length;
+  expect(wrong.filter(({ findings }, at) => safeCount(findings) > safeCount(proved[at])).length).toBeGreaterThan(0);
 });
 
 test("without proveLayoutMatches, a faulty pass goes unnoticed", async () => {

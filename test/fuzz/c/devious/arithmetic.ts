@@ -57,5 +57,7 @@ export const ARITHMETIC: Bodies = {
   "a triangle that starts empty": `int k = 0; for (int i = 0; i < n; i++) for (int j = 2; j < i; j++) out[k++] = a[i * nx + j]; ${send("out", "k")}`,
   "a triangle that ends empty": `int k = 0; for (int i = 0; i < n; i++) for (int j = i; j < w; j++) out[k++] = a[i * nx + j]; ${send("out", "k")} seen = k;`,
   "an inner counter that is not reset": `int k = 0, j = 0; for (int i = 0; i < n; i++) for (; j < w; j++) out[k++] = a[i * nx + j]; ${send("out", "k")}`,
+  "a count under a condition in a deep nest": `int size[3][2] = {{2, 3}, {n, w}, {w, 2}}, k = 0; for (int c = 0; c < 3; c++) for (int m = 0; m < 2; m++) if (size[c][0] != 3) for (int j = 0; j < size[c][0]; j++) for (int i = 0; i < size[c][1]; i++) out[k++] = a[c * 90 + m * 40 + j * 7 + i]; ${send("out", "k")} seen = k;`,
+  "a count under a condition between loops": `int k = 0; for (int c = 0; c < n; c++) for (int m = 0; m < 2; m++) if (c != w) for (int i = 0; i < 2; i++) b[k++] = a[c * 30 + m * 9 + i]; ${pack("a[i * nx + k]")} ${SEND}`,
   "a periodic subscript": `${pack("a[(i + nx - 2) % nx * 3]")} ${SEND} ${FEED} ${RECV} ${unpack("b[(i + 2) % 4 * 3]")}`,
 };

@@ -1,0 +1,29 @@
+/* A column of three-value cells: one vector with block length 3 on each side.
+ * expect: direct list<=0 cached */
+#include "case.h"
+#include "packlift.h"
+
+#define N 24
+
+static double grid[N][N][3];
+
+static void send_left_border(int left) {
+  pl_send(&grid[0][1][0], 1, pl_vector(N, 3, 3 * N, MPI_DOUBLE), left, 0, MPI_COMM_WORLD);
+}
+
+static void receive_right_halo(int right) {
+  pl_recv(&grid[0][N - 1][0], 1, pl_vector(N, 3, 3 * N, MPI_DOUBLE), right, 0, MPI_COMM_WORLD,
+          MPI_STATUS_IGNORE);
+}
+
+int main(void) {
+  int rank = case_start();
+  case_fill(&grid[0][0][0], N * N * 3);
+  for (int step = 0; step < STEPS; step++) {
+    if (rank == 1) send_left_border(0);
+    else receive_right_halo(1);
+    grid[step % N][1][step % 3] += 1.0;
+    case_digest(grid, sizeof grid);
+  }
+  return case_finish();
+}

@@ -1,0 +1,43 @@
+/* The shape of NAS LU's border exchange: one loop nest fills two halves of the buffer through derived
+ * induction variables, so it has to be split. Result: hvector of hvector of vector.
+ * expect: direct list<=0 cached */
+#include "case.h"
+#include "packlift.h"
+
+static void exchange(double *g, int nx, int ny, int nz, int px, int py, int rank) {
+  int j, k, near, far;
+  double *buf = malloc(10 * ny * nz * sizeof *buf);
+  if (rank == 0) {
+    pl_send(&g[10 * (px + 4) + 5 * nx], 1,
+            pl_hvector(2, 1, 5 * sizeof(double),
+                       pl_hvector(nz, 1, sizeof(double) * 5 * (px + 4) * (py + 4),
+                                  pl_vector(ny, 5, 5 * (px + 4), MPI_DOUBLE))),
+            1, 7, MPI_COMM_WORLD);
+  } else {
+    MPI_Status status;
+    MPI_Recv(buf, 10 * ny * nz, MPI_DOUBLE, 0, 7, MPI_COMM_WORLD, &status);
+    for (k = 1; k <= nz; k++) {
+      for (j = 1; j <= ny; j++) {
+        near = (k - 1) * ny + j;
+        far = near + ny * nz;
+        for (int m = 0; m < 5; m++) {
+          g[(((k - 1) * (py + 4) + j + 1) * (px + 4) + 0) * 5 + m] = buf[(near - 1) * 5 + m];
+          g[(((k - 1) * (py + 4) + j + 1) * (px + 4) + 1) * 5 + m] = buf[(far - 1) * 5 + m];
+        }
+      }
+    }
+  }
+  free(buf);
+}
+
+int main(void) {
+  int rank = case_start();
+  size_t count = 6 * (9 + 4) * (8 + 4) * 5;
+  double *g = malloc(count * sizeof *g);
+  case_fill(g, count);
+  for (int step = 0; step < STEPS; step++) {
+    exchange(g, 7, 9, 6, 8, 9, rank);
+    case_digest(g, count * sizeof *g);
+  }
+  return case_finish();
+}
