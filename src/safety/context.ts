@@ -53,7 +53,8 @@ export function keepApart(
 ): Separation["kind"] {
   const { trace, facts } = site;
   const canCheck = (value: Poly): boolean => words.canWrite(value);
-  const found = separate(a, b, { trace, facts, canCheck, maySpeculate: canStage && how.alwaysStages });
+  const isOftenEmpty = baseOf(a.address)?.key === baseOf(site.transfer.address)?.key;
+  const found = separate(a, b, { trace, facts, canCheck, maySpeculate: canStage && how.alwaysStages, isOftenEmpty });
   if (found.kind !== "apart") return found.kind;
   if (baseOf(a.address)?.key !== baseOf(b.address)?.key) site.assumptions.add(DIFFERENT_POINTERS);
   const excuses = found.needs.length > 0 ? [a, b].flatMap((region) => emptiness(region, canCheck)) : [];

@@ -46,6 +46,8 @@ export interface Setting {
   readonly canCheck: (value: Poly) => boolean;
   /** A failed check only costs speed, so any that can be written will do. */
   readonly maySpeculate?: boolean;
+  /** One region is the buffer's spare end, which ordinary sizes leave empty. */
+  readonly isOftenEmpty?: boolean;
 }
 
 const APART: Separation = { kind: "apart", needs: [] };
@@ -104,7 +106,7 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
   const attempt = (mayAssume: (value: Poly) => boolean): Needs | undefined => {
     const found = proveApart(offsets, [a, b], { ...setting, facts }, mayAssume);
     // A check that only holds when nothing is copied would never pass.
-    const given = found?.length ? facts.with(...found.map(atLeastZero)) : undefined;
+    const given = found?.length && !setting.isOftenEmpty ? facts.with(...found.map(atLeastZero)) : undefined;
     return given && [a, b].flatMap(boundsOf).some((bound) => given.refutes(bound)) ? undefined : found;
   };
 
@@ -341,6 +343,8 @@ function isShownOrder(need: Poly, regions: readonly Region[], extents: readonly 
     terms.find(({ key }) => key === term(1, atoms).key)?.coefficient ?? 0;
   const isShown = ({ large, small }: { large: Atom[]; small: Atom[] }): boolean =>
     large.length > 0 &&
+    // Nothing is expected to be wider than a row.
+    (large.some(isSide) || !small.some(isSide)) &&
     ((large.every(isSide) && !small.some(isSide)) ||
       extents.some(
         (extent) =>

@@ -48,7 +48,7 @@ function busyValues({ numbers }: Traced, call: Call, long?: Poly): Values | unde
 
 /** Fractions with every bit in use. */
 const fractions = (count: number): number[] =>
-  Array.from({ length: count }, (_, i) => ((i + 1) * Math.SQRT2 * Math.PI) % 1);
+  Array.from({ length: count }, (_, i) => Math.sqrt((i + 1) / (count + Math.PI)));
 
 function trialsOf(traced: Traced, call: Call, busy: Values): Trial[] {
   const small = [1, 2, 3, 4].map((seed): Trial => ({
@@ -155,11 +155,15 @@ export function sameSubscripts(traced: Traced, draft: Call): Checked {
   const computed = numbers.inputsOf(
     ...steps.filter((step) => !numbers.asInput(step) && !numbers.asInput(negate(step))),
   );
+  // One that is in both a step and an offset has been multiplied out of a bracket.
+  const spread = numbers
+    .inputsOf(...sidesOf(call).flatMap(({ offset, advance }) => (advance ? [] : [offset])))
+    .filter((input) => stepped.includes(input));
   const needed = [
     ...doubtful.flatMap(({ input, kind }) =>
       input && (kind !== "rounding" || input.kind === "inexact") ? [input] : [],
     ),
-    ...computed.filter(({ kind }) => kind === "inexact"),
+    ...[...computed, ...spread].filter(({ kind }) => kind === "inexact"),
   ];
   const facts = [...new Set(needed)].map(({ node, text }) =>
     missingFact("number-range", nest.script.spanOf(node), `${text} is a whole number`),
