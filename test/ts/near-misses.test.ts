@@ -79,6 +79,10 @@ const OUTCOMES: Record<string, [body: string, outcome: string]> = {
     `const rows = [{ src }]; ${LOOP} { dst[2 * i] = src[i]; dst[2 * i + 1] = rows[p].src[i]; }`,
     "unsafe unknown-array",
   ],
+  "a fraction that multiplies a bracket": [
+    `p /= 10; for (let i = 0; i < 20; i++) for (let c = 0; c < 3; c++) dst[(i + n) * p + c] = src[9 * i + c];`,
+    "unsafe number-range",
+  ],
   "a list of unknown kind": [
     "let k = 0; const slots = JSON.parse(''); for (const i of slots) dst[k++] = src[i];",
     "unsafe unknown-array",

@@ -135,9 +135,7 @@ export class Leftovers {
   private setterOf(name: ts.Identifier): ts.Node | undefined {
     const { parent } = name;
     const canGo = (statement: ts.Node, value: ts.Expression | undefined): boolean =>
-      siblingsOf(statement) !== undefined &&
-      !isFollowedByBracket(this.script.text, statement.end) &&
-      (!value || this.isInert(value));
+      siblingsOf(statement) !== undefined && !this.keepsApart(statement) && (!value || this.isInert(value));
     if (ts.isVariableDeclaration(parent) && parent.name === name && ts.isVariableDeclarationList(parent.parent)) {
       const list = parent.parent;
       const isCommented = list.declarations.length > 1 && /\/[/*]/.test(list.getText());
@@ -152,6 +150,15 @@ export class Leftovers {
       canGo(parent.parent, parent.right)
       ? parent.parent
       : undefined;
+  }
+
+  /** Whether the statement's semicolon is all that stops its neighbours from running into each other. */
+  private keepsApart(statement: ts.Node): boolean {
+    const { text } = this.script;
+    const earlier = (siblingsOf(statement) ?? []).filter(({ end }) => end <= statement.end);
+    return (
+      isFollowedByBracket(text, statement.end) && !earlier.every(({ end }) => /\S;$/.test(text.slice(end - 2, end)))
+    );
   }
 
   private isInert(value: ts.Expression): boolean {

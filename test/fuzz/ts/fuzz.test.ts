@@ -13,13 +13,12 @@ test("generated programs do the same after a rewrite, and most of those without 
   expect(plain.filter(({ isFixable }) => isFixable).length / plain.length).toBeGreaterThan(0.8);
 });
 
-test("a rewrite that is wrong only for NaN is noticed, and shrinks", async () => {
-  const withProducts = (text: string): string => text.replaceAll("running(", "(");
-  const programs = Array.from({ length: 200 }, (_, seed) => writeProgram(Choices.seeded(seed)))
-    .filter(({ hazard, text }) => !hazard && /(from|to) \+= [pq]/.test(text))
-    .sort((a, b) => a.choices.length - b.choices.length);
-  const failed = (await check(programs, withProducts)).find(({ fault }) => fault);
+test("a rewrite that is wrong only for a count such as 2.5 is noticed, and shrinks", async () => {
+  const shortened = (text: string): string => text.replace(/copyLoop\(\s*\[/g, "$&-0.5 + ");
+  const programs = Array.from({ length: 30 }, (_, seed) => writeProgram(Choices.seeded(seed)));
+  const simplestFirst = programs.sort((a, b) => a.choices.length - b.choices.length);
+  const failed = (await check(simplestFirst, shortened)).find(({ fault }) => fault);
   expect(failed?.fault?.kind).toBe("wrong safe rewrite");
-  const small = failed && (await shrink(failed, withProducts));
+  const small = failed && (await shrink(failed, shortened));
   expect(small?.program.text.length).toBeLessThan(failed?.program.text.length ?? 0);
 });

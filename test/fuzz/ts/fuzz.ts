@@ -23,7 +23,7 @@ async function difference(program: Program, after: string, wildRuns: number): Pr
   const [original, changed] = [compile(program.marked), compile(after)];
   const { isTyped } = program;
   for (let run = 0; run < TAME_RUNS + wildRuns; run++) {
-    const seed = run + 100 * program.text.length;
+    const seed = run + program.argumentSeed;
     const before = await observe(original, seed, run < TAME_RUNS, isTyped);
     if (before !== undefined && before !== (await observe(changed, seed, run < TAME_RUNS, isTyped)))
       return `arguments ${seed}${run < TAME_RUNS ? ", tame" : ""}`;

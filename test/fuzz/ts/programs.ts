@@ -10,6 +10,8 @@ export interface Program {
   readonly marked: string;
   readonly text: string;
   readonly hazard: string | undefined;
+  /** Picks the arguments, and stays the same as the program shrinks. */
+  readonly argumentSeed: number;
   readonly choices: readonly number[];
 }
 
@@ -213,6 +215,7 @@ export const PARAMETERS = {
 } as const;
 
 export function writeProgram(choose: Choices): Program {
+  const argumentSeed = 100 * choose.below(1000);
   const [extension, sends] = [choose.oneIn(4) ? "js" : "ts", choose.oneIn(10)] as const;
   const hazard = choose.oneIn(2) ? choose.pick(Object.keys(sends ? SEND_HAZARDS : HAZARDS)) : undefined;
   const body = sends
@@ -251,6 +254,7 @@ export function writeProgram(choose: Choices): Program {
     marked,
     text: marked.replaceAll(FUEL, ""),
     hazard,
+    argumentSeed,
     choices: choose.made,
   };
 }
