@@ -2,6 +2,7 @@
 import type { Program } from "../programs.js";
 import { ARITHMETIC } from "./arithmetic.js";
 import { CALLS } from "./calls.js";
+import { HELPERS } from "./helpers.js";
 import { MEMORY } from "./memory.js";
 import { SYNTAX } from "./syntax.js";
 
@@ -12,7 +13,7 @@ const LOCALS = {
 };
 
 export const DEVIOUS: ReadonlyMap<string, Program> = new Map(
-  [SYNTAX, ARITHMETIC, MEMORY, CALLS]
+  [SYNTAX, ARITHMETIC, MEMORY, CALLS, HELPERS]
     .flatMap((bodies) => Object.entries(bodies))
     .map(([name, source]) => {
       const [fileScope, body] = typeof source === "string" ? ["", source] : source;
