@@ -83,6 +83,7 @@ export function findSite(
     transfer,
     sends: transfer.side.direction === "send",
     moves: [...(found?.used ?? candidates)].sort((a, b) => a.write.order - b.write.order),
+    strays: found && candidates.filter((move) => move.loops.length > 0 && !found.used.includes(move)),
     shape: found?.shape,
     facts,
     completion: completionOf(trace, transfer),

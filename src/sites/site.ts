@@ -72,6 +72,8 @@ export interface Completion {
 
 export interface Site {
   readonly trace: Trace;
+  /** Other loops that use the buffer and belong to no site. A finding without a fix shows them too. */
+  strays?: readonly Move[];
   readonly transfer: Transfer;
   readonly sends: boolean;
   /** The moves that make up the message; without a shape, all that might have. */

@@ -64,7 +64,8 @@ export function findingOf(versions: readonly Site[], fix: FixLevel, textOf: Text
   const site = versions.find(({ shape }) => shape) ?? versions[0];
   if (!site) throw new Error("a finding has no site");
   const { transfer, sends, shape, moves } = site;
-  const spans = versions.flatMap((each) => unitsOf(each.moves).map(({ statement }) => statement.span));
+  const shown = versions.flatMap((each) => [each.moves, (fix === "none" && each.strays) || []]);
+  const spans = shown.flatMap((each) => unitsOf(each).map(({ statement }) => statement.span));
   const [first = transfer.span] = spans;
   const words = wordingFor(site, textOf);
   const arrays = [...new Set(moves.map(({ data }) => words.array(data.address)))];

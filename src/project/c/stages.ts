@@ -56,7 +56,9 @@ export function lift(definition: FunctionDef, flow: Flow, emitting: Emitting): L
   const sites = trace.transfers.flatMap(
     (transfer) => findSite(trace, transfer, (moves) => wordingFor({ trace, transfer, moves }, emitting.textOf)) ?? [],
   );
+  const claimed = new Set(sites.flatMap(({ moves }) => moves.map(({ write }) => write)));
   for (const site of sites) {
+    site.strays = site.strays?.filter(({ write }) => !claimed.has(write));
     if (trace.unstructured) {
       site.selfContained = false;
       block(site, refusal("control-flow", trace.unstructured));
