@@ -2,9 +2,9 @@
 import type { Region } from "../layout/regions.js";
 import type { Check, Shape, Site } from "../sites/site.js";
 import type { Wording } from "../sites/wording.js";
-import { atLeastZero, not, positive } from "../symbolic/build.js";
+import { atLeastZero, not, positive, substitute } from "../symbolic/build.js";
 import { inThisBuild } from "../symbolic/forms.js";
-import { asNumber, dependsOn, type Poly } from "../symbolic/poly.js";
+import { asNumber, atomsOf, dependsOn, integer, type Poly } from "../symbolic/poly.js";
 import { baseOf } from "../trace/bases.js";
 import { type Separation, separate } from "./overlap.js";
 import type { Obstacle } from "./reasons.js";
@@ -37,6 +37,18 @@ export function emptiness({ loops, conditions }: Region, canWrite: (value: Poly)
   return steady.filter(canWrite).map(not);
 }
 
+/** Whether a bound on one parameter fails for a literal that some caller passes. */
+function isBrokenByACaller({ trace }: Site, need: Poly): boolean {
+  const [only, ...others] = atomsOf(need);
+  if (only?.kind !== "unknown" || !only.variable || others.length > 0) return false;
+  const position = trace.root.parameters.indexOf(only.variable);
+  return (position < 0 ? [] : trace.flow.callSites(trace.root)).some(({ call }) => {
+    const passed = call.arguments[position];
+    if (passed?.kind !== "integer") return false;
+    return (asNumber(substitute(need, new Map([[only.key, integer(passed.value)]]))) ?? 0) < 0;
+  });
+}
+
 export interface Keeping {
   readonly stages?: Check["stages"];
   /** Staging is known now to make up for any overlap. */
@@ -56,6 +68,7 @@ export function keepApart(
   const isOftenEmpty = baseOf(a.address)?.key === baseOf(site.transfer.address)?.key;
   const found = separate(a, b, { trace, facts, canCheck, maySpeculate: canStage && how.alwaysStages, isOftenEmpty });
   if (found.kind !== "apart") return found.kind;
+  if (!(canStage && how.alwaysStages) && found.needs.some((need) => isBrokenByACaller(site, need))) return "unknown";
   if (baseOf(a.address)?.key !== baseOf(b.address)?.key) site.assumptions.add(DIFFERENT_POINTERS);
   const excuses = found.needs.length > 0 ? [a, b].flatMap((region) => emptiness(region, canCheck)) : [];
   const given = [a, b].flatMap(({ loops, size }) =>

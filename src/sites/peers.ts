@@ -1,11 +1,12 @@
 /** Whether a transfer's peer may be `MPI_PROC_NULL`, so that no message arrives. */
 import { type Cell, pointeeCell, valueCells } from "../program/cells.js";
+import { type Expr } from "../program/model.js";
 import { calleeName, withoutCasts } from "../program/types.js";
-import { expressionKey, expressionsIn } from "../program/walk.js";
+import { allExpressions, expressionKey, expressionsIn } from "../program/walk.js";
 import { type Condition, equals, not, TRUE } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
 import { expand } from "../symbolic/forms.js";
-import { asAtom, type Poly } from "../symbolic/poly.js";
+import { asAtom, atomsOf, ofAtom, type Poly } from "../symbolic/poly.js";
 import type { Transfer } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import { isMpiConstant, mpiConstant } from "../trace/transfers.js";
@@ -29,18 +30,28 @@ function gridsArePeriodic({ flow }: Trace): boolean {
   return periods.length > 0 && periods.every((ends) => ends.length > 0 && ends.every(isTrue));
 }
 
+const computesWithNull = (expr: Expr): boolean =>
+  allExpressions(expr).some(
+    (each) =>
+      each.kind === "binary" &&
+      ["+", "-", "*"].includes(each.operator) &&
+      [each.left, each.right].some((side) => expressionKey(withoutCasts(side)) === NO_PEER),
+  );
+
 /** `written` are the cells that the call's argument names, for a value whose origin the trace has lost. */
 function mayHoldNull(trace: Trace, value: Poly, written: readonly Cell[]): boolean {
   const atom = asAtom(value);
   if (atom?.kind === "choice") return atom.operands.slice(1).some((each) => mayHoldNull(trace, each, written));
-  if (!atom || atom.kind === "constant") return isMpiConstant(value, NO_PEER);
+  if (!atom || atom.kind === "constant") return atomsOf(value).some((each) => isMpiConstant(ofAtom(each), NO_PEER));
   const cells = trace.bases.cellsOf(atom);
   return trace.flow
     .origins(cells.length > 0 || atom.kind !== "unknown" ? cells : written)
     .some((cell) =>
       cell.kind === "result"
         ? calleeName(cell.call) === "MPI_Cart_shift" && !gridsArePeriodic(trace)
-        : cell.kind === "constant" && cell.name === NO_PEER,
+        : cell.kind === "computed"
+          ? computesWithNull(cell.expr)
+          : cell.kind === "constant" && cell.name === NO_PEER,
     );
 }
 

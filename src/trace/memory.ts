@@ -145,7 +145,7 @@ export class Memory {
     const [gap, before, after] = [subtract(read.address, written.address), written.size, read.size].map((each) =>
       asNumber(withoutPadding(each)),
     );
-    return gap === undefined || before === undefined || after === undefined || (gap < before && -gap < after);
+    return gap === undefined || (gap < (before ?? Infinity) && -gap < (after ?? Infinity));
   }
 }
 

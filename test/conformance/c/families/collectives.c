@@ -24,6 +24,7 @@ static void scatter(const double *u, double (*v)[COLUMNS], int rank, int size) {
 
 static void gather(const double *u, double (*v)[COLUMNS], int rank, int size) {
   double all[CELLS], own[ROWS];
+  if (size >= COLUMNS) return;
   for (int j = 0; j < ROWS; j++) own[j] = u[j * COLUMNS + 2];
   MPI_Gather(own, ROWS, MPI_DOUBLE, all, ROWS, MPI_DOUBLE, 0, MPI_COMM_WORLD);
   if (rank == 0)
@@ -34,6 +35,7 @@ static void gather(const double *u, double (*v)[COLUMNS], int rank, int size) {
 static void gather_everywhere(const double *u, double (*v)[COLUMNS], int size) {
   double all[CELLS], own[ROWS];
   MPI_Request request;
+  if (size >= COLUMNS) return;
   for (int j = 0; j < ROWS; j++) own[j] = u[j * COLUMNS + 3];
   MPI_Iallgather(own, ROWS, MPI_DOUBLE, all, ROWS, MPI_DOUBLE, MPI_COMM_WORLD, &request);
   MPI_Wait(&request, MPI_STATUS_IGNORE);
@@ -43,6 +45,7 @@ static void gather_everywhere(const double *u, double (*v)[COLUMNS], int size) {
 
 static void exchange_all(const double *u, double (*v)[COLUMNS], int size) {
   double out[CELLS], in[CELLS];
+  if (size >= COLUMNS) return;
   for (int p = 0; p < size; p++)
     for (int j = 0; j < ROWS; j++) out[p * ROWS + j] = u[j * COLUMNS + p];
   MPI_Alltoall(out, ROWS, MPI_DOUBLE, in, ROWS, MPI_DOUBLE, MPI_COMM_WORLD);
