@@ -13,7 +13,7 @@ import type { Obstacle } from "../../safety/reasons.js";
 import { passContext } from "../../sites/shape.js";
 import { type Site, unitsOf } from "../../sites/site.js";
 import { ofAtom } from "../../symbolic/poly.js";
-import { factsAt, type Loop } from "../../trace/events.js";
+import { factsAt, type Loop, type Visit } from "../../trace/events.js";
 import type { Explanation, Finding, FixLevel, Reason } from "../../types.js";
 
 export type Locate = (file: string, offset: number) => { line: number; column: number };
@@ -59,13 +59,21 @@ export function loopsOf(spans: readonly Span[], locate: Locate): Finding["loops"
   }));
 }
 
+/** What someone who converts the site by hand has to read too: the buffer's other loops, and those inside helpers. */
+function relatedLoops({ moves, strays = [] }: Site): Visit[] {
+  const inHelpers = [...moves, ...strays].flatMap(
+    ({ loops, write }) => loops.find(({ visit }) => visit.frame === write.visit.frame)?.visit ?? [],
+  );
+  return [...unitsOf(strays), ...inHelpers];
+}
+
 /** `versions` is one site in each configuration that has it. */
 export function findingOf(versions: readonly Site[], fix: FixLevel, textOf: TextOf, locate: Locate): Finding {
   const site = versions.find(({ shape }) => shape) ?? versions[0];
   if (!site) throw new Error("a finding has no site");
   const { transfer, sends, shape, moves } = site;
-  const shown = versions.flatMap((each) => [each.moves, (fix === "none" && each.strays) || []]);
-  const spans = shown.flatMap((each) => unitsOf(each).map(({ statement }) => statement.span));
+  const units = versions.flatMap((each) => [...unitsOf(each.moves), ...(fix === "none" ? relatedLoops(each) : [])]);
+  const spans = units.map(({ statement }) => statement.span);
   const [first = transfer.span] = spans;
   const words = wordingFor(site, textOf);
   const arrays = [...new Set(moves.map(({ data }) => words.array(data.address)))];
