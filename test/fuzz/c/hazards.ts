@@ -173,7 +173,7 @@ export const HAZARDS = {
   "wrong count": (draft, choices) =>
     void (draft.sendCount = choices.pick(["count / 2", "count + 1", "count - (count > 0)"])),
   "not a copy": spoiling(
-    (statement) => statement.replace(" = ", " += "),
+    (statement) => statement.replace(" = ", " += 1 < "),
     (statement) => statement.replace(" = ", " = -"),
     (statement) => statement.replace(" = ", " = (_Bool)"),
     (statement, element) => `{ ${statement} ${element} = 0; }`,
