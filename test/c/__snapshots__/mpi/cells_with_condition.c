@@ -49,7 +49,7 @@ static void copy_east_face(int ncells, int start, int rank) {
       if (coord[c] != ncells) expected += 10 * size[3 * c + 2] * size[3 * c + 1];
     int copied = 0;
     for (int n = 0; n < ncells; n++)
-      copied += (coord[n] != ncells) * (size[3 * n + 1] > 0 ? size[3 * n + 1] : 0) * (size[3 * n + 2] > 0 ? size[3 * n + 2] : 0);
+      copied += (ncells != coord[n]) * (size[3 * n + 1] > 0 ? size[3 * n + 1] : 0) * (size[3 * n + 2] > 0 ? size[3 * n + 2] : 0);
     for (int b = 0; b < ncells; b++) {
       if (ncells != coord[b] && size[3 * b + 2] >= 1 && size[3 * b + 1] >= 1) {
         if (size[3 * b + 1] >= 11 || size[3 * b + 2] >= 11) {
