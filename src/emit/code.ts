@@ -81,3 +81,13 @@ export function shortest<Item extends { text: string }>(options: readonly (Item 
     undefined,
   );
 }
+
+/** Finished text as one side of a comparison: in parentheses if any of its outermost operators binds as loosely. */
+export function comparand(text: string): string {
+  let outermost = text.replaceAll("->", ".");
+  for (let before = ""; before !== outermost;) {
+    before = outermost;
+    outermost = outermost.replace(/\([^()]*\)|\[[^[\]]*\]/g, "");
+  }
+  return / (\?|[<>]=?|[=!]=|&&?|\|\|?|\^) /.test(outermost) ? `(${text})` : text;
+}

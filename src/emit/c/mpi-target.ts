@@ -29,7 +29,7 @@ import {
   subtract,
   ZERO,
 } from "../../symbolic/poly.js";
-import { type Read } from "../code.js";
+import { comparand, type Read } from "../code.js";
 import type { Target, Typed } from "./target.js";
 import type { Writer } from "./writer.js";
 
@@ -166,7 +166,7 @@ export class MpiTarget implements Target {
         if (isOfBytes && !writer.setting.facts.atLeastZero(layout.stride) && !stride.includes("sizeof"))
           this.require(
             () => `a stride other than -1`,
-            () => `${stride} == -1`,
+            () => `${comparand(stride)} == -1`,
           );
         writer.line(`${constructor}(${count}, ${writer.exactCount(layout.blockLength)}, ${stride}, ${of}, &${name});`);
       }),

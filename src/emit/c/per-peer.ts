@@ -6,7 +6,7 @@ import { divideExactly, ofAtom, type Poly, subtract } from "../../symbolic/poly.
 import { baseOf } from "../../trace/bases.js";
 import type { Transfer } from "../../trace/events.js";
 import { sizeOf } from "../../trace/places.js";
-import { Unavailable } from "../code.js";
+import { comparand, Unavailable } from "../code.js";
 import type { Target } from "./target.js";
 import type { Writer } from "./writer.js";
 
@@ -35,7 +35,7 @@ export function perPeerArguments(
     const count =
       divideExactly(unfoldSizes(bytes), sizeOf(element)) ?? divideExactly(expand(bytes), expand(sizeOf(element)));
     if (!count) throw new Unavailable("the size of a part");
-    return writer.number(count, { compared: true });
+    return comparand(writer.number(count, { compared: true }));
   };
   writer.line(`int ${counts}[${ranks}];`);
   writer.line(`${mpi.neighbours ? "MPI_Aint" : "int"} ${offsets}[${ranks}];`);
@@ -94,7 +94,7 @@ export function perPeerArguments(
   const release = pieces && target.release(`${types}[${counter}]`);
   if (release)
     writer.after.push(
-      `for (int ${counter} = 0; ${counter} < ${ranks}; ${counter}++)`,
+      `for (int ${counter} = 0; ${counter} < ${comparand(ranks)}; ${counter}++)`,
       `\tif (${counts}[${counter}]) ${release}`,
     );
   const buffer = origin

@@ -17,7 +17,7 @@ import {
   type Poly,
   term,
 } from "../../symbolic/poly.js";
-import { type Code, type Read, ternary, word } from "../code.js";
+import { type Code, comparand, type Read, ternary, word } from "../code.js";
 import type { Speller, Style } from "./speller.js";
 
 export interface WriterSetting {
@@ -74,7 +74,7 @@ export class Writer {
   }
 
   loop({ index, count }: Dimension, body: (counter: string) => void): void {
-    const bound = this.count(count);
+    const bound = comparand(this.count(count));
     const counter = (this.counters[this.loops] ??= this.setting.fresh(["i", "j", "k"][this.loops] ?? "n"));
     this.speller.bind(index, counter);
     this.loops++;
