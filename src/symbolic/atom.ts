@@ -87,9 +87,11 @@ const NO_INDICES: ReadonlySet<string> = new Set();
 function identity(data: AtomData): string {
   switch (data.kind) {
     case "index":
-    case "unknown":
     case "allocation":
       return data.id;
+    // Proofs are remembered by key from one trace to the next, and they use the sign.
+    case "unknown":
+      return data.type?.kind === "integer" && !data.type.signed ? `${data.id}:unsigned` : data.id;
     case "constant":
     case "function":
     case "size":

@@ -14,7 +14,7 @@ import { type Place } from "./memory.js";
 import { join } from "./merge.js";
 import { addressOf, memberOf, objectAddress, read, tracedSize, write } from "./places.js";
 import { fixLengths, run } from "./statements.js";
-import { nodeNumber, type Tracer } from "./tracer.js";
+import type { Tracer } from "./tracer.js";
 
 const MAX_INLINE_DEPTH = 8;
 /** Statements in a callee and those that it calls, at the first level and at deeper ones. */
@@ -66,7 +66,7 @@ function inlineAny(tracer: Tracer, [first, ...rest]: readonly FunctionDef[], exp
 }
 
 export function allocate(tracer: Tracer, expr: ExprOf<"call">): Poly {
-  const id = `${tracer.frame.id}/${nodeNumber(expr)}`;
+  const id = `${tracer.frame.id}/${tracer.nodeId(expr)}`;
   return atomic({ kind: "allocation", id, expr, within: tracer.frame.definition }, tracer.openIndices());
 }
 
@@ -160,7 +160,7 @@ function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly
       : convertValue(tracer, valueOf(tracer, each), each.type, callee.parameters[i]?.type ?? each.type),
   );
   const caller = tracer.frame;
-  const id = `${caller.id}/${nodeNumber(expr)}.${nodeNumber(callee)}`;
+  const id = `${caller.id}/${tracer.nodeId(expr)}.${tracer.nodeId(callee)}`;
   const frame: Frame = {
     id,
     definition: callee,

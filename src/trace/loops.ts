@@ -43,7 +43,7 @@ import { conditionOf, valueOf } from "./expressions.js";
 import type { Store } from "./memory.js";
 import { join } from "./merge.js";
 import { run } from "./statements.js";
-import { nodeNumber, type Tracer } from "./tracer.js";
+import type { Tracer } from "./tracer.js";
 
 type LoopStmt = StmtOf<"loop">;
 
@@ -68,7 +68,7 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
   if (statement.testsLast && statement.test?.kind === "integer" && statement.test.value === 0)
     return runOnce(tracer, statement);
 
-  const id = `${tracer.frame.id}/${nodeNumber(statement)}`;
+  const id = `${tracer.frame.id}/${tracer.nodeId(statement)}`;
   const { state: entry, loops: outer, probing } = tracer;
   const marks = [tracer.events, tracer.visits, tracer.exits, tracer.memory.stores, tracer.posted].map((list) => ({
     list,

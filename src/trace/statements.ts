@@ -1,5 +1,6 @@
 /** Runs statements. Paths that part are joined again, so each statement is visited once. */
 import type { Declarator, Stmt, StmtOf } from "../program/model.js";
+import { hasPrivateCopies, assignedVariables } from "../program/registers.js";
 import { INT } from "../program/types.js";
 import { allStatements, arrayLengths } from "../program/walk.js";
 import { equals, not, truthy } from "../symbolic/build.js";
@@ -20,6 +21,9 @@ export function run(tracer: Tracer, statement: Stmt): void {
   tracer.visits.push(visit);
   tracer.visit = visit;
   dispatch(tracer, statement);
+  if (hasPrivateCopies(statement) && tracer.alive)
+    for (const variable of assignedVariables(statement))
+      if (tracer.isRegister(variable)) tracer.set(variable, tracer.fresh({ type: variable.type, variable }));
   visit.after = tracer.here();
   tracer.visit = parent;
 }

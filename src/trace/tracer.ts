@@ -18,15 +18,6 @@ export interface Exit extends Path {
   readonly to: "break" | "continue" | "return" | `label ${string}`;
 }
 
-const numbers = new WeakMap<object, number>();
-let lastNumber = 0;
-
-/** Tells apart nodes that share a span, as those from one macro do. */
-export function nodeNumber(node: object): number {
-  if (!numbers.has(node)) numbers.set(node, ++lastNumber);
-  return numbers.get(node) ?? 0;
-}
-
 export class Tracer {
   readonly events: Event[] = [];
   readonly visits: Visit[] = [];
@@ -57,6 +48,7 @@ export class Tracer {
   inLoopTest = false;
   private steps = 0;
   private unknowns = 0;
+  private readonly numbers = new Map<object, number>();
 
   constructor(
     readonly root: FunctionDef,
@@ -116,6 +108,12 @@ export class Tracer {
 
   openIndices(): Poly[] {
     return this.loops.map((loop) => ofAtom(loop.index));
+  }
+
+  /** Tells apart nodes that share a span, as those from one macro do. */
+  nodeId(node: object): string {
+    if (!this.numbers.has(node)) this.numbers.set(node, this.numbers.size);
+    return `${this.root.name}#${this.numbers.get(node)}`;
   }
 
   fresh(provenance: Provenance = {}): Poly {

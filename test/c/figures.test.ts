@@ -57,6 +57,6 @@ test("figure 20: cells of different sizes under a condition are a struct with on
   const plane = "sizeof(double) * SIDE * SIDE";
   const cell = `hvector(5, 1, ${plane} * SIDE, hvector(size[i′][2], 1, ${plane}, vector(size[i′][1], 2, SIDE, double)))`;
   expect(await layoutsOf(text)).toEqual([
-    `safe: struct(for i′ < cells: if (cells != place[i′][0] + 1) ${cell} at &u[i′][0][2][2][size[i′][0]])`,
+    `safe: struct(for i′ < cells: if (place[i′][0] != cells - 1) ${cell} at &u[i′][0][2][2][size[i′][0]])`,
   ]);
 });

@@ -81,7 +81,10 @@ describe("declarations", () => {
     );
     expect(inner[0]).toBe(unit.globals[0]?.declarators[0]?.variable);
     expect(inner.map((variable) => variable?.storage)).toEqual(["external", "static"]);
-    expect(unit.globals[1]?.declarators[0]?.variable).toMatchObject({ id: "/project/main.c:m", storage: "static" });
+    expect(unit.globals[1]?.declarators[0]?.variable).toMatchObject({
+      id: expect.stringMatching(/^main\.c@\w+:m$/),
+      storage: "static",
+    });
   });
 
   it("keeps a local's id across configurations", () => {

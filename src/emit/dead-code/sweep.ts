@@ -3,7 +3,7 @@
  * go, has to leave its counters behind, or can only lose its copies. Stores that fed nothing but removed code go too.
  */
 import type { Expr, FunctionDef, InactiveText, Pragma, Stmt, StmtOf, Variable } from "../../program/model.js";
-import { assignedVariables } from "../../program/registers.js";
+import { assignedVariables, hasPrivateCopies } from "../../program/registers.js";
 import { allStatements, mentionedVariables, ownExpressions, substatements } from "../../program/walk.js";
 import type { Changes, Replacement } from "./changes.js";
 import type { Purity } from "./purity.js";
@@ -90,7 +90,8 @@ export class Sweep {
       );
     }
     if (doomed?.isLeaf) throw new CannotRemove(statement);
-    const before = union(this.keep(statement, after, jumps), changes.added.get(statement) ?? []);
+    const survivors = hasPrivateCopies(statement) ? after : [];
+    const before = union(this.keep(statement, after, jumps), changes.added.get(statement) ?? [], survivors);
     if (!mayGo || !canGo(statement) || !this.isLeftOver(statement, after)) return before;
     changes.gone.set(statement, undefined);
     return after;

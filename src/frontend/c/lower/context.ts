@@ -23,7 +23,8 @@ export class UnitContext {
 
   /** The one object for all declarations of a variable with linkage. A later one may complete its type. */
   linkedVariable(name: string, type: Type, storage: "static" | "external"): Variable {
-    const id = storage === "static" ? `${this.text.preprocessed.file}:${name}` : name;
+    const { file, sources } = this.text.preprocessed;
+    const id = storage === "static" ? `${sources.label(file)}:${name}` : name;
     const variable = cached(this.linked, name, () => ({ name, id, type, storage }));
     if (variable.type.kind === "array" && !variable.type.length && type.kind === "array") variable.type = type;
     return variable;
@@ -112,8 +113,8 @@ export class Context implements Names {
   /** Its id is the place where its name is written, which no configuration moves. */
   localVariable(nameAt: number, type: Type, storage: Variable["storage"], name = this.text.at(nameAt)): Variable {
     const { file, start } = this.text.locate(nameAt, nameAt).span;
-    const unitFile = this.text.preprocessed.file;
-    const place = `${file === unitFile ? "" : `${unitFile}:`}${file}:${start}:${name}`;
+    const { file: unitFile, sources } = this.text.preprocessed;
+    const place = `${file === unitFile ? "" : `${sources.label(unitFile)}:`}${sources.label(file)}:${start}:${name}`;
     const repeats = this.ids.get(place) ?? 0;
     this.ids.set(place, repeats + 1);
     return { name, id: repeats === 0 ? place : `${place}:${repeats}`, type, storage };

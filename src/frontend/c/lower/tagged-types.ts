@@ -57,7 +57,7 @@ function anonymousName({ text }: Context, keyword: number, first: number, last: 
     if (text.isIdentifier(at) && text.at(at + 1) !== "[") return text.at(at);
   }
   const { file, start } = text.locate(keyword, keyword).span;
-  return `${file}:${start}`;
+  return `${text.preprocessed.sources.label(file)}:${start}`;
 }
 
 function defineMembers(context: Context, record: RecordType, body: Range, inUnion: boolean): void {

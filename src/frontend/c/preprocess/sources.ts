@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { basename, dirname, resolve } from "node:path";
 import type { Workspace } from "../../../workspace.js";
 import { append, cached } from "../collections.js";
@@ -19,6 +20,7 @@ export function parseHeaderName(tokens: readonly Token[]): HeaderName | undefine
 /** Reads and finds files, and lexes each once for all units. */
 export class Sources {
   private readonly sources = new Map<string, Source | null>();
+  private readonly labels = new Map<string, string>();
   private readonly filesByName = new Map<string, Map<string, string[]>>();
 
   constructor(private readonly workspace: Workspace) {}
@@ -29,6 +31,14 @@ export class Sources {
       return text === undefined ? null : outline(file, text);
     });
     return source ?? undefined;
+  }
+
+  /** Names a file wherever the project lies. The analysis orders values by their names, and must not vary with the path. */
+  label(file: string): string {
+    return cached(this.labels, file, () => {
+      const hash = createHash("sha1").update(this.read(file)?.text ?? file);
+      return `${basename(file)}@${hash.digest("hex").slice(0, 12)}`;
+    });
   }
 
   /** Searches as a compiler does, and then by name in the project of `unitFile`. */
