@@ -28,6 +28,7 @@ import {
   allAtoms,
   asNumber,
   atomsOf,
+  constantTerm,
   dependsOn,
   divideExactly,
   equal,
@@ -163,6 +164,8 @@ function normalised<Origin>(original: Copy<Origin>): Copy<Origin> {
     if (equal(loop.count, ONE)) copy = without(copy, loop, ZERO);
     else if (
       !isZero(step) &&
+      // A counter under a negated test steps by `1 - test`, which is never backwards.
+      !(constantTerm(step) > 0 && atomsOf(step).some(isConditionAtom)) &&
       step.terms.every((each) => each.coefficient < 0 || each.key === "") &&
       (step.terms.at(-1)?.coefficient ?? 0) < 0
     )

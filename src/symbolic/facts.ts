@@ -96,7 +96,11 @@ export class Facts {
       }
       if (isConditionAtom(atom)) return this.implies(ofAtom(atom)) ? TRUE : this.refutes(ofAtom(atom)) ? FALSE : "keep";
       if (atom.kind === "choice" && !isBound(atom) && !isSimpleChoice(atom)) {
-        const taken = [operand(atom, 0), not(operand(atom, 0))].findIndex((each) => this.states(each));
+        const test = asAtom(operand(atom, 0));
+        const isCheap = test?.kind === "isZero" && atomsOf(operand(test, 0)).length === 1;
+        const taken = [operand(atom, 0), not(operand(atom, 0))].findIndex((each) =>
+          isCheap ? this.implies(each) : this.states(each),
+        );
         return taken < 0 ? "keep" : inner(operand(atom, taken + 1));
       }
       return atom.kind === "choice" || atom.kind === "load" || atom.kind === "operation" ? undefined : "keep";
