@@ -356,6 +356,8 @@ function isShownOrder(need: Poly, regions: readonly Region[], extents: readonly 
 
 /** Such a bound may only stop a program if ordinary sizes that break it can make the regions meet. */
 function keepsApart(need: Poly, a: Region, b: Region): boolean {
+  // A region is sampled against its own later iterations from its first point only, which shows too little.
+  if (a.loops.some(({ index }) => dependsOn(b.address, index))) return true;
   let apart = 0;
   for (let seed = 0; seed < 60 && apart < 8; seed++) {
     const sample = new Sample(seed, (random) => 4 + (random % 12), usualValue);
