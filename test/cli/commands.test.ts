@@ -139,5 +139,5 @@ it("has a demo that rewrites copies of the examples, and gets the same results f
   expect(stdout).toMatch(
     /\n\+.*pl_sendrecv\([^]*The results are the same[^]*packlift\/runtime[^]*The results are the same/,
   );
-  expect(stdout).not.toContain(" left");
+  expect(stdout).not.toMatch(/; \d+ left/);
 });
