@@ -3,19 +3,35 @@
  * expect: direct list<=2 */
 #include "case.h"
 
-static double buff[18 * 18];
-
 static void give(int axis, int n1, int n2, int n3, double u[n3][n2][n1]) {
-  int len = 0;
   if (axis == 1) {
-    for (int i3 = 1; i3 < n3 - 1; i3++)
-      for (int i2 = 1; i2 < n2 - 1; i2++) buff[len++] = u[i3][i2][n1 - 2];
-    MPI_Send(buff, len, MPI_DOUBLE, 1, axis, MPI_COMM_WORLD);
+    static MPI_Datatype u_slab = MPI_DATATYPE_NULL;
+    static MPI_Aint u_slab_for[3];
+    if (u_slab == MPI_DATATYPE_NULL || u_slab_for[0] != (MPI_Aint)n3 || u_slab_for[1] != (MPI_Aint)n2 || u_slab_for[2] != (MPI_Aint)n1) {
+      if (u_slab != MPI_DATATYPE_NULL) MPI_Type_free(&u_slab);
+      u_slab_for[0] = (MPI_Aint)n3;
+      u_slab_for[1] = (MPI_Aint)n2;
+      u_slab_for[2] = (MPI_Aint)n1;
+      MPI_Datatype u_slab_part;
+      MPI_Type_vector(n2 > 2 ? n2 - 2 : 0, 1, n1, MPI_DOUBLE, &u_slab_part);
+      MPI_Type_create_hvector(n3 > 2 ? n3 - 2 : 0, 1, sizeof(double) * n1 * n2, u_slab_part, &u_slab);
+      MPI_Type_free(&u_slab_part);
+      MPI_Type_commit(&u_slab);
+    }
+    MPI_Send(&u[1][1][n1 - 2], 1, u_slab, 1, axis, MPI_COMM_WORLD);
   }
   if (axis == 2) {
-    for (int i3 = 1; i3 < n3 - 1; i3++)
-      for (int i1 = 0; i1 < n1; i1++) buff[len++] = u[i3][n2 - 2][i1];
-    MPI_Send(buff, len, MPI_DOUBLE, 1, axis, MPI_COMM_WORLD);
+    static MPI_Datatype u_blocks = MPI_DATATYPE_NULL;
+    static MPI_Aint u_blocks_for[3];
+    if (u_blocks == MPI_DATATYPE_NULL || u_blocks_for[0] != (MPI_Aint)n3 || u_blocks_for[1] != (MPI_Aint)n1 || u_blocks_for[2] != (MPI_Aint)n2) {
+      if (u_blocks != MPI_DATATYPE_NULL) MPI_Type_free(&u_blocks);
+      u_blocks_for[0] = (MPI_Aint)n3;
+      u_blocks_for[1] = (MPI_Aint)n1;
+      u_blocks_for[2] = (MPI_Aint)n2;
+      MPI_Type_vector(n3 > 2 ? n3 - 2 : 0, n1 > 0 ? n1 : 0, n1 * n2, MPI_DOUBLE, &u_blocks);
+      MPI_Type_commit(&u_blocks);
+    }
+    MPI_Send(&u[1][n2 - 2][0], 1, u_blocks, 1, axis, MPI_COMM_WORLD);
   }
 }
 

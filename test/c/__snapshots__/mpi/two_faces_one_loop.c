@@ -4,8 +4,6 @@
 #include "case.h"
 
 static void exchange(double *g, int nx, int ny, int nz, int px, int py, int rank) {
-  int j, k, near, far;
-  double *buf = malloc(10 * ny * nz * sizeof *buf);
   if (rank == 0) {
     MPI_Datatype g_slab;
     MPI_Datatype g_slab_part;
@@ -20,19 +18,22 @@ static void exchange(double *g, int nx, int ny, int nz, int px, int py, int rank
     MPI_Type_free(&g_slab);
   } else {
     MPI_Status status;
-    MPI_Recv(buf, 10 * ny * nz, MPI_DOUBLE, 0, 7, MPI_COMM_WORLD, &status);
-    for (k = 1; k <= nz; k++) {
-      for (j = 1; j <= ny; j++) {
-        near = (k - 1) * ny + j;
-        far = near + ny * nz;
-        for (int m = 0; m < 5; m++) {
-          g[(((k - 1) * (py + 4) + j + 1) * (px + 4) + 0) * 5 + m] = buf[(near - 1) * 5 + m];
-          g[(((k - 1) * (py + 4) + j + 1) * (px + 4) + 1) * 5 + m] = buf[(far - 1) * 5 + m];
-        }
-      }
+    if ((px < -2 || ny >= py + 5) && nz >= 1 && ny >= 1) {
+      fprintf(stderr, "%s:%d: this transfer needs %s\n", __FILE__, __LINE__, "(px >= -2 && py >= ny - 4) || nz < 1 || ny < 1");
+      MPI_Abort(MPI_COMM_WORLD, 1);
     }
+    MPI_Datatype g_slab2;
+    MPI_Datatype g_slab2_part;
+    MPI_Datatype g_slab2_part_part;
+    MPI_Type_vector(ny > 0 ? ny : 0, 5, 5 * (px + 4), MPI_DOUBLE, &g_slab2_part_part);
+    MPI_Type_create_hvector(nz > 0 ? nz : 0, 1, sizeof(double) * 5 * (px + 4) * (py + 4), g_slab2_part_part, &g_slab2_part);
+    MPI_Type_free(&g_slab2_part_part);
+    MPI_Type_create_hvector(2, 1, 5 * sizeof(double), g_slab2_part, &g_slab2);
+    MPI_Type_free(&g_slab2_part);
+    MPI_Type_commit(&g_slab2);
+    MPI_Recv(&g[10 * (px + 4)], 1, g_slab2, 0, 7, MPI_COMM_WORLD, &status);
+    MPI_Type_free(&g_slab2);
   }
-  free(buf);
 }
 
 int main(void) {

@@ -5,8 +5,6 @@
 #include "packlift.h"
 
 static void exchange(double *g, int nx, int ny, int nz, int px, int py, int rank) {
-  int j, k, near, far;
-  double *buf = malloc(10 * ny * nz * sizeof *buf);
   if (rank == 0) {
     pl_send(&g[10 * (px + 4) + 5 * nx], 1,
             pl_hvector(2, 1, 5 * sizeof(double),
@@ -15,19 +13,13 @@ static void exchange(double *g, int nx, int ny, int nz, int px, int py, int rank
             1, 7, MPI_COMM_WORLD);
   } else {
     MPI_Status status;
-    MPI_Recv(buf, 10 * ny * nz, MPI_DOUBLE, 0, 7, MPI_COMM_WORLD, &status);
-    for (k = 1; k <= nz; k++) {
-      for (j = 1; j <= ny; j++) {
-        near = (k - 1) * ny + j;
-        far = near + ny * nz;
-        for (int m = 0; m < 5; m++) {
-          g[(((k - 1) * (py + 4) + j + 1) * (px + 4) + 0) * 5 + m] = buf[(near - 1) * 5 + m];
-          g[(((k - 1) * (py + 4) + j + 1) * (px + 4) + 1) * 5 + m] = buf[(far - 1) * 5 + m];
-        }
-      }
-    }
+    pl_require((px >= -2 && py >= ny - 4) || nz < 1 || ny < 1);
+    pl_recv(&g[10 * (px + 4)], 1,
+            pl_hvector(2, 1, 5 * sizeof(double),
+                       pl_hvector(nz, 1, sizeof(double) * 5 * (px + 4) * (py + 4),
+                                  pl_vector(ny, 5, 5 * (px + 4), MPI_DOUBLE))),
+            0, 7, MPI_COMM_WORLD, &status);
   }
-  free(buf);
 }
 
 int main(void) {
