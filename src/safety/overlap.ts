@@ -11,6 +11,7 @@ import {
   allAtoms,
   asNumber,
   atomsOf,
+  constantTerm,
   dependsOn,
   divideByTerm,
   divideExactly,
@@ -25,8 +26,8 @@ import {
   ofAtom,
   type Poly,
   subtract,
-  term,
   type Term,
+  term,
   tighten,
   variesInLoops,
 } from "../symbolic/poly.js";
@@ -116,7 +117,9 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
     attempt(
       (value) =>
         isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) &&
-        (rivals(value).length === 0 || (isShownOrder(value, [a, b], extents) && keepsApart(value, a, b))) &&
+        (rivals(value).length === 0
+          ? constantTerm(value) >= -SMALLEST_SAMPLE || keepsApart(value, a, b)
+          : isShownOrder(value, [a, b], extents) && keepsApart(value, a, b)) &&
         setting.canCheck(value),
     ),
     () => byEntries,
@@ -253,6 +256,7 @@ export function isAboutSizes(value: Poly, extents: readonly Poly[]): boolean {
 }
 
 const MAX_POINTS = 4000;
+const SMALLEST_SAMPLE = 4;
 
 /** `outer` has the values of indices that belong to another region. */
 function pointsOf(
@@ -360,7 +364,7 @@ function keepsApart(need: Poly, a: Region, b: Region): boolean {
   if (a.loops.some(({ index }) => dependsOn(b.address, index))) return true;
   let apart = 0;
   for (let seed = 0; seed < 60 && apart < 8; seed++) {
-    const sample = new Sample(seed, (random) => 4 + (random % 12), usualValue);
+    const sample = new Sample(seed, (random) => SMALLEST_SAMPLE + (random % 12), usualValue);
     const meets = holdsIn(atLeastZero(need), sample) ? undefined : meetIn(a, b, sample);
     if (meets) return true;
     if (meets === false) apart++;
