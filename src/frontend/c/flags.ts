@@ -1,7 +1,7 @@
 import { dirname, join, resolve } from "node:path";
 import type { AnalysisOptions } from "../../types.js";
 import type { Workspace } from "../../workspace.js";
-import { cached } from "./collections.js";
+import { cached } from "../../collections.js";
 
 export interface CompileFlags {
   readonly includeDirs: readonly string[];

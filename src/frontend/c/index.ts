@@ -1,7 +1,7 @@
 import type { Pins, Unit } from "../../program/model.js";
 import type { AnalysisOptions } from "../../types.js";
 import type { Workspace } from "../../workspace.js";
-import { cached } from "./collections.js";
+import { cached } from "../../collections.js";
 import { FlagFinder } from "./flags.js";
 import { lowerUnit } from "./lower/unit.js";
 import { preprocess } from "./preprocess/preprocessor.js";

@@ -1,6 +1,6 @@
 /** The `#if` groups of a unit that a build is free to decide, and the macro definitions that lie under them. */
 import type { Pins, Unit } from "../../../program/model.js";
-import { append } from "../collections.js";
+import { append } from "../../../collections.js";
 import { macroWords, type Macro } from "../preprocess/macro.js";
 import type { Arm, Conditional, Source } from "../preprocess/outline.js";
 import { isPlatformMacro } from "../preprocess/platform.js";

@@ -1,5 +1,5 @@
 /** Finds the macros that choose between meanings of a function. */
-import { append, between, cached, lazy } from "../collections.js";
+import { append, between, cached, lazy } from "../../../collections.js";
 import type { Definition } from "../lower/symbols.js";
 import { macroSignature, type Macro } from "../preprocess/macro.js";
 import type { Source } from "../preprocess/outline.js";

@@ -1,6 +1,6 @@
 /** What can be said of text that is not compiled, from its tokens alone. */
 import type { InactiveText } from "../../../program/model.js";
-import { lazy } from "../collections.js";
+import { lazy } from "../../../collections.js";
 import { macroWords, type Macro } from "../preprocess/macro.js";
 import { leavesOf, type Item } from "../preprocess/outline.js";
 import { bracketStep, closingBracket, type Token } from "../preprocess/token.js";

@@ -1,6 +1,6 @@
 /** Finds the settings of macros that lead to other branches. */
 import type { Pins } from "../../../program/model.js";
-import { cached } from "../collections.js";
+import { cached } from "../../../collections.js";
 import { enforce } from "../limits.js";
 import { macroWords } from "../preprocess/macro.js";
 import { parseCharacter, parseInteger } from "../preprocess/numbers.js";

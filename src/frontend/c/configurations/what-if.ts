@@ -1,6 +1,6 @@
 /** Works out which branches other settings would take, from the recorded directives alone. */
 import type { Pins } from "../../../program/model.js";
-import { cached } from "../collections.js";
+import { cached } from "../../../collections.js";
 import { enforce } from "../limits.js";
 import { evaluateCondition } from "../preprocess/condition.js";
 import { Expander } from "../preprocess/expander.js";

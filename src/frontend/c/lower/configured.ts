@@ -1,6 +1,6 @@
 /** Decides what an `#if` group inside a block becomes. */
 import type { Stmt } from "../../../program/model.js";
-import { append, lazy } from "../collections.js";
+import { append, lazy } from "../../../collections.js";
 import type { Group } from "../configurations/choices.js";
 import { declaredNames } from "../configurations/declared-names.js";
 import { describeInactive, isSelfContained } from "../configurations/inactive-text.js";

@@ -1,5 +1,5 @@
 import type { Expr, Field, Located, Scope, Type, Variable } from "../../../program/model.js";
-import { cached, lazy } from "../collections.js";
+import { cached, lazy } from "../../../collections.js";
 import { enforce } from "../limits.js";
 import type { ExpandedText } from "../syntax/expanded-text.js";
 import { ASSIGNMENT_OPERATORS } from "../syntax/keywords.js";

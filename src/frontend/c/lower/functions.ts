@@ -1,5 +1,5 @@
 import type { FunctionDef, Span, StmtOf, Type, Unit, Variable } from "../../../program/model.js";
-import { lazy } from "../collections.js";
+import { lazy } from "../../../collections.js";
 import type { Group } from "../configurations/choices.js";
 import type { ConfigurationFinder } from "../configurations/configured-by.js";
 import { ParseError, type Range } from "../syntax/expanded-text.js";

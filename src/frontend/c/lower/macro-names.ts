@@ -1,6 +1,6 @@
 /** Gives constants and types back the names of the macros that they were written with. */
 import type { Expr } from "../../../program/model.js";
-import { cached } from "../collections.js";
+import { cached } from "../../../collections.js";
 import { macroSignature, type Macro } from "../preprocess/macro.js";
 import { closingBracket, type Alias } from "../preprocess/token.js";
 import type { ExpandedText, Range } from "../syntax/expanded-text.js";

@@ -1,6 +1,6 @@
 /** Lowers the operands that the parser takes whole: literals, names and special forms. */
 import type { Expr, Located, Type } from "../../../program/model.js";
-import { wordSet } from "../collections.js";
+import { wordSet } from "../../../collections.js";
 import { parseCharacter, parseInteger, type IntegerLiteral } from "../preprocess/numbers.js";
 import type { Range } from "../syntax/expanded-text.js";
 import type { Context } from "./context.js";

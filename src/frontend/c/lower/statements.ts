@@ -1,6 +1,6 @@
 /** Walks a function's statements in order, so that each expression is parsed knowing every name before it. */
 import type { Expr, Located, Pragma, Stmt, StmtOf } from "../../../program/model.js";
-import { partitionPoint } from "../collections.js";
+import { partitionPoint } from "../../../collections.js";
 import type { Group } from "../configurations/choices.js";
 import type { Mark } from "../preprocess/preprocessor.js";
 import type { ExpandedText } from "../syntax/expanded-text.js";

@@ -1,5 +1,5 @@
 import type { Expr, Scope, Type, Variable } from "../../../program/model.js";
-import { append, partitionPoint } from "../collections.js";
+import { append, partitionPoint } from "../../../collections.js";
 import type { MacroTable } from "../preprocess/macro-table.js";
 import type { Token } from "../preprocess/token.js";
 import type { Range } from "../syntax/expanded-text.js";

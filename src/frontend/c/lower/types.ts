@@ -1,6 +1,6 @@
 /** C's built-in types and conversions, for LP64. */
 import type { FloatType, IntegerType, OtherType, PointerType, Type } from "../../../program/model.js";
-import { wordSet } from "../collections.js";
+import { wordSet } from "../../../collections.js";
 
 export interface FunctionType extends OtherType {
   readonly kind: "function";

@@ -1,5 +1,5 @@
 import type { FunctionDef, Span, StmtOf, Unit } from "../../../program/model.js";
-import { append, lazy } from "../collections.js";
+import { append, lazy } from "../../../collections.js";
 import { ConfigurationFinder } from "../configurations/configured-by.js";
 import { describeInactive } from "../configurations/inactive-text.js";
 import { Settings } from "../configurations/settings.js";

@@ -1,5 +1,5 @@
 /** Macro expansion that records where each token came from. */
-import { lazy } from "../collections.js";
+import { lazy } from "../../../collections.js";
 import { enforce } from "../limits.js";
 import type { Macro } from "./macro.js";
 import { substitute, type ActualArgument } from "./substitution.js";

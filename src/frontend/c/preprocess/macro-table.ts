@@ -1,5 +1,5 @@
 import type { Pins } from "../../../program/model.js";
-import { append } from "../collections.js";
+import { append } from "../../../collections.js";
 import { macroFromFlag, type Macro } from "./macro.js";
 
 /** The macros in force as a unit is read, and afterwards, at each position of its expanded text. */

@@ -1,6 +1,6 @@
 /** A file's structure as the preprocessor sees it, whatever the configuration. */
 import type { Span } from "../../../program/model.js";
-import { lazy, partitionPoint } from "../collections.js";
+import { lazy, partitionPoint } from "../../../collections.js";
 import { enforce } from "../limits.js";
 import { lex } from "./lexer.js";
 import { parseMacro, type Macro } from "./macro.js";

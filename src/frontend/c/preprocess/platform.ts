@@ -1,5 +1,5 @@
 /** What the compiler and the system provide, fixed at gcc on 64-bit Linux. */
-import { wordSet } from "../collections.js";
+import { wordSet } from "../../../collections.js";
 import { macroFromFlag, type Macro } from "./macro.js";
 
 export const PREDEFINED: readonly Macro[] = [

@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import { LimitError } from "../../../program/limit.js";
 import type { Pins, Pragma, Span, Unit } from "../../../program/model.js";
-import { cached } from "../collections.js";
+import { cached } from "../../../collections.js";
 import { Choices, type Branch, type Group, type Visit } from "../configurations/choices.js";
 import type { FileFlags } from "../flags.js";
 import { enforce } from "../limits.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, resolve } from "node:path";
 import type { Workspace } from "../../../workspace.js";
-import { append, cached } from "../collections.js";
+import { append, cached } from "../../../collections.js";
 import type { FileFlags } from "../flags.js";
 import { outline, type Source } from "./outline.js";
 import { spell, type Token } from "./token.js";

@@ -1,6 +1,6 @@
 /** A unit's tokens after preprocessing, and the way back from a range of them to the source. */
 import type { Located } from "../../../program/model.js";
-import { between, partitionPoint } from "../collections.js";
+import { between, partitionPoint } from "../../../collections.js";
 import { enforce } from "../limits.js";
 import type { Macro } from "../preprocess/macro.js";
 import type { Preprocessed } from "../preprocess/preprocessor.js";

@@ -1,5 +1,5 @@
 /** Builds the skeletons of expressions and declarators. A bracketed part with its own grammar is one piece. */
-import { wordSet } from "../collections.js";
+import { wordSet } from "../../../collections.js";
 import type { ExpandedText } from "./expanded-text.js";
 import { ASM_KEYWORDS, ASSIGNMENT_OPERATORS, ATTRIBUTE_KEYWORDS, QUALIFIERS } from "./keywords.js";
 import { parse, type Piece, type Syntax, type Wrapper } from "./parser.js";

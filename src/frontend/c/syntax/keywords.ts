@@ -1,4 +1,4 @@
-import { wordSet } from "../collections.js";
+import { wordSet } from "../../../collections.js";
 import type { Token } from "../preprocess/token.js";
 
 export const TYPE_KEYWORDS = wordSet(`

@@ -4,7 +4,7 @@
  */
 import { createRequire } from "node:module";
 import type Parser from "tree-sitter";
-import { cached, lazy } from "../collections.js";
+import { cached, lazy } from "../../../collections.js";
 import { enforce, limitError, limitOf } from "../limits.js";
 import type { ExpandedText, Range } from "./expanded-text.js";
 
