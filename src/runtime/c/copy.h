@@ -16,6 +16,9 @@ typedef struct pl_items {
 #define PL_TILE_BYTES (8 * PL_KB)
 #define PL_PARALLEL_BYTES (128 * PL_KB)
 
+/* The arrays behind a longer list are unlikely to be in the core's own caches. */
+#define PL_CACHED_LIST 4096
+
 /* Copies one piece for all of `items`, block by block: the items' loop becomes the innermost. */
 PL_OUTLINE void pl_copy_across(const pl_walk *walk, const pl_items *items, const pl_piece *piece, MPI_Aint address,
                                char *packed) {
@@ -79,6 +82,8 @@ PL_INLINE void pl_copy_vector(const pl_walk *walk, const pl_piece *vector, MPI_A
 PL_OUTLINE void pl_copy_items(const pl_walk *walk, const pl_loop *loop, MPI_Aint address, char *packed, MPI_Aint first,
                               MPI_Aint end) {
   const pl_piece *lane, *lanes_end = loop->lanes + loop->lane_count;
+  int has_cold_lanes = loop->list && loop->lane_count > 1 && loop->count > PL_CACHED_LIST;
+  if (has_cold_lanes && pl_copy_listed_items(loop, address, packed, first, end, walk->is_unpack)) return;
   MPI_Aint tile = pl_tile_size(walk, loop, end - first);
   const pl_loop *inner = loop->lanes->loop;
   if (!tile && !walk->streams && loop->lane_count == 1 && inner && pl_is_vector(inner) && !inner->lanes->loop) {

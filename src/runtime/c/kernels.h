@@ -89,6 +89,59 @@ PL_OUTLINE void pl_scatter_blocks(MPI_Aint to, MPI_Aint stride, const int *list,
 #undef PL_FROM
 }
 
+#define PL_MAX_WORDS 8
+#define PL_LIST_AHEAD 24
+
+/* An item of a listed loop as equal words, each at its own start plus the item's index times its own stride. */
+typedef struct pl_item_words {
+  MPI_Aint start[PL_MAX_WORDS], stride[PL_MAX_WORDS], count;
+} pl_item_words;
+
+#define PL_COPY_WORD(k)                                                         \
+  if (k < words.count) {                                                        \
+    char *spread = (char *)(words.start[k] + list[i] * words.stride[k]);        \
+    __builtin_prefetch((char *)(words.start[k] + later * words.stride[k]));     \
+    if (is_unpack) __builtin_memcpy(spread, packed + k * size, (pl_size)size);  \
+    else __builtin_memcpy(packed + k * size, spread, (pl_size)size);            \
+  }
+
+PL_INLINE void pl_copy_words(pl_item_words words, const pl_loop *loop, char *packed, MPI_Aint first, MPI_Aint end,
+                             MPI_Aint size, int is_unpack) {
+  const int *list = loop->list;
+  for (MPI_Aint i = first, last = loop->count - 1; i < end; i++, packed += size * words.count) {
+    MPI_Aint later = list[pl_min(i + PL_LIST_AHEAD, last)];
+    PL_COPY_WORD(0) PL_COPY_WORD(1) PL_COPY_WORD(2) PL_COPY_WORD(3)
+    PL_COPY_WORD(4) PL_COPY_WORD(5) PL_COPY_WORD(6) PL_COPY_WORD(7)
+  }
+}
+
+/*
+ * Copies listed items whole, so that the cache misses of all their arrays overlap.
+ * Returns 0, having copied nothing, unless an item is a few words.
+ */
+PL_HOT int pl_copy_listed_items(const pl_loop *loop, MPI_Aint address, char *packed, MPI_Aint first, MPI_Aint end,
+                                int is_unpack) {
+  const pl_piece *lane, *lanes_end = loop->lanes + loop->lane_count;
+  MPI_Aint size = 8;
+  for (lane = loop->lanes; lane < lanes_end; lane++) {
+    if (lane->loop || lane->bytes % 4) return 0;
+    if (lane->bytes % 8) size = 4;
+  }
+  if (loop->item_bytes > PL_MAX_WORDS * size) return 0;
+  pl_item_words words = {{0}, {0}, 0};
+  for (lane = loop->lanes; lane < lanes_end; lane++) {
+    for (MPI_Aint at = 0; at < lane->bytes; at += size) {
+      words.start[words.count] = address + lane->offset + at;
+      words.stride[words.count++] = lane->stride;
+    }
+  }
+  if (size == 8 && is_unpack) pl_copy_words(words, loop, packed, first, end, 8, 1);
+  else if (size == 8) pl_copy_words(words, loop, packed, first, end, 8, 0);
+  else if (is_unpack) pl_copy_words(words, loop, packed, first, end, 4, 1);
+  else pl_copy_words(words, loop, packed, first, end, 4, 0);
+  return 1;
+}
+
 /* A tile reads two lines from each of its rows and writes four to each of its columns. */
 #define PL_TILE_WIDTH (2 * PL_LINE)
 #define PL_TILE_HEIGHT (4 * PL_LINE)

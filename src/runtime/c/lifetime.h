@@ -120,7 +120,7 @@ PL_COLD void pl_start(void) {
   const char *stats = pl_getenv("PACKLIFT_STATS");
   int keyval, thread_level;
   __builtin_memset(state, 0, sizeof *state);
-  state->version = PL_VERSION;
+  state->version = PL_STATE_VERSION;
   state->engine = pl_read_choice("PACKLIFT_ENGINE", "mpi", "packlift", "auto");
   state->instruction_set =
       (int)pl_min(pl_best_instruction_set(), pl_read_choice("PACKLIFT_SIMD", "portable", "avx2", "avx512"));

@@ -80,6 +80,9 @@ typedef struct pl_stage {
 #define PL_TYPE_BUCKETS 4096
 #define PL_REQUEST_BUCKETS 256
 
+/* Copies of the header with the same number here can be linked together. */
+#define PL_STATE_VERSION 1
+
 typedef struct pl_state {
   int version; /* first in every version */
   int engine, instruction_set, prints_stats, is_multithreaded, is_on_one_node;
@@ -118,7 +121,7 @@ PL_COLD void pl_wait_for_lock(void) {
 /* One lock guards all of the state. It is never held during a copy or a transfer. */
 PL_LOCAL pl_state *pl_lock(void) {
   if (__atomic_exchange_n(&packlift_lock, 1, __ATOMIC_ACQUIRE)) pl_wait_for_lock();
-  if (!packlift_state || packlift_state->version != PL_VERSION) pl_start();
+  if (!packlift_state || packlift_state->version != PL_STATE_VERSION) pl_start();
   return packlift_state;
 }
 

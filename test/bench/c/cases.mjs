@@ -52,6 +52,7 @@ export const GROUPS = [
       milc(32),
       lammps(500),
       lammps(20000),
+      lammps(200000),
       specfem(1000),
       specfem(50000),
       fft(64),

@@ -104,6 +104,29 @@ static model random_mixture(int depth, long room) {
   return m;
 }
 
+/* Three arrays of numbers behind one list, which is long enough for a kernel of its own. */
+static model random_long_zip(void) {
+  MPI_Datatype types[] = {MPI_FLOAT, MPI_DOUBLE};
+  long count = between(4000, 5000), lengths[3], sizes[3], at[3], wide = between(0, 2);
+  int *list = random_list(count);
+  model m = blank(MAX_BYTES);
+  for (long i = 0; i < 3; i++) {
+    lengths[i] = between(1, 3);
+    sizes[i] = 4 << (wide == 2 ? between(0, 1) : wide);
+    at[i] = i * 24 * 4 * count + between(0, 3);
+  }
+  for (long i = 0; i < count; i++)
+    for (int lane = 0; lane < 3; lane++) {
+      long bytes = lengths[lane] * sizes[lane], offsets[24];
+      for (long byte = 0; byte < bytes; byte++) offsets[byte] = byte;
+      add_block(&m, &(model){MPI_DATATYPE_NULL, bytes, 0, bytes, offsets}, at[lane] + list[i] * bytes, 1);
+    }
+#define ARRAY(i) pl_lane(at[i], lengths[i], lengths[i] * sizes[i], types[sizes[i] / 8])
+  m.type = pl_zip(count, list, ARRAY(0), ARRAY(1), ARRAY(2));
+  free(list);
+  return m;
+}
+
 /* Columns of a matrix, one after another. */
 static model random_transpose(long room) {
   model unit = random_unit(), m = blank(room);
@@ -235,7 +258,8 @@ static int check_seed(long seed) {
   random_state = seed * 0x9E3779B97F4A7C15u;
   snprintf(context, sizeof context, "seed %ld", seed);
   long room = ONE_OF(2000, 20000, 20000, MAX_BYTES);
-  model one = random_type(between(1, 4), room), all = blank(3 * room);
+  model one = room == MAX_BYTES && seed % 8 == 0 ? random_long_zip() : random_type(between(1, 4), room);
+  model all = blank(3 * room);
   trial t = {.type = one.type, .count = ONE_OF(1, 1, 1, 2, 3), .map = all.map};
   MPI_Aint lower, length;
   int size;
