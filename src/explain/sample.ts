@@ -1,7 +1,7 @@
 /** Picks small sizes for a layout, and lists the array elements that it names. */
 import { type Message, polysOf } from "../layout/ir.js";
 import { regionsOf, typeMap } from "../layout/regions.js";
-import { type Atom, operand } from "../symbolic/atom.js";
+import { type Atom, operand, typeOf } from "../symbolic/atom.js";
 import { atIndex, type Condition, positive } from "../symbolic/build.js";
 import { NoValue, type Sample, sampleWhere, scramble, usualValue } from "../symbolic/evaluate.js";
 import { withoutPadding } from "../symbolic/forms.js";
@@ -23,7 +23,7 @@ export interface Pictured {
 const MAX_ELEMENTS = 100_000;
 
 const isPointer = (atom: Atom): boolean =>
-  atom.kind === "object" || atom.kind === "allocation" || ("type" in atom && atom.type?.kind === "pointer");
+  atom.kind === "object" || atom.kind === "allocation" || typeOf(atom)?.kind === "pointer";
 
 /** The named values that the layout rests on. A size that the user names hides those that it was computed from. */
 function inputsOf(subject: Pictured): Map<string, Atom> {

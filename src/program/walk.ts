@@ -67,31 +67,35 @@ export function ownExpressions(statement: Stmt): readonly Expr[] {
   }
 }
 
-function flatten<Node>(root: Node, children: (node: Node) => readonly Node[]): Node[] {
-  const all: Node[] = [];
-  const visit = (node: Node): void => {
-    all.push(node);
-    children(node).forEach(visit);
-  };
-  visit(root);
+function flatten<Node>(root: Node, children: (node: Node) => readonly Node[], all: Node[]): Node[] {
+  all.push(root);
+  for (const child of children(root)) flatten(child, children, all);
   return all;
 }
 
 /** The statement and all inside it, in source order. */
-export const allStatements = (root: Stmt): Stmt[] => flatten(root, substatements);
-export const allExpressions = (root: Expr): Expr[] => flatten(root, subexpressions);
-export const expressionsIn = (root: Stmt): Expr[] =>
-  allStatements(root).flatMap(ownExpressions).flatMap(allExpressions);
+export const allStatements = (root: Stmt): Stmt[] => flatten(root, substatements, []);
+export const allExpressions = (root: Expr): Expr[] => flatten(root, subexpressions, []);
+
+export function expressionsIn(root: Stmt): Expr[] {
+  const all: Expr[] = [];
+  for (const statement of allStatements(root))
+    for (const expr of ownExpressions(statement)) flatten(expr, subexpressions, all);
+  return all;
+}
 
 /** The variables that an expression names, evaluated or not. */
 export function mentionedVariables(root: Expr): Variable[] {
-  return allExpressions(root).flatMap((expr) => {
-    if (expr.kind === "variable") return [expr.variable];
-    if (expr.kind === "unknown") return expr.mentions;
-    if (expr.kind === "cast") return arrayLengths(expr.type).flatMap(mentionedVariables);
-    if (expr.kind !== "sizeof") return [];
-    return (expr.operand ? [expr.operand] : arrayLengths(expr.of)).flatMap(mentionedVariables);
-  });
+  const found: Variable[] = [];
+  const visit = (expr: Expr): void => {
+    if (expr.kind === "variable") found.push(expr.variable);
+    else if (expr.kind === "unknown") found.push(...expr.mentions);
+    else if (expr.kind === "cast") arrayLengths(expr.type).forEach(visit);
+    else if (expr.kind === "sizeof") (expr.operand ? [expr.operand] : arrayLengths(expr.of)).forEach(visit);
+    subexpressions(expr).forEach(visit);
+  };
+  visit(root);
+  return found;
 }
 
 /** Equal for expressions that are written the same way. */

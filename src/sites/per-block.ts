@@ -4,7 +4,7 @@ import { block, type Layout, mapPolys, sizeOfLayout } from "../layout/ir.js";
 import { optimise } from "../layout/optimise.js";
 import { typeName } from "../program/types.js";
 import { missingFact } from "../safety/reasons.js";
-import type { Atom } from "../symbolic/atom.js";
+import { type Atom, variableOf } from "../symbolic/atom.js";
 import { atLeastZero, openNames } from "../symbolic/build.js";
 import { expand } from "../symbolic/forms.js";
 import { dependsOn, equal, multiply, type Poly, ZERO } from "../symbolic/poly.js";
@@ -106,7 +106,7 @@ const nameOf = (atom: Atom): string =>
         .flatMap(({ terms }) => terms.map((each) => `${each.coefficient}${each.atoms.map(nameOf).join()}`))
         .sort()
         .join()
-    : (("variable" in atom ? atom.variable?.name : undefined) ?? atom.key);
+    : (variableOf(atom)?.name ?? atom.key);
 
 /** A sending and a receiving loop pair up if they move the same blocks, and nothing else in the file uses their tag. */
 export function findPerBlockPairs(traces: readonly Trace[]): [Merged, Merged][] {

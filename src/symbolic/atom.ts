@@ -78,6 +78,8 @@ export type Atom = AtomData & {
   readonly operands: readonly Poly[];
   /** The keys of the index atoms that it depends on. */
   readonly indices: ReadonlySet<string>;
+  /** The polynomial that is just this atom, once `ofAtom` has made it. */
+  alone: Poly | undefined;
 };
 
 export type AtomOf<Kind extends Atom["kind"]> = Atom & { readonly kind: Kind };
@@ -129,24 +131,60 @@ function digest(text: string): string {
   return String.fromCharCode(pack(a), pack(a >>> 15), pack(b), pack(b >>> 15), pack(c), pack(c >>> 15));
 }
 
+/** Reuses an operand's set if it holds all the others, as it usually does. */
+function indicesIn(operands: readonly Poly[]): ReadonlySet<string> {
+  let all = NO_INDICES;
+  for (const operand of operands)
+    for (const term of operand.terms)
+      for (const { indices } of term.atoms) {
+        if (indices === all || indices.size === 0) continue;
+        const union = all.size === 0 ? indices : new Set([...all, ...indices]);
+        if (union.size > all.size) all = union;
+      }
+  return all;
+}
+
+type KeysOf<Union> = Union extends unknown ? keyof Union : never;
+
 export function makeAtom(data: AtomData, operands: readonly Poly[] = []): Atom {
   let text = `${data.kind}:${identity(data)}`;
-  let indices: Set<string> | undefined;
-  for (const operand of operands) {
-    text += `|${operand.key}`;
-    for (const term of operand.terms)
-      for (const atom of term.atoms) for (const index of atom.indices) (indices ??= new Set()).add(index);
-  }
+  for (const operand of operands) text += `|${operand.key}`;
   const key = digest(text);
-  if (data.kind === "index") indices = new Set([key]);
-  if (data.kind === "sum") indices?.delete(data.binder.key);
-  // The common fields come first, so that all atoms share one fast layout for them.
-  const atom = Object.assign({ kind: data.kind, key, operands, indices: NO_INDICES }, data);
-  atom.key = key;
-  atom.operands = operands;
-  atom.indices = indices ?? NO_INDICES;
-  return atom;
+  let indices = data.kind === "index" ? new Set([key]) : indicesIn(operands);
+  if (data.kind === "sum") indices = new Set([...indices].filter((index) => index !== data.binder.key));
+  // Every atom gets every field, because the engine reads objects of one shape several times faster.
+  const from: Partial<Record<KeysOf<AtomData>, unknown>> = data;
+  const atom: Record<KeysOf<Atom>, unknown> = {
+    kind: data.kind,
+    key,
+    operands,
+    indices,
+    alone: undefined,
+    id: from.id,
+    name: from.name,
+    type: from.type,
+    variable: from.variable,
+    expr: from.expr,
+    within: from.within,
+    carried: from.carried,
+    unset: from.unset,
+    macros: from.macros,
+    usual: from.usual,
+    version: from.version,
+    member: from.member,
+    stored: from.stored,
+    record: from.record,
+    field: from.field,
+    operator: from.operator,
+    binder: from.binder,
+  };
+  return atom as Atom;
 }
+
+/** The variable that an atom is named after, if there is one. */
+export const variableOf = (atom: Atom): Variable | undefined => (atom as Provenance).variable;
+
+export const typeOf = (atom: Atom): Type | undefined => (atom as Provenance).type;
 
 export function operand(atom: Atom, position: number): Poly {
   const found = atom.operands[position];

@@ -9,6 +9,7 @@ import {
   atomic,
   constantTerm,
   dependsOn,
+  derived,
   equal,
   filterTerms,
   fromTerms,
@@ -74,16 +75,11 @@ export function equals(a: Poly, b: Poly): Condition {
   return atomic({ kind: "isZero" }, [reduced]);
 }
 
-const negations = new WeakMap<Atom, Condition>();
-
-export function not(condition: Condition): Condition {
+export const not = derived((condition: Condition): Condition => {
   const atom = asAtom(condition);
   if (!atom) return isZero(condition) ? TRUE : FALSE;
-  if (atom.kind === "not") return operand(atom, 0);
-  let negation = negations.get(atom);
-  if (!negation) negations.set(atom, (negation = atomic({ kind: "not" }, [condition])));
-  return negation;
-}
+  return atom.kind === "not" ? operand(atom, 0) : atomic({ kind: "not" }, [condition]);
+});
 
 export const truthy = (value: Poly): Condition => not(equals(value, ZERO));
 
@@ -93,13 +89,15 @@ export function conjuncts(condition: Condition): readonly Condition[] {
 }
 
 export function and(...conditions: readonly Condition[]): Condition {
-  const parts = new Map(conditions.flatMap(conjuncts).map((part) => [part.key, part]));
-  if (parts.has(FALSE.key)) return FALSE;
-  const denied = (part: Condition): readonly Condition[] =>
-    asAtom(part)?.kind === "not" ? conjuncts(not(part)) : [FALSE];
-  if ([...parts.values()].some((part) => denied(part).every(({ key }) => parts.has(key)))) return FALSE;
   // Source order is kept, since a later test may only be valid once an earlier one has passed.
-  return parts.size > 1 ? atomic({ kind: "and" }, [...parts.values()]) : ([...parts.values()][0] ?? TRUE);
+  const parts = new Map<string, Condition>();
+  for (const condition of conditions) for (const part of conjuncts(condition)) parts.set(part.key, part);
+  if (parts.has(FALSE.key)) return FALSE;
+  const all = [...parts.values()];
+  const isDenied = (part: Condition): boolean =>
+    asAtom(part)?.kind === "not" && conjuncts(not(part)).every(({ key }) => parts.has(key));
+  if (all.some(isDenied)) return FALSE;
+  return all.length > 1 ? atomic({ kind: "and" }, all) : (all[0] ?? TRUE);
 }
 
 export const or = (...conditions: readonly Condition[]): Condition => not(and(...conditions.map(not)));
@@ -235,6 +233,13 @@ function rebuild(atom: Atom, operands: readonly Poly[]): Poly {
   }
 }
 
+/** The atom with `change` applied to its operands, or nothing if they stay as they are. */
+export function withOperands(atom: Atom, change: (poly: Poly) => Poly): Poly | undefined {
+  if (atom.operands.length === 0) return undefined;
+  const operands = atom.operands.map((each) => change(each));
+  return operands.every((each, i) => equal(each, operand(atom, i))) ? undefined : rebuild(atom, operands);
+}
+
 /**
  * A function that rewrites polynomials at every depth. `replace` sees an atom before its operands, and returns its
  * replacement, `"keep"` to leave all of it alone, or nothing to go inside.
@@ -242,16 +247,11 @@ function rebuild(atom: Atom, operands: readonly Poly[]): Poly {
 export function rewriter(
   replace: (atom: Atom, rewrite: (poly: Poly) => Poly) => Poly | "keep" | undefined,
 ): (poly: Poly) => Poly {
-  const done = new Map<Atom, Poly | undefined>();
+  const done = new Map<Atom, Poly | "keep">();
   const visit = (atom: Atom): Poly | undefined => {
-    if (done.has(atom)) return done.get(atom);
-    let result = replace(atom, rewrite);
-    if (result === undefined && atom.operands.length > 0) {
-      const operands = atom.operands.map(rewrite);
-      if (operands.some((each, i) => each.key !== atom.operands[i]?.key)) result = rebuild(atom, operands);
-    }
-    done.set(atom, result === "keep" ? undefined : result);
-    return done.get(atom);
+    let result = done.get(atom);
+    if (!result) done.set(atom, (result = replace(atom, rewrite) ?? withOperands(atom, rewrite) ?? "keep"));
+    return result === "keep" ? undefined : result;
   };
   const rewrite = (poly: Poly): Poly => mapAtoms(poly, visit);
   return rewrite;
@@ -281,6 +281,7 @@ export function stepIn(poly: Poly, index: Atom): Poly {
 
 /** Replaces the names whose values change with these indices by their definitions. */
 export function openNames(poly: Poly, indices: readonly Atom[]): Poly {
+  if (!indices.some((index) => dependsOn(poly, index))) return poly;
   return rewriter((atom, rewrite) => {
     if (!indices.some((index) => atom.indices.has(index.key))) return "keep";
     return atom.kind === "named" ? rewrite(operand(atom, 0)) : undefined;

@@ -1,5 +1,5 @@
 /** What is known at a point in a program, and what follows from it. Every "true" is a proof; "false" is no answer. */
-import { distinct, memoisedByKey } from "../collections.js";
+import { memoisedByKey } from "../collections.js";
 import { type Atom, operand } from "./atom.js";
 import {
   and,
@@ -24,6 +24,7 @@ import {
   asAtom,
   asNumber,
   atomsOf,
+  derived,
   equal,
   fromTerms,
   isZero,
@@ -44,18 +45,26 @@ const MAX_CANCELLED_TERMS = 24;
 
 export class Facts {
   static readonly none = new Facts([]);
-  private readonly answers = new Map<string, boolean>();
+  private answers: Map<string, boolean> | undefined;
   private expanded: readonly Condition[] | undefined;
+  private simplifier: ((poly: Poly) => Poly) | undefined;
 
-  private constructor(readonly conditions: readonly Condition[]) {}
+  private constructor(
+    readonly conditions: readonly Condition[],
+    private readonly parent?: Facts,
+  ) {}
 
   with(...conditions: readonly Condition[]): Facts {
     const fresh = conditions.filter((each) => !equal(each, TRUE));
-    return fresh.length === 0 ? this : new Facts([...this.conditions, ...fresh]);
+    return fresh.length === 0 ? this : new Facts(this.conditions.concat(fresh), this);
   }
 
   private get parts(): readonly Condition[] {
-    return (this.expanded ??= distinct(this.conditions.flatMap((each) => conjuncts(expand(each)))));
+    if (this.expanded) return this.expanded;
+    const parts = [...(this.parent?.parts ?? [])];
+    for (const condition of this.conditions.slice(this.parent?.conditions.length))
+      for (const part of conjuncts(expand(condition))) if (!parts.some((each) => equal(each, part))) parts.push(part);
+    return (this.expanded = parts);
   }
 
   /** Whether the condition is among the facts as it stands. */
@@ -66,10 +75,10 @@ export class Facts {
   implies(condition: Condition): boolean {
     const goal = expand(condition);
     if (equal(goal, TRUE)) return true;
-    let answer = this.answers.get(goal.key);
+    let answer = this.answers?.get(goal.key);
     if (answer === undefined) {
       answer = this.states(goal) || refutable(relatedTo(not(goal), this.parts));
-      if (this !== Facts.none) this.answers.set(goal.key, answer);
+      if (this !== Facts.none) (this.answers ??= new Map()).set(goal.key, answer);
     }
     return answer;
   }
@@ -84,6 +93,10 @@ export class Facts {
 
   /** Removes the clamps, choices and conditions that these facts decide. */
   simplify(poly: Poly): Poly {
+    return (this === Facts.none ? this.makeSimplifier() : (this.simplifier ??= this.makeSimplifier()))(poly);
+  }
+
+  private makeSimplifier(): (poly: Poly) => Poly {
     return rewriter((atom, inner) => {
       if (atom.kind === "named") {
         const chooses = asAtom(operand(atom, 0))?.kind === "choice";
@@ -104,7 +117,7 @@ export class Facts {
         return taken < 0 ? "keep" : inner(operand(atom, taken + 1));
       }
       return atom.kind === "choice" || atom.kind === "load" || atom.kind === "operation" ? undefined : "keep";
-    })(poly);
+    });
   }
 
   same(a: Poly, b: Poly): boolean {
@@ -119,29 +132,29 @@ export class Facts {
       (atom) => atom.kind === "sum" || atom.kind === "operation" || atom.kind === "choice" || isConditionAtom(atom),
     );
     if (canCancel && simple.terms.length <= MAX_CANCELLED_TERMS && isZero(doubled(withIndicators(simple)))) return true;
-    const hasEquation = this.parts.some(
-      (each) => asAtom(each)?.kind === "isZero" && [...subjects(each)].some((key) => subjects(simple).has(key)),
-    );
+    const hasEquation = this.parts.some((each) => asAtom(each)?.kind === "isZero" && isAbout(each, subjects(simple)));
     return (hasEquation || simple.terms.length <= 3) && this.implies(equals(simple, ZERO));
   }
 }
 
-const leaves = new WeakMap<Poly, ReadonlySet<string>>();
-
 /** The keys of the values that a condition is about. */
-function subjects(poly: Poly): ReadonlySet<string> {
-  let found = leaves.get(poly);
-  if (!found) {
-    const open = (atom: Atom): string[] =>
+const subjects: (poly: Poly) => ReadonlySet<string> = derived((poly) => {
+  const found = new Set<string>();
+  for (const atom of atomsOf(poly)) {
+    found.add(atom.key);
+    const isOpen =
       isConditionAtom(atom) ||
       (atom.kind === "operation" && asNumber(operand(atom, 1)) !== undefined) ||
-      isBound(atom) ||
-      isSimpleChoice(atom)
-        ? [atom.key, ...atom.operands.flatMap((each) => [...subjects(each)])]
-        : [atom.key];
-    leaves.set(poly, (found = new Set(atomsOf(poly).flatMap(open))));
+      isSimpleChoice(atom) ||
+      isBound(atom);
+    for (const each of isOpen ? atom.operands : []) for (const key of subjects(each)) found.add(key);
   }
   return found;
+});
+
+function isAbout(condition: Condition, keys: ReadonlySet<string>): boolean {
+  for (const key of subjects(condition)) if (keys.has(key)) return true;
+  return false;
 }
 
 /** The goal, and the facts that share a value with it directly or through other facts, nearest first. */
@@ -151,7 +164,7 @@ function relatedTo(goal: Condition, facts: readonly Condition[]): Condition[] {
   for (let size = 0; size !== chosen.size;) {
     size = chosen.size;
     for (const fact of facts) {
-      if (chosen.has(fact) || ![...subjects(fact)].some((key) => about.has(key))) continue;
+      if (chosen.has(fact) || !isAbout(fact, about)) continue;
       chosen.add(fact);
       for (const key of subjects(fact)) about.add(key);
     }
@@ -192,7 +205,7 @@ function contradictory(conditions: readonly Condition[], splits: number, about: 
   if (infeasible(withAxioms(bounds))) return true;
   if (splits === 0) return false;
 
-  const isNear = (part: Condition): boolean => [...subjects(part)].some((key) => about.has(key));
+  const isNear = (part: Condition): boolean => isAbout(part, about);
   const [goal = TRUE, ...facts] = conditions;
   const inner = undecided(goal)[0] ?? facts.filter(isNear).flatMap(undecided).find(isBound);
   const first = alternatives.find(({ part }) => isNear(part));

@@ -1,12 +1,13 @@
 /** Other forms of the same value, from the user's words down to plain numbers. */
 import type { Type } from "../program/model.js";
 import { type Atom, operand } from "./atom.js";
-import { atIndex, isConditionAtom, rewriter, sum } from "./build.js";
+import { atIndex, isConditionAtom, type rewriter, sum, withOperands } from "./build.js";
 import {
   add,
   asAtom,
   asNumber,
   atomsOf,
+  derived,
   fromTerms,
   integer,
   linearIn,
@@ -26,24 +27,18 @@ type Replace = Parameters<typeof rewriter>[0];
 
 /** A rewrite that remembers its results for as long as the polynomials live. */
 function form(replace: Replace): (poly: Poly) => Poly {
-  const atoms = new WeakMap<Atom, Poly>();
-  const polys = new WeakMap<Poly, Poly>();
-  const ofOne = (atom: Atom): Poly | undefined => {
-    let result = atoms.get(atom);
-    if (!result) {
-      const first = replace(atom, apply);
-      const inside: Replace = (each) => (each === atom ? undefined : (ofOne(each) ?? "keep"));
-      result = first === "keep" ? ofAtom(atom) : (first ?? rewriter(inside)(ofAtom(atom)));
-      atoms.set(atom, result);
-    }
+  const changed = (atom: Atom): Poly | undefined => {
+    const result = apply(ofAtom(atom));
     return asAtom(result)?.key === atom.key ? undefined : result;
   };
-  const apply = (poly: Poly): Poly => {
-    if (poly.terms.length < 2) return mapAtoms(poly, ofOne);
-    let result = polys.get(poly);
-    if (!result) polys.set(poly, (result = mapAtoms(poly, ofOne)));
-    return result;
-  };
+  const apply: (poly: Poly) => Poly = derived((poly) => {
+    const atom = asAtom(poly);
+    if (!atom) return mapAtoms(poly, changed);
+    if (poly !== ofAtom(atom)) return changed(atom) ?? poly;
+    const first = replace(atom, apply);
+    const result = first === "keep" ? undefined : (first ?? withOperands(atom, apply));
+    return result && asAtom(result)?.key !== atom.key ? result : poly;
+  });
   return apply;
 }
 

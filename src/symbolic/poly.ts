@@ -13,6 +13,8 @@ export interface Term {
 export interface Poly {
   readonly terms: readonly Term[];
   readonly key: string;
+  /** What has been worked out from it; see `derived`. */
+  memo: unknown[] | undefined;
 }
 
 export const MAX_TERMS = 2000;
@@ -44,75 +46,114 @@ export function term(coefficient: number, atoms: readonly Atom[]): Term {
 
 /** The key is only made when it is asked for, since most polynomials are steps on the way to another. */
 class Sum implements Poly {
-  private text: string | undefined;
+  memo: unknown[] | undefined = undefined;
+  private text: string | undefined = undefined;
 
-  constructor(readonly terms: readonly Term[]) {}
+  constructor(readonly terms: readonly Term[]) {
+    if (terms.length > MAX_TERMS) throw tooManyTerms();
+  }
 
   get key(): string {
-    return (this.text ??= this.terms.map((each) => `${each.coefficient}*${each.key};`).join(""));
+    if (this.text !== undefined) return this.text;
+    let text = "";
+    for (const each of this.terms) text += `${each.coefficient}*${each.key};`;
+    return (this.text = text);
   }
+}
+
+const tooManyTerms = (): LimitError => new LimitError(`a symbolic expression has more than ${MAX_TERMS} terms`);
+
+let memoSlots = 0;
+
+/** A function whose results stay with the polynomials. A weak map of that size would keep the collector busy. */
+export function derived<Value extends object>(compute: (poly: Poly) => Value): (poly: Poly) => Value {
+  const slot = memoSlots++;
+  return (poly) => ((poly.memo ??= new Array<unknown>(memoSlots))[slot] ??= compute(poly)) as Value;
+}
+
+function withCoefficient({ atoms, key }: Term, coefficient: number): Term {
+  if (!Number.isSafeInteger(coefficient)) throw new LimitError("an integer constant is too large");
+  return { coefficient, atoms, key };
 }
 
 export function fromTerms(terms: readonly Term[]): Poly {
   const merged: Term[] = [];
-  let last: Term | undefined;
-  const keep = (): void => {
-    if (!last || last.coefficient === 0) return;
-    if (!Number.isSafeInteger(last.coefficient)) throw new LimitError("an integer constant is too large");
-    merged.push(last);
-  };
   for (const next of sortedByKey(terms)) {
-    if (last?.key === next.key)
-      last = { coefficient: last.coefficient + next.coefficient, atoms: next.atoms, key: next.key };
-    else {
-      keep();
-      last = next;
-    }
+    const last = merged.length > 0 ? merged[merged.length - 1] : undefined;
+    const repeats = last?.key === next.key;
+    const coefficient = repeats ? last.coefficient + next.coefficient : next.coefficient;
+    if (repeats) merged.pop();
+    if (coefficient === 0) continue;
+    merged.push(repeats || !Number.isSafeInteger(coefficient) ? withCoefficient(next, coefficient) : next);
   }
-  keep();
-  if (merged.length > MAX_TERMS) throw new LimitError(`a symbolic expression has more than ${MAX_TERMS} terms`);
   return new Sum(merged);
 }
 
-export const integer = (value: number): Poly => fromTerms([{ coefficient: value, atoms: [], key: "" }]);
+const CONSTANT: Term = { coefficient: 1, atoms: [], key: "" };
+
+export const integer = (value: number): Poly => new Sum(value === 0 ? [] : [withCoefficient(CONSTANT, value)]);
 export const ZERO = integer(0);
 export const ONE = integer(1);
 
-export const ofAtom = (atom: Atom): Poly => new Sum([{ coefficient: 1, atoms: [atom], key: atom.key }]);
+export const ofAtom = (atom: Atom): Poly =>
+  (atom.alone ??= new Sum([{ coefficient: 1, atoms: [atom], key: atom.key }]));
 export const atomic = (data: AtomData, operands?: readonly Poly[]): Poly => ofAtom(makeAtom(data, operands));
 
-export const add = (...polys: readonly Poly[]): Poly => {
+/** `a + factor * b`, in one pass over the sorted terms. */
+function addScaled(a: Poly, b: Poly, factor: number): Poly {
+  if (isZero(b) || factor === 0) return a;
+  if (isZero(a) && factor === 1) return b;
   const terms: Term[] = [];
-  for (const poly of polys) for (const each of poly.terms) terms.push(each);
-  return fromTerms(terms);
-};
-export const scale = (poly: Poly, factor: number): Poly =>
-  factor === 1
-    ? poly
-    : fromTerms(
-        poly.terms.map((each) => ({ coefficient: each.coefficient * factor, atoms: each.atoms, key: each.key })),
-      );
+  let at = 0;
+  for (const right of b.terms) {
+    let left = a.terms[at];
+    for (; left && left.key < right.key; left = a.terms[++at]) terms.push(left);
+    const same = left?.key === right.key ? left : undefined;
+    const coefficient = factor * right.coefficient + (same?.coefficient ?? 0);
+    if (same) at++;
+    if (coefficient !== 0) terms.push(coefficient === right.coefficient ? right : withCoefficient(right, coefficient));
+  }
+  for (; at < a.terms.length; at++) terms.push(a.terms[at] as Term);
+  return new Sum(terms);
+}
+
+export function add(...polys: readonly Poly[]): Poly {
+  let total = ZERO;
+  for (const poly of polys) total = addScaled(total, poly, 1);
+  return total;
+}
+
+export const scale = (poly: Poly, factor: number): Poly => addScaled(ZERO, poly, factor);
 export const negate = (poly: Poly): Poly => scale(poly, -1);
-export const subtract = (a: Poly, b: Poly): Poly => (isZero(b) ? a : add(a, negate(b)));
-export const plus = (poly: Poly, value: number): Poly => (value === 0 ? poly : add(poly, integer(value)));
+export const subtract = (a: Poly, b: Poly): Poly => addScaled(a, b, -1);
+export const plus = (poly: Poly, value: number): Poly => addScaled(poly, ONE, value);
 
 export function multiply(a: Poly, b: Poly): Poly {
-  const [x, y] = [asNumber(a), asNumber(b)];
+  const x = asNumber(a);
   if (x !== undefined) return scale(b, x);
+  const y = asNumber(b);
   if (y !== undefined) return scale(a, y);
-  if (a.terms.length * b.terms.length > MAX_TERMS * 10)
-    throw new LimitError(`a symbolic expression has more than ${MAX_TERMS} terms`);
-  return fromTerms(
-    a.terms.flatMap((p) => b.terms.map((q) => term(p.coefficient * q.coefficient, [...p.atoms, ...q.atoms]))),
-  );
+  if (a.terms.length * b.terms.length > MAX_TERMS * 10) throw tooManyTerms();
+  const terms: Term[] = [];
+  for (const p of a.terms)
+    for (const q of b.terms) {
+      const coefficient = p.coefficient * q.coefficient;
+      const isProduct = p.key !== "" && q.key !== "";
+      terms.push(isProduct ? term(coefficient, p.atoms.concat(q.atoms)) : withCoefficient(p.key ? p : q, coefficient));
+    }
+  return fromTerms(terms);
 }
 
 export const isZero = (poly: Poly): boolean => poly.terms.length === 0;
-export const equal = (a: Poly, b: Poly): boolean => a.key === b.key;
+export const equal = (a: Poly, b: Poly): boolean =>
+  a === b ||
+  (a.terms.length === b.terms.length &&
+    a.terms.every((each, i) => each.key === b.terms[i]?.key && each.coefficient === b.terms[i].coefficient));
 export const constantTerm = (poly: Poly): number => (poly.terms[0]?.key === "" ? poly.terms[0].coefficient : 0);
 
 export function asNumber(poly: Poly): number | undefined {
-  return poly.terms.every((each) => each.key === "") ? constantTerm(poly) : undefined;
+  if (poly.terms.length !== 1) return poly.terms.length === 0 ? 0 : undefined;
+  return poly.terms[0]?.key === "" ? poly.terms[0].coefficient : undefined;
 }
 
 export function asAtom(poly: Poly): Atom | undefined {
@@ -120,7 +161,7 @@ export function asAtom(poly: Poly): Atom | undefined {
   return only?.coefficient === 1 && only.atoms.length === 1 ? only.atoms[0] : undefined;
 }
 
-export const filterTerms = (poly: Poly, keep: (each: Term) => boolean): Poly => fromTerms(poly.terms.filter(keep));
+export const filterTerms = (poly: Poly, keep: (each: Term) => boolean): Poly => new Sum(poly.terms.filter(keep));
 
 export const dependsOn = (poly: Poly, index: Atom): boolean =>
   poly.terms.some((each) => each.atoms.some((atom) => atom.indices.has(index.key)));
@@ -137,17 +178,19 @@ export function atomsOf(poly: Poly): Atom[] {
 }
 
 /** Every atom at any depth, each once, outermost first. */
-export function allAtoms(polys: readonly Poly[], enter: (atom: Atom) => boolean = () => true): Atom[] {
-  const seen = new Map<string, Atom>();
+export function allAtoms(polys: readonly Poly[], enter?: (atom: Atom) => boolean): Atom[] {
+  const seen = new Set<string>();
+  const found: Atom[] = [];
   const pending = [...polys];
-  for (const poly of pending) {
-    for (const atom of atomsOf(poly)) {
-      if (seen.has(atom.key)) continue;
-      seen.set(atom.key, atom);
-      if (enter(atom)) pending.push(...atom.operands);
-    }
-  }
-  return [...seen.values()];
+  for (const { terms } of pending)
+    for (const { atoms } of terms)
+      for (const atom of atoms) {
+        if (seen.has(atom.key)) continue;
+        seen.add(atom.key);
+        found.push(atom);
+        if (!enter || enter(atom)) for (const each of atom.operands) pending.push(each);
+      }
+  return found;
 }
 
 export const mentions = (poly: Poly, atom: Atom): boolean => allAtoms([poly]).some((each) => each.key === atom.key);
@@ -224,17 +267,31 @@ export function tighten(poly: Poly): Poly {
 
 /** Replaces each atom of the terms for which `replace` gives a value. */
 export function mapAtoms(poly: Poly, replace: (atom: Atom) => Poly | undefined): Poly {
-  const terms: Term[] = [];
-  let changed = false;
+  const only = asAtom(poly);
+  if (only) return replace(only) ?? poly;
+  let terms: Term[] | undefined;
+  let position = 0;
   for (const each of poly.terms) {
-    const values = each.atoms.map(replace);
-    if (values.every((value) => value === undefined)) {
-      terms.push(each);
-      continue;
-    }
-    changed = true;
-    const factors = each.atoms.map((atom, i) => values[i] ?? ofAtom(atom));
-    terms.push(...factors.reduce(multiply, integer(each.coefficient)).terms);
+    const product = mappedTerm(each, replace);
+    if (product) {
+      terms ??= poly.terms.slice(0, position);
+      for (const part of product.terms) terms.push(part);
+    } else terms?.push(each);
+    position++;
   }
-  return changed ? fromTerms(terms) : poly;
+  return terms ? fromTerms(terms) : poly;
+}
+
+/** Undefined if none of its atoms is replaced. */
+function mappedTerm({ coefficient, atoms }: Term, replace: (atom: Atom) => Poly | undefined): Poly | undefined {
+  let product: Poly | undefined;
+  let position = 0;
+  for (const atom of atoms) {
+    const value = replace(atom);
+    if (value && !product && position === 0) product = scale(value, coefficient);
+    else if (value ?? product)
+      product = multiply(product ?? new Sum([term(coefficient, atoms.slice(0, position))]), value ?? ofAtom(atom));
+    position++;
+  }
+  return product;
 }

@@ -1,6 +1,7 @@
 /** C's integer arithmetic. Signed overflow is undefined, so sums and products are those of a ring; the rest is not. */
 import type { ArithmeticOperator, IntegerType, Type } from "../program/model.js";
 import { INT } from "../program/types.js";
+import { type Atom, typeOf } from "../symbolic/atom.js";
 import {
   atIndex,
   atLeast,
@@ -65,8 +66,7 @@ export function compare(
     expand(value).terms.some(
       (each) =>
         each.coefficient < 0 ||
-        (!tracer.inLoopTest &&
-          each.atoms.some((atom) => "type" in atom && atom.kind !== "size" && isSigned(atom.type))),
+        (!tracer.inLoopTest && each.atoms.some((atom) => atom.kind !== "size" && isSigned(atom))),
     );
   const wrapped = (value: Poly, probe = value): Poly =>
     unsigned && mayBeNegative(probe) ? convert(value, unsigned) : value;
@@ -76,4 +76,7 @@ export function compare(
   return operator.length === 1 ? greater(b, a) : atLeast(b, a);
 }
 
-const isSigned = (type: Type | undefined): boolean => type?.kind !== "integer" || type.signed;
+function isSigned(atom: Atom): boolean {
+  const type = typeOf(atom);
+  return type !== undefined && (type.kind !== "integer" || type.signed);
+}

@@ -32,6 +32,8 @@ export interface Emitting {
   readonly staged: boolean;
   readonly textOf: TextOf;
   readonly read: (file: string) => string;
+  /** Only whether the call can be written matters, not how well. */
+  readonly trial?: boolean;
 }
 
 export interface NewCall {
@@ -173,7 +175,7 @@ export function rewriteCall(
     totals.set(sum.key, word(name, [{ text: name, isPointer: false, varies: false }]));
     return totals.get(sum.key) ?? word(name);
   };
-  const speller: Speller = spellerAtCall(sites, { groupValue, total });
+  const speller: Speller = spellerAtCall(sites, { groupValue, total, trial: emitting.trial });
   const kept = new Set<number>();
   const original = (position: number): string => {
     const [expr, value = ZERO] = [call.expr.arguments[position], call.values[position]];

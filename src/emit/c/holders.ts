@@ -1,7 +1,7 @@
 /** Which variables hold which values at a place in the source. */
 import type { Scope, Variable } from "../../program/model.js";
 import { registersOf } from "../../program/registers.js";
-import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
+import { type Atom, type AtomOf, operand, variableOf } from "../../symbolic/atom.js";
 import type { Facts } from "../../symbolic/facts.js";
 import { expand } from "../../symbolic/forms.js";
 import { asAtom, equal, ofAtom, type Poly } from "../../symbolic/poly.js";
@@ -53,7 +53,7 @@ export class Holders {
     const exact = this.all.filter((each) => equal(each.value, value));
     if (atom.kind === "named")
       return exact.find(({ variable }) => variable === atom.variable && !this.avoid.has(variable))?.variable;
-    const own = "variable" in atom ? exact.find(({ variable }) => variable === atom.variable) : undefined;
+    const own = exact.find(({ variable }) => variable === variableOf(atom));
     const full = expand(value);
     return (
       own ??

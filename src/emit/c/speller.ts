@@ -2,7 +2,7 @@
 import { distinct } from "../../collections.js";
 import { type FunctionDef, type IntegerType, type Type, type Variable } from "../../program/model.js";
 import { allStatements } from "../../program/walk.js";
-import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
+import { type Atom, type AtomOf, operand, variableOf } from "../../symbolic/atom.js";
 import { asInequality, type Condition, isConditionAtom, not, substitute } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
 import { expand, inThisBuild, unfoldSizes } from "../../symbolic/forms.js";
@@ -147,9 +147,9 @@ export class Speller {
   describeBase(address: Poly): string {
     const base = baseOf(address);
     const holder = base && this.holders.all.find(({ value }) => baseOf(value)?.key === base.key)?.variable;
-    const named = base && [base, ...possibleBases(base)].find((atom) => "variable" in atom && atom.variable);
+    const named = base && [base, ...possibleBases(base)].map(variableOf).find(Boolean);
     const table = base?.kind === "load" ? (base.member?.field ?? this.describeBase(operand(base, 0))) : undefined;
-    return holder?.name ?? (named && "variable" in named ? named.variable?.name : undefined) ?? table ?? "the array";
+    return holder?.name ?? named?.name ?? table ?? "the array";
   }
 
   code(value: Poly, style: Style = {}): Code {
@@ -296,10 +296,7 @@ export class Speller {
     if (atom.kind === "constant") return atom.name;
     if (atom.kind === "load") return atom.member?.field ?? `${this.describeBase(operand(atom, 0))}[…]`;
     if (atom.kind === "size") return `sizeof(${atom.name})`;
-    return (
-      ("variable" in atom ? atom.variable?.name : undefined) ??
-      (atom.kind === "index" ? "i" : "a value that the loop computes")
-    );
+    return variableOf(atom)?.name ?? (atom.kind === "index" ? "i" : "a value that the loop computes");
   }
 
   /** From `i` being `first + t`, that `t` is `i - first`. */

@@ -2,7 +2,7 @@
 import type { Dimension } from "../../layout/arrange.js";
 import type { Element, Layout } from "../../layout/ir.js";
 import { type Type } from "../../program/model.js";
-import { type Atom, operand } from "../../symbolic/atom.js";
+import { type Atom, operand, typeOf } from "../../symbolic/atom.js";
 import { and, type Condition, conjuncts, not, positive, TRUE } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
 import { inThisBuild } from "../../symbolic/forms.js";
@@ -137,9 +137,7 @@ export class Writer {
   stride(value: Poly): string {
     const text = this.number(value);
     const wraps = atomsOf(value).some(
-      (atom) =>
-        atom.kind !== "constant" &&
-        isNarrowUnsigned(atom.kind === "named" ? atom.variable.type : "type" in atom ? atom.type : undefined),
+      (atom) => atom.kind !== "constant" && isNarrowUnsigned(atom.kind === "named" ? atom.variable.type : typeOf(atom)),
     );
     return wraps ? `(int)${/^[\w.>-]+$/.test(text) ? text : `(${text})`}` : text;
   }

@@ -87,7 +87,7 @@ function proveWritable({ site }: Proof, emitting: Emitting): void {
   if (starts.length > 1)
     return block(site, refusal("cannot-edit", transfer.span, "a request that is started in several places"));
   try {
-    if (levelOf(site.obstacles) !== "none") planCall([site], emitting, () => false);
+    if (levelOf(site.obstacles) !== "none") planCall([site], { ...emitting, trial: true }, () => false);
   } catch (error) {
     if (!(error instanceof Unplannable)) throw error;
     block(site, error.obstacle);
