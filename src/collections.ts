@@ -74,3 +74,12 @@ export function between<Item extends { readonly at: number }>(
 export function wordSet(words: string): ReadonlySet<string> {
   return new Set(words.trim().split(/\s+/));
 }
+
+/** One empty list for the many places that would each keep their own. */
+export const NONE: readonly never[] = [];
+
+/** Makes no copy if one of the lists is empty. */
+export function joined<Item>(first: readonly Item[], second: readonly Item[]): readonly Item[] {
+  if (second.length === 0) return first;
+  return first.length === 0 ? second : first.concat(second);
+}

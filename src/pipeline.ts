@@ -8,6 +8,8 @@ export interface Hooks {
   /** A loop on this line is reported, but stays as it is. */
   readonly ignored?: (file: string, line: number) => boolean;
   readonly onFile?: (file: string) => void;
+  /** Keep nothing for a later rewrite or explanation, which then has to analyse its files again. */
+  readonly findingsOnly?: boolean;
 }
 
 const isC = (file: string): boolean => /\.(c|h|inc)$/.test(file);

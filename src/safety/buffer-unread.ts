@@ -7,6 +7,7 @@ import type { Expr, FunctionDef } from "../program/model.js";
 import { calleeName } from "../program/types.js";
 import { mayLackPeer } from "../sites/peers.js";
 import { endsOf, levelOf, type Site } from "../sites/site.js";
+import { type TraceSites } from "../sites/trace-sites.js";
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, greater } from "../symbolic/build.js";
 import { inThisBuild } from "../symbolic/forms.js";
@@ -65,11 +66,9 @@ function suppliedBy(trace: Trace, read: Reading): Transfer | undefined {
 }
 
 /** The parts of a read that may see what some other loop or receive left behind. */
-function exposedParts(trace: Trace, sites: readonly Site[], read: Reading): Region[] {
-  const owner = sites.find((site) =>
-    site.sends ? site.transfer === read : site.moves.some(({ buffer }) => buffer === read),
-  );
-  if (!owner?.selfContained || !owner.shape) return suppliedBy(trace, read) ? [] : [regionOf(read)];
+function exposedParts(sites: TraceSites, read: Reading): Region[] {
+  const owner = sites.involving(read).find((site) => site.sends === (read.kind === "transfer"));
+  if (!owner?.selfContained || !owner.shape) return suppliedBy(sites.trace, read) ? [] : [regionOf(read)];
   if (!owner.sends) return [];
   const tail = owner.unprovedTail ? [{ ...owner.unprovedTail, when: [] }] : [];
   return [...owner.shape.gaps, ...tail].map(({ position, size, when }) => ({
@@ -98,14 +97,12 @@ function checkTrace(proof: Proof, persists: boolean): void {
       checkOwnPadding(proof, repeats);
       continue;
     }
-    const isShared = sites.some(
-      (other) =>
-        other !== site &&
-        other.moves.some(({ write }) => site.moves.some((move) => move.write === write)) &&
-        (other.transfer === event || other.moves.some(({ buffer }) => buffer === event)),
-    );
-    const parts =
-      isShared || suppliedBy(trace, event) === transfer ? [regionOf(event)] : exposedParts(trace, sites, event);
+    const isShared = sites
+      .involving(event)
+      .some(
+        (other) => other !== site && other.moves.some(({ write }) => site.moves.some((move) => move.write === write)),
+      );
+    const parts = isShared || suppliedBy(trace, event) === transfer ? [regionOf(event)] : exposedParts(sites, event);
     for (const part of parts) {
       // A later call of the function has other arguments, so its conditions say nothing about this one's.
       const theirs = around(
@@ -114,10 +111,7 @@ function checkTrace(proof: Proof, persists: boolean): void {
         [],
       );
       if (filledRegions(site).every((region) => keepApart(proof, region, theirs) === "apart")) continue;
-      const isPadding =
-        event.kind === "transfer" &&
-        sites.some((other) => other.transfer === event && other.selfContained) &&
-        !isShared;
+      const isPadding = event.kind === "transfer" && sites.of(event)?.selfContained && !isShared;
       block(
         site,
         isPadding
@@ -147,7 +141,7 @@ function isPersistent({ transfer }: Site): boolean {
 }
 
 /** The sites of another function, for seeing whether its reads of a shared buffer are its own business. */
-export type SitesOf = (definition: FunctionDef) => { trace: Trace; sites: readonly Site[] } | undefined;
+export type SitesOf = (definition: FunctionDef) => TraceSites | undefined;
 
 const MAX_CALLER_DEPTH = 3;
 
@@ -164,9 +158,9 @@ function isOwnBusiness(
     return instancesIn(proof.site.trace, use, calls).length > 0 || isDeadIn(proof.site.trace, within, calls);
   const analysed = sitesOf(within);
   const instances = analysed ? instancesIn(analysed.trace, use, calls) : [];
-  const isCovered = ({ trace, sites }: NonNullable<typeof analysed>, read: Reading): boolean => {
-    if (exposedParts(trace, sites, read).length === 0) return true;
-    const isPadding = sites.some(({ transfer, selfContained }) => transfer === read && selfContained);
+  const isCovered = (sites: TraceSites, read: Reading): boolean => {
+    if (exposedParts(sites, read).length === 0) return true;
+    const isPadding = read.kind === "transfer" && sites.of(read)?.selfContained === true;
     if (isPadding) block(proof.site, missingFact("stale-padding", read.span, proof.words.buffer));
     return isPadding;
   };

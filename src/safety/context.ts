@@ -1,6 +1,7 @@
 /** What the proof obligations share. */
 import type { Region } from "../layout/regions.js";
 import type { Check, Shape, Site } from "../sites/site.js";
+import { type TraceSites } from "../sites/trace-sites.js";
 import type { Wording } from "../sites/wording.js";
 import { atLeastZero, not, positive, substitute } from "../symbolic/build.js";
 import { inThisBuild } from "../symbolic/forms.js";
@@ -13,8 +14,7 @@ export type ShapedSite = Site & { readonly shape: Shape };
 
 export interface Proof {
   readonly site: ShapedSite;
-  /** All sites of the same trace, with a shape or not. */
-  readonly sites: readonly Site[];
+  readonly sites: TraceSites;
   readonly words: Wording;
   /** The target can stage data at run time. */
   readonly canStage: boolean;

@@ -39,7 +39,7 @@ function staging({ site, sites }: Proof, event: Event, fixed: Stretch["fixed"]):
     return { alwaysStages: !writes(event) && other !== undefined && other.order <= completion.order };
   if (event.order < completion.call.order && sharedLoops(event, completion.call).length <= fixed.length)
     return { alwaysStages: true };
-  const owner = sites.find((each) => !each.sends && each.moves.some(({ write }) => write === event));
+  const owner = sites.involving(event).find((each) => !each.sends && each.moves.some(({ write }) => write === event));
   const isInOrder =
     owner && isStageable(owner) && deliveredFirst(owner, site) === event.order < endsOf(site.moves).last.order;
   return { stages: (converted) => isInOrder === true && converted(owner) && sharesCheck(owner, site) };

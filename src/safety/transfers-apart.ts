@@ -1,5 +1,5 @@
 /** A send and a receive that are pending together do not meet once both use the user's data. */
-import { endsOf, isFixable, levelOf } from "../sites/site.js";
+import { endsOf, isFixable, levelOf, type Site } from "../sites/site.js";
 import { block, keepApart, type Proof, type ShapedSite } from "./context.js";
 import { exposure, isStageable } from "./data-untouched.js";
 import { around } from "./footprint.js";
@@ -23,11 +23,11 @@ function stagingKeepsOrder(send: ShapedSite, receive: ShapedSite): boolean {
 }
 
 /** Where they conflict the receive gives way, unless only the send is unsafe. */
-export function proveTransfersApart(proof: Proof): void {
-  const { site: receive, sites, words } = proof;
+export function proveTransfersApart(proof: Proof, converted: readonly Site[]): void {
+  const { site: receive, words } = proof;
   if (receive.sends || !isFixable(receive)) return;
   const mine = exposure(receive);
-  for (const send of sites.filter((each) => each.sends).filter(isFixable)) {
+  for (const send of converted.filter((each) => each.sends).filter(isFixable)) {
     const theirs = exposure(send);
     if (theirs.to < mine.from || mine.to < theirs.from) continue;
     const fixed = mine.fixed.filter((loop) => theirs.fixed.includes(loop));

@@ -6,7 +6,7 @@ import { atLeastZero } from "../symbolic/build.js";
 import { factsAt, type Transfer } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import { completionOf } from "./completion.js";
-import { candidateMoves, isPacking, isWorkingArray } from "./moves.js";
+import { isPacking, isWorkingArray } from "./moves.js";
 import { partsShape } from "./parts.js";
 import { type Lifting, messageElement, wholeShape } from "./shape.js";
 import { type Move, never, type Site, unitsOf } from "./site.js";
@@ -52,14 +52,14 @@ function macrosAround(trace: Trace, moves: readonly Move[]): string[] {
 export function findSite(
   trace: Trace,
   transfer: Transfer,
-  wordsFor: (moves: readonly Move[]) => Wording,
+  candidates: readonly Move[],
+  words: Wording,
 ): Site | undefined {
-  const candidates = candidateMoves(trace, transfer);
   const [first] = candidates;
   if (!first || !isPacking(candidates)) return undefined;
   const isWorking = isWorkingArray(trace, transfer, candidates);
   if (isWorking && candidates.length > MAX_MOVES_IN_WORKING_ARRAY) return undefined;
-  const words = wordsFor(candidates);
+
   // A negative count was an error before the rewrite too.
   const hasCount = transfer.count && transfer.side.activeAt === "all" ? [atLeastZero(transfer.count)] : [];
   const given = factsAt(transfer).with(...hasCount);

@@ -7,14 +7,10 @@ import { Program } from "../../program/program.js";
 import type { AnalysisOptions } from "../../types.js";
 import type { Workspace } from "../../workspace.js";
 import { Configuration, ProgramView } from "./configuration.js";
-import type { FileAnalysis } from "./file.js";
 import { Neighbours, type ProjectIndex } from "./neighbours.js";
 
 export class Batch {
   readonly frontEnd: CFrontEnd;
-  readonly files = new Map<string, FileAnalysis>();
-  /** The characters and the sites in its files, as a measure of its memory. */
-  weight = 0;
   private readonly views = new Map<string, ProgramView>();
   readonly configurationOf = memoised((unit: Unit) => new Configuration(unit, this.viewOf(unit)));
 
@@ -23,8 +19,15 @@ export class Batch {
     options: AnalysisOptions,
     private readonly emitting: Emitting,
     private readonly indexFor: (file: string) => ProjectIndex,
+    /** A batch whose headers are worth keeping. */
+    earlier?: Batch,
   ) {
-    this.frontEnd = new CFrontEnd(workspace, options);
+    this.frontEnd = new CFrontEnd(workspace, options, earlier?.frontEnd);
+  }
+
+  /** Whether it holds one file that needed no other, and so is of no use to the next. */
+  get isSolitary(): boolean {
+    return this.frontEnd.fileCount === 1;
   }
 
   /** Files of one project share a view, unless they have a `main` of their own or are not among its sources. */

@@ -11,9 +11,10 @@ import { calleeName, isAggregate } from "../../program/types.js";
 import { allStatements, expressionsIn, spanKey } from "../../program/walk.js";
 import { completionCalls, completionOf } from "../../sites/completion.js";
 import { isFixable, type Site } from "../../sites/site.js";
+import { type TraceSites } from "../../sites/trace-sites.js";
 import { baseOf, isNew, possibleBases } from "../../trace/bases.js";
 import type { Transfer } from "../../trace/events.js";
-import { belongsToRoot, lift, type Lifted, perBlockSites, prove } from "./stages.js";
+import { lift, perBlockSites, prove, rootSite } from "./stages.js";
 
 const MAX_CALLER_DEPTH = 2;
 /** A larger function that sends its caller's buffer is no wrapper, and does its own packing if there is any. */
@@ -46,7 +47,7 @@ export function keyOf({ trace, transfer }: Pick<Site, "trace" | "transfer">): st
 export class ProgramView {
   readonly flow: Flow;
   readonly overLimit = new Map<FunctionDef, string>();
-  private readonly lifted = new Map<FunctionDef, Lifted | undefined>();
+  private readonly lifted = new Map<FunctionDef, TraceSites | undefined>();
 
   constructor(
     program: Program,
@@ -55,17 +56,22 @@ export class ProgramView {
     this.flow = new Flow(program);
   }
 
-  liftedOf(definition: FunctionDef): Lifted | undefined {
+  liftedOf(definition: FunctionDef): TraceSites | undefined {
     if (!this.lifted.has(definition)) {
       this.lifted.set(definition, undefined);
-      try {
-        if (!definition.error) this.lifted.set(definition, lift(definition, this.flow, this.emitting));
-      } catch (error) {
-        if (!(error instanceof LimitError)) throw error;
-        this.overLimit.set(definition, error.message);
-      }
+      if (!definition.error)
+        this.unlessOverLimit(definition, () => this.lifted.set(definition, lift(definition, this.flow, this.emitting)));
     }
     return this.lifted.get(definition);
+  }
+
+  unlessOverLimit(definition: FunctionDef, work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof LimitError)) throw error;
+      this.overLimit.set(definition, error.message);
+    }
   }
 }
 
@@ -80,55 +86,62 @@ export class Configuration {
   ) {
     const own = unit.functions.filter(({ span, words }) => span.file === unit.file && mentionsTransfer(words));
     for (const definition of own) {
-      if (!definition.error && hasBuffers(definition)) this.analyse(definition, undefined, 0);
+      if (!definition.error && hasBuffers(definition)) this.analyse(definition, 0);
       const message = definition.error?.message ?? view.overLimit.get(definition);
       if (message !== undefined) this.refused.push({ definition, message });
     }
-    const traces = own.filter((each) => this.visited.has(each)).flatMap((each) => view.liftedOf(each)?.trace ?? []);
+    const lifted = own.filter((each) => this.visited.has(each)).flatMap((each) => view.liftedOf(each) ?? []);
     const isFree = (site: Site | undefined): boolean => site !== undefined && !this.sites.has(keyOf(site));
-    for (const site of perBlockSites(traces, view.emitting).filter((each) => isFree(each) && isFree(each.twin)))
+    for (const site of perBlockSites(lifted, view.emitting).filter((each) => isFree(each) && isFree(each.twin)))
       this.sites.set(keyOf(site), site);
   }
 
-  private analyse(definition: FunctionDef, below: FunctionDef | undefined, depth: number): void {
+  /** Takes the sites that a function has whole, then those that are only whole in its callers. */
+  private analyse(definition: FunctionDef, depth: number): void {
     const { view } = this;
     const lifted = view.liftedOf(definition);
     if (!lifted) return;
-    const { trace } = lifted;
-    const isHere = ({ call }: Transfer): boolean => call.span.file === this.unit.file;
-    if (!this.visited.has(definition)) {
-      this.visited.add(definition);
-      const isTaken = (site: Site): boolean =>
-        [...this.sites.values()].some(
-          (other) =>
-            isFixable(other) &&
-            other.transfer.call.expr === site.transfer.call.expr &&
-            other.trace.root === site.transfer.call.visit.frame.definition,
-        );
-      const own = lifted.sites.filter((site) => belongsToRoot(site) && isHere(site.transfer) && !isTaken(site));
-      prove(lifted, own, (each) => view.liftedOf(each), view.emitting);
-      for (const site of own) {
-        const known = this.sites.get(keyOf(site));
-        const isBetter =
-          below === undefined || site.shape
-            ? !known?.shape || known.obstacles.some(({ code }) => code === "never-waited")
-            : false;
-        if (isFixable(site) || isBetter) this.sites.set(keyOf(site), site);
+    view.unlessOverLimit(definition, () => {
+      const transfers = lifted.trace.transfers.filter(({ call }) => call.span.file === this.unit.file);
+      if (!this.visited.has(definition)) {
+        this.visited.add(definition);
+        this.takeSites(lifted, transfers, depth);
       }
-    }
-
-    const isSmall = (): boolean => allStatements(definition.body).length <= MAX_WRAPPER_STATEMENTS;
-    const reachesOut = (transfer: Transfer): boolean => {
-      const site = lifted.sites.find((each) => each.transfer === transfer);
-      const base = baseOf(transfer.address);
-      if (!isHere(transfer) || (site && isFixable(site)) || !base || possibleBases(base).every(isNew)) return false;
-      if (below === undefined && transfer.call.visit.frame.caller) return false;
-      return completionOf(trace, transfer) || completionCalls(trace, transfer).length > 0
-        ? !site?.shape && isSmall()
-        : true;
-    };
-    if (depth >= MAX_CALLER_DEPTH || !trace.transfers.some(reachesOut)) return;
-    for (const caller of new Set(view.flow.callSites(definition).map(({ within }) => within)))
-      this.analyse(caller, definition, depth + 1);
+      const open = depth === 0 ? transfers.filter(({ call }) => !call.visit.frame.caller) : transfers;
+      if (depth >= MAX_CALLER_DEPTH || !open.some((transfer) => reachesOut(lifted, transfer))) return;
+      for (const caller of new Set(view.flow.callSites(definition).map(({ within }) => within)))
+        this.analyse(caller, depth + 1);
+    });
   }
+
+  private takeSites(lifted: TraceSites, transfers: readonly Transfer[], depth: number): void {
+    const { view } = this;
+    const isTaken = ({ call }: Transfer): boolean =>
+      [...this.sites.values()].some(
+        (other) =>
+          isFixable(other) &&
+          other.transfer.call.expr === call.expr &&
+          other.trace.root === call.visit.frame.definition,
+      );
+    const own = transfers.filter((each) => !isTaken(each)).flatMap((each) => rootSite(lifted, each) ?? []);
+    prove(lifted, own, (each) => view.liftedOf(each), view.emitting);
+    for (const site of own) {
+      const known = this.sites.get(keyOf(site));
+      const isBetter =
+        (depth === 0 || site.shape !== undefined) &&
+        (!known?.shape || known.obstacles.some(({ code }) => code === "never-waited"));
+      if (isFixable(site) || isBetter) this.sites.set(keyOf(site), site);
+    }
+  }
+}
+
+/** Whether the copies or the completion of a transfer may be in a caller of the trace's root. */
+function reachesOut(lifted: TraceSites, transfer: Transfer): boolean {
+  const { trace } = lifted;
+  const base = baseOf(transfer.address);
+  if (transfer.mpi.reduces || !base || possibleBases(base).every(isNew)) return false;
+  const site = lifted.of(transfer);
+  if (site && isFixable(site)) return false;
+  const isCompleted = completionOf(trace, transfer) !== undefined || completionCalls(trace, transfer).length > 0;
+  return !isCompleted || (!site?.shape && allStatements(trace.root.body).length <= MAX_WRAPPER_STATEMENTS);
 }

@@ -20,7 +20,7 @@ import { explainSite, findingOf, type Locate } from "./findings.js";
 import { ProjectIndex } from "./neighbours.js";
 import { loopDatatypes } from "./selection.js";
 
-const MAX_BATCH_WEIGHT = 4_000_000;
+const MAX_WEIGHT = 4_000_000;
 const SITE_WEIGHT = 2000;
 
 class CAnalysis implements Analysis {
@@ -28,6 +28,9 @@ class CAnalysis implements Analysis {
   readonly problems: Problem[] = [];
   private readonly owners = new Map<Finding, { path: string; key: string }>();
   private batch: Batch;
+  private readonly kept = new Map<string, FileAnalysis>();
+  /** The characters and the sites of the files since all was last dropped, as a measure of their memory. */
+  private weight = 0;
   private readonly emitting: Emitting;
   private readonly read = memoised((file: string) => this.workspace.read(file) ?? "");
   private readonly linesOf = memoised((file: string) => new Lines(this.read(file)));
@@ -50,16 +53,25 @@ class CAnalysis implements Analysis {
     this.batch = this.newBatch();
   }
 
-  private newBatch(): Batch {
-    return new Batch(this.workspace, this.options, this.emitting, (file) => this.indexOf(this.workspace.rootOf(file)));
+  private newBatch(earlier?: Batch): Batch {
+    const indexFor = (file: string): ProjectIndex => this.indexOf(this.workspace.rootOf(file));
+    return new Batch(this.workspace, this.options, this.emitting, indexFor, earlier);
   }
 
-  /** The analysis of a file, made again if its batch has been dropped. */
+  /** Besides bounding memory, this saves time: what is dropped young costs the garbage collector little. */
+  private dropFinishedFiles(): void {
+    const isFull = this.weight > MAX_WEIGHT;
+    if (isFull || this.hooks.findingsOnly) this.kept.clear();
+    if (isFull) this.weight = 0;
+    if (isFull || this.batch.isSolitary) this.batch = this.newBatch(isFull ? undefined : this.batch);
+  }
+
+  /** The analysis of a file, made again if it has been dropped. */
   private fileAnalysis(path: string): FileAnalysis {
-    const known = this.batch.files.get(path);
+    const known = this.kept.get(path);
     if (known) return known;
-    if (this.batch.weight > MAX_BATCH_WEIGHT) this.batch = this.newBatch();
-    const { frontEnd, configurationOf, files } = this.batch;
+    this.dropFinishedFiles();
+    const { frontEnd, configurationOf } = this.batch;
     const configure = (pins: Pins): Configuration => configurationOf(frontEnd.load(path, pins));
     const file = new FileAnalysis(
       configure(new Map()),
@@ -75,8 +87,8 @@ class CAnalysis implements Analysis {
       if (ignored) block(site, refusal("cannot-edit", ignored.statement.span, "an ignored loop"));
     }
     file.settle();
-    files.set(path, file);
-    this.batch.weight += this.read(path).length + SITE_WEIGHT * sites.length;
+    this.kept.set(path, file);
+    this.weight += this.read(path).length + SITE_WEIGHT * sites.length;
     return file;
   }
 

@@ -1,24 +1,29 @@
 /** Finds the other C files of a project that bear on a question, by their text, so that only those are parsed. */
 import { dirname } from "node:path";
-import { append } from "../../collections.js";
+import { cached, lazy } from "../../collections.js";
 import type { CFrontEnd } from "../../frontend/c/index.js";
 import type { Pins, Unit } from "../../program/model.js";
 import type { Neighbourhood } from "../../program/program.js";
 import type { Workspace } from "../../workspace.js";
+import { WordIndex } from "./word-index.js";
 
 const definitionOf = (name: string): RegExp =>
   new RegExp(`\\b${name}\\s*\\((?:[^;{}()]|\\([^;{}()]*\\))*\\)(?:\\s|/\\*[^]*?\\*/|//.*)*(?:\\{|[a-z])`);
 const MAIN = /\bmain\s*\([^;{}]*\)(?:\s|\/\*[^]*?\*\/|\/\/.*)*(?:\{|int\b)/;
 
-const MAX_SEARCHES = 40;
-const UNREADABLE = "";
+const MAX_SEARCHES = 8;
 
 /** The text of a project's C files. */
 export class ProjectIndex {
   private readonly texts = new Map<string, string | undefined>();
   private readonly mentions = new Map<string, string[]>();
   private members: ReadonlySet<string> | undefined;
-  private words: Map<string, string[]> | undefined;
+  private readonly holders = new Map<string, readonly string[]>();
+  private readonly words = lazy(() => {
+    const { files } = this;
+    const unreadable = files.flatMap((file, position) => (this.text(file) === undefined ? position : []));
+    return { files, unreadable, index: new WordIndex(files.map((file) => this.text(file) ?? "")) };
+  });
   private programs: ReadonlySet<string> | undefined;
 
   constructor(
@@ -47,19 +52,21 @@ export class ProjectIndex {
   }
 
   /** A few words are cheaper to search for; many are cheaper to look up. */
-  private holdersOf(word: string, pattern: RegExp): string[] {
-    if (this.mentions.size <= MAX_SEARCHES)
-      return this.files.filter(
-        (file) =>
-          this.text(file) === undefined || (this.text(file)?.includes(word) && pattern.test(this.text(file) ?? "")),
-      );
-    if (!this.words) {
-      this.words = new Map();
-      for (const file of this.files)
-        for (const each of new Set(this.text(file)?.match(/[A-Za-z_]\w*/g) ?? [UNREADABLE]))
-          append(this.words, each, file);
-    }
-    return [...(this.words.get(word) ?? []), ...(this.words.get(UNREADABLE) ?? [])];
+  private candidatesFor(word: string): readonly string[] {
+    if (this.holders.size < MAX_SEARCHES || /\W/.test(word)) return this.files;
+    const { files, unreadable, index } = this.words();
+    const positions = [...index.candidates(word), ...unreadable].sort((a, b) => a - b);
+    return positions.flatMap((position) => files[position] ?? []);
+  }
+
+  /** A file that cannot be read may hold any word. */
+  private holdersOf(word: string, pattern: RegExp): readonly string[] {
+    return cached(this.holders, word, () =>
+      this.candidatesFor(word).filter((file) => {
+        const text = this.text(file);
+        return text === undefined || (text.includes(word) && pattern.test(text));
+      }),
+    );
   }
 
   /** The source files that define `main`. */

@@ -18,24 +18,21 @@ import { proveReceivedOnce } from "../../safety/receive-once.js";
 import { proveSameMessage } from "../../safety/same-message.js";
 import { proveSingleThread } from "../../safety/single-thread.js";
 import { proveTransfersApart } from "../../safety/transfers-apart.js";
+import { completionOf } from "../../sites/completion.js";
 import { findSite } from "../../sites/find.js";
 import { findPerBlockPairs } from "../../sites/per-block.js";
-import { isFixable, levelOf, type Site } from "../../sites/site.js";
+import { isFixable, levelOf, type Move, type Site } from "../../sites/site.js";
 import { isWorthStaging } from "../../sites/staging.js";
-import { callChain, type Event, type Frame } from "../../trace/events.js";
-import { type Trace, traceFunction } from "../../trace/trace.js";
-
-export interface Lifted {
-  readonly trace: Trace;
-  readonly sites: readonly Site[];
-}
+import { TraceSites } from "../../sites/trace-sites.js";
+import { callChain, type Event, type Frame, type Transfer } from "../../trace/events.js";
+import { traceFunction } from "../../trace/trace.js";
 
 /** A refusal that rests on a macro may go once that is pinned, so it settles nothing. */
 const isRefused = ({ obstacles }: Site): boolean => obstacles.some(({ level, macros }) => level === "none" && !macros);
 
 const hasShape = (site: Site): site is ShapedSite => site.shape !== undefined;
 
-function proofOf(site: ShapedSite, sites: readonly Site[], emitting: Emitting): Proof {
+function proofOf(site: ShapedSite, sites: TraceSites, emitting: Emitting): Proof {
   const canStage = emitting.target === "runtime" && completionsThroughRuntime(site) !== undefined;
   return { site, sites, words: wordingFor(site, emitting.textOf), canStage };
 }
@@ -51,33 +48,36 @@ function withinLimits(site: Site, step: () => void): void {
 }
 
 /** Finds a function's sites, and whether each one's message is its own. Other functions' proofs may ask for this much. */
-export function lift(definition: FunctionDef, flow: Flow, emitting: Emitting): Lifted {
+export function lift(definition: FunctionDef, flow: Flow, emitting: Emitting): TraceSites {
   const trace = traceFunction(definition, flow);
-  const sites = trace.transfers.flatMap(
-    (transfer) => findSite(trace, transfer, (moves) => wordingFor({ trace, transfer, moves }, emitting.textOf)) ?? [],
-  );
-  const claimed = new Set(sites.flatMap(({ moves }) => moves.map(({ write }) => write)));
-  for (const site of sites) {
-    site.strays = site.strays?.filter(({ write }) => !claimed.has(write));
-    if (trace.unstructured) {
+  const sites: TraceSites = new TraceSites(trace, (transfer, moves) => {
+    const site = findSite(trace, transfer, moves, wordingFor({ trace, transfer, moves }, emitting.textOf));
+    if (site && trace.unstructured) {
       site.selfContained = false;
       block(site, refusal("control-flow", trace.unstructured));
-    } else if (hasShape(site)) withinLimits(site, () => proveSameMessage(proofOf(site, sites, emitting)));
-  }
-  return { trace, sites };
+    } else if (site && hasShape(site)) withinLimits(site, () => proveSameMessage(proofOf(site, sites, emitting)));
+    return site;
+  });
+  return sites;
 }
 
-/** Whether the site can be seen whole from this root, but not from the function that holds its call. */
-export function belongsToRoot({ transfer, moves, completion }: Site): boolean {
-  const frames = [
-    transfer.call,
-    transfer,
-    ...moves.map(({ write }) => write),
-    ...(completion ? [completion.call] : []),
-  ].map(({ visit }) => callChain(visit.frame));
-  const isAroundAll = (frame: Frame): boolean =>
-    frame.caller !== undefined && frames.every((chain) => chain.includes(frame));
-  return !frames[0]?.some(isAroundAll);
+/** The transfer's site, if it can be seen whole from the trace's root, but not from the function that holds its call. */
+export function rootSite(sites: TraceSites, transfer: Transfer): Site | undefined {
+  const needsRoot = (moves: readonly Move[]): boolean => {
+    const completion = completionOf(sites.trace, transfer);
+    const frames = [
+      transfer.call,
+      transfer,
+      ...moves.map(({ write }) => write),
+      ...(completion ? [completion.call] : []),
+    ].map(({ visit }) => callChain(visit.frame));
+    const isAroundAll = (frame: Frame): boolean =>
+      frame.caller !== undefined && frames.every((chain) => chain.includes(frame));
+    return !frames[0]?.some(isAroundAll);
+  };
+  const candidates = sites.candidatesOf(transfer);
+  const site = candidates.length > 0 && needsRoot(candidates) ? sites.of(transfer) : undefined;
+  return site && needsRoot(site.moves) ? site : undefined;
 }
 
 function proveWritable({ site }: Proof, emitting: Emitting): void {
@@ -134,10 +134,10 @@ export function shareFates(sites: readonly Site[]): void {
   }
 }
 
-/** Settles how safe each of `own` is. `lifted` also has the sites that are another root's to convert. */
-export function prove(lifted: Lifted, own: readonly Site[], sitesOf: SitesOf, emitting: Emitting): void {
-  const proofs = own.filter(hasShape).map((site) => proofOf(site, lifted.sites, emitting));
-  for (const proof of lifted.trace.unstructured ? [] : proofs) {
+/** Settles how safe each of `own` is. `sites` also has those that are another root's to convert. */
+export function prove(sites: TraceSites, own: readonly Site[], sitesOf: SitesOf, emitting: Emitting): void {
+  const proofs = own.filter(hasShape).map((site) => proofOf(site, sites, emitting));
+  for (const proof of sites.trace.unstructured ? [] : proofs) {
     withinLimits(proof.site, () => {
       // The first refusal settles it.
       const obligations = [
@@ -153,9 +153,10 @@ export function prove(lifted: Lifted, own: readonly Site[], sitesOf: SitesOf, em
     });
   }
   shareFates(own);
-  for (const proof of proofs) withinLimits(proof.site, () => proveTransfersApart({ ...proof, sites: own }));
+  for (const proof of proofs) withinLimits(proof.site, () => proveTransfersApart(proof, own));
   shareFates(own);
   for (const proof of proofs) withinLimits(proof.site, () => considerStaging(proof, emitting));
+  for (const site of own) site.strays = site.strays?.filter(({ write }) => sites.involving(write).length === 0);
 }
 
 /** Where the buffer has to stay, the loop alone may still be worth replacing. */
@@ -171,9 +172,10 @@ function considerStaging(proof: Proof, emitting: Emitting): void {
 }
 
 /** Loops that send or receive one block at a time, and could do so in one transfer. */
-export function perBlockSites(traces: readonly Trace[], emitting: Emitting): Site[] {
-  const pairs = findPerBlockPairs(traces);
-  for (const site of pairs.flat())
-    withinLimits(site, () => proveReceivedOnce({ ...proofOf(site, [], emitting), canStage: false }));
+export function perBlockSites(lifted: readonly TraceSites[], emitting: Emitting): Site[] {
+  const pairs = findPerBlockPairs(lifted.map(({ trace }) => trace));
+  for (const sites of lifted)
+    for (const site of pairs.flat().filter(({ trace }) => trace === sites.trace))
+      withinLimits(site, () => proveReceivedOnce({ ...proofOf(site, sites, emitting), canStage: false }));
   return pairs.filter((pair) => pair.every((site) => isFixable(site) && canReplaceLoop(site, emitting))).flat();
 }

@@ -1,7 +1,7 @@
 /** The call reads its inputs once, and each element just before it is stored. So the loop must not write to either. */
 import { ts } from "ts-morph";
 import type { Input } from "../../frontend/ts/inputs.js";
-import { arrayKind, mayBeNumber, isLoose } from "../../frontend/ts/kinds.js";
+import { arrayKind, isLoose, mayBeNumber, rowKind } from "../../frontend/ts/kinds.js";
 import type { Script } from "../../frontend/ts/script.js";
 import {
   asMethodCall,
@@ -17,7 +17,7 @@ import { definitionAt, isConstant, valueGiven } from "../../frontend/ts/variable
 import { type Call, sidesOf } from "../../sites/ts/call.js";
 import { isAtTop, isStale, sideOf } from "../../sites/ts/side.js";
 import type { Traced } from "../../sites/ts/traced.js";
-import { equal, ofAtom } from "../../symbolic/poly.js";
+import { asAtom, equal, ofAtom } from "../../symbolic/poly.js";
 import { missingFact, type Obstacle, refusal } from "../reasons.js";
 
 const isArithmetic = (node: ts.Node, operators: readonly string[]): boolean =>
@@ -83,6 +83,8 @@ interface Watched {
   readonly what: string;
   /** Only a plain array changes its length when it is written to. */
   readonly isLength?: boolean;
+  /** An array or object in a list. A list of those is not taken for the target under another name. */
+  readonly isRow?: boolean;
 }
 
 function watchedIn(script: Script, input: Input, arrays: readonly Input[]): Watched[] {
@@ -97,7 +99,7 @@ function watchedIn(script: Script, input: Input, arrays: readonly Input[]): Watc
     const isObject =
       (isMemberAccess(parent) && unwrapped(parent.expression) === node) ||
       (arrays.some(({ key }) => key === input.key) && unwrapped(input.node) === node);
-    return isObject || !mayBeNumber(script, node) ? [] : [found];
+    return [{ ...found, isRow: isObject || !mayBeNumber(script, node) }];
   });
 }
 
@@ -122,9 +124,12 @@ function staleReads(traced: Traced, call: Call): Watched[] {
         }),
       );
       const [source] = from.arrays;
-      return source && copy.read && isStale(traced, copy.read, copy)
-        ? [...lists, { array: source.node, at: copy.read.node, what: source.text }]
-        : lists;
+      const early = [copy.read, traced.readOf(asAtom(copy.from.array))].flatMap((read) =>
+        source && read && isStale(traced, read, copy)
+          ? [{ array: source.node, at: read.node, what: source.text, isRow: read !== copy.read }]
+          : [],
+      );
+      return [...lists, ...early];
     }),
   );
 }
@@ -147,9 +152,10 @@ export function inputsUnwritten(traced: Traced, call: Call): Obstacle[] {
   return call.parts.flatMap(({ to }) => {
     const isTable = to.arrays.length === 1 && to.steps.some(({ kind }) => kind === "nextArray");
     return to.arrays.flatMap((target) =>
-      watched.flatMap(({ array, at, what, isLength: onlyLength }) => {
-        const [kind, other] = [isTable ? "unknown" : arrayKind(script, target.node), arrayKind(script, array)];
+      watched.flatMap(({ array, at, what, isLength: onlyLength, isRow }) => {
+        const [kind, other] = [(isTable ? rowKind : arrayKind)(script, target.node), arrayKind(script, array)];
         const isSame = bareText(array) === target.key;
+        if (isRow && (isTable || !isSame)) return [];
         if (
           onlyLength &&
           (call.method !== "element" ||
@@ -161,8 +167,9 @@ export function inputsUnwritten(traced: Traced, call: Call): Obstacle[] {
         )
           return [];
         if (isSame)
+          // `new source.constructor(n)` may be a plain array.
           return onlyLength && isFresh(script, array, loop)
-            ? []
+            ? [missingFact("writes-own-input", script.spanOf(at), target.text, what)]
             : [refusal("writes-own-input", script.spanOf(at), target.text, what, "yes")];
         const differ = other === "plain" && (kind === "typed" || kind === "view" || call.method !== "element");
         const isApart = differ || (!isTable && isFresh(script, target.node, loop)) || isFresh(script, array, loop);

@@ -1,7 +1,7 @@
 /** The call evaluates each input once, even if the loop makes no turn. That must have no effect, and must not throw. */
 import { ts } from "ts-morph";
 import type { Input } from "../../frontend/ts/inputs.js";
-import { isLoose } from "../../frontend/ts/kinds.js";
+import { arrayKind, isLoose } from "../../frontend/ts/kinds.js";
 import type { Nest } from "../../frontend/ts/nest.js";
 import type { Script } from "../../frontend/ts/script.js";
 import {
@@ -17,8 +17,10 @@ import {
   statementsBefore,
   unwrapped,
 } from "../../frontend/ts/syntax.js";
-import { isConstant, isDeclaration } from "../../frontend/ts/variables.js";
+import { isConstant, isDeclaration, valueGiven } from "../../frontend/ts/variables.js";
 import { missingFact, type Obstacle, refusal } from "../reasons.js";
+
+const DEFINER = /(?:^|\.)(defineProperty|__defineGetter__)$/;
 
 /** `get width() { return this.size; }` */
 function onlyReturnsField(script: Script, getter: ts.GetAccessorDeclaration): boolean {
@@ -37,15 +39,36 @@ function onlyReturnsField(script: Script, getter: ts.GetAccessorDeclaration): bo
   );
 }
 
-/** A type does not say how a property is made, so any getter of that name in the file counts. */
-function definesGetter(script: Script, node: ts.Node, name: string): boolean {
-  if (ts.isGetAccessor(node))
-    return node.name.getText().replace(/["']/g, "") === name && !onlyReturnsField(script, node);
-  return (
-    ts.isCallExpression(node) &&
-    /\.(defineProperty|__defineGetter__)$/.test(bareText(node.expression)) &&
-    node.arguments.some((each) => ts.isStringLiteralLike(each) && each.text === name)
-  );
+/** The name of a property that is given by an expression: "" for an index that varies, undefined if it could be any. */
+function keyOf(script: Script, key: ts.Expression): string | undefined {
+  const type = script.checker.getTypeAtLocation(key);
+  if (type.isStringLiteral() || type.isNumberLiteral()) return String(type.value);
+  const isName = (type.isUnion() ? type.types : [type]).some(({ flags }) => flags & ts.TypeFlags.StringLike);
+  return isName ? undefined : type.flags & ts.TypeFlags.ESSymbolLike ? key.getText() : "";
+}
+
+/** Whether it is a property descriptor, or a proxy's handler, with a `get`. */
+const hasGet = (node: ts.Node): boolean =>
+  ts.isObjectLiteralExpression(node) && node.properties.some((each) => each.name?.getText() === "get");
+
+/** A type does not say how a property is made, so any getter in the file that may have that name counts. */
+function definesGetter(script: Script, node: ts.Node, name: string | undefined): boolean {
+  const mayName = (key: ts.Node): boolean => {
+    if (ts.isComputedPropertyName(key)) return mayGive(key.expression);
+    return name === undefined || key.getText().replace(/["']/g, "") === name;
+  };
+  const mayGive = (key: ts.Expression): boolean =>
+    name === undefined || (name !== "" && (isLoose(script, key) || (keyOf(script, key) ?? name) === name));
+  if (ts.isGetAccessor(node)) return mayName(node.name) && !onlyReturnsField(script, node);
+  if (ts.isPropertyAssignment(node)) return hasGet(node.initializer) && mayName(node.name);
+  if (ts.isNewExpression(node) && bareText(node.expression) === "Proxy") {
+    const handler = node.arguments?.[1];
+    return handler !== undefined && (hasGet(handler) || !ts.isObjectLiteralExpression(handler));
+  }
+  const [, definer] = ts.isCallExpression(node) ? (DEFINER.exec(bareText(node.expression)) ?? []) : [];
+  const [key, descriptor] = ts.isCallExpression(node) ? node.arguments.slice(definer === "defineProperty" ? 1 : 0) : [];
+  const isValue = descriptor !== undefined && ts.isObjectLiteralExpression(descriptor) && !hasGet(descriptor);
+  return definer !== undefined && key !== undefined && !isValue && mayGive(key);
 }
 
 export function gettersIn({ script, inputs }: Nest): Obstacle[] {
@@ -54,14 +77,10 @@ export function gettersIn({ script, inputs }: Nest): Obstacle[] {
       .filter(isMemberAccess)
       .flatMap((node) => {
         const key = ts.isPropertyAccessExpression(node) ? node.name : node.argumentExpression;
-        const name = ts.isPropertyAccessExpression(node)
-          ? node.name.text
-          : ts.isStringLiteralLike(key) || ts.isNumericLiteral(key)
-            ? key.text
-            : "";
+        const name = ts.isPropertyAccessExpression(node) ? node.name.text : keyOf(script, key);
         const type = script.checker.getNonNullableType(script.checker.getTypeAtLocation(node.expression));
         const declarations = (type.isUnion() ? type.types : [type]).flatMap(
-          (each) => each.getProperty(name)?.declarations ?? [],
+          (each) => each.getProperty(name ?? "")?.declarations ?? [],
         );
         const own = [...declarations, ...(script.checker.getSymbolAtLocation(key)?.declarations ?? [])];
         const isBuiltIn =
@@ -118,15 +137,38 @@ function isKnownObject(script: Script, object: ts.Expression, loop: Loop): boole
   );
 }
 
+function isNullable({ checker }: Script, node: ts.Expression): boolean {
+  const type = checker.getTypeAtLocation(node);
+  return (type.isUnion() ? type.types : [type]).some(
+    ({ flags }) => flags & (ts.TypeFlags.Null | ts.TypeFlags.Undefined | ts.TypeFlags.Void),
+  );
+}
+
+/** The types of `rows[k]`, `record.key` and `found!` say nothing of a lookup that fails, nor does a variable's that holds one. */
+function isLookedUp(script: Script, expression: ts.Expression, seen: Set<ts.Symbol> = new Set()): boolean {
+  const { checker } = script;
+  const node = unwrapped(expression);
+  const isInRecord = (object: ts.Node, key: ts.Node): boolean => {
+    const type = checker.getTypeAtLocation(object);
+    return type.getStringIndexType() !== undefined && !type.getProperty(key.getText());
+  };
+  if (ts.isElementAccessExpression(node) || (node !== expression && isNullable(script, node))) return true;
+  if (ts.isPropertyAccessExpression(node)) return isInRecord(node.expression, node.name);
+  const symbol = ts.isIdentifier(node) ? script.symbolOf(node) : undefined;
+  if (!symbol || seen.has(symbol)) return false;
+  seen.add(symbol);
+  return script.mentionsOf(symbol).some((name) => {
+    const [value, { parent }] = [valueGiven(name), name];
+    if (value || !ts.isBindingElement(parent) || parent.name !== name || parent.initializer)
+      return value !== undefined && isLookedUp(script, value, seen);
+    return ts.isArrayBindingPattern(parent.parent) || isInRecord(parent.parent, parent.propertyName ?? name);
+  });
+}
+
 function mayBeMissing(script: Script, object: ts.Expression): boolean {
   const node = unwrapped(object);
   if (node.kind === ts.SyntaxKind.ThisKeyword) return false;
-  const type = script.checker.getTypeAtLocation(node);
-  const isNullable = (type.isUnion() ? type.types : [type]).some(
-    ({ flags }) => flags & (ts.TypeFlags.Null | ts.TypeFlags.Undefined | ts.TypeFlags.Void),
-  );
-  // The type of `rows[k]` says nothing of a `k` that is out of range.
-  return isNullable || isLoose(script, node) || ts.isElementAccessExpression(node);
+  return isNullable(script, node) || isLoose(script, node) || isLookedUp(script, node);
 }
 
 /** The objects and variables in an input that might be missing, unless the loop's first test has shown otherwise. */
@@ -149,4 +191,16 @@ export function mayBeMissingIn({ script, node: loop }: Nest, input: Input): stri
     ...objects.filter((each) => mayBeMissing(script, each) && !isKnownObject(script, each, loop)),
     ...nodes.filter(isVariableName).filter(isUnset),
   ].map(bareText);
+}
+
+/** Whether the loop can end by throwing: in a method, or because an object or an array is not there. */
+export function canThrow(nest: Nest): boolean {
+  const { script, node, inputs } = nest;
+  const isDoubtful = ({ expression: array }: ts.ElementAccessExpression): boolean =>
+    arrayKind(script, array) === "unknown" || (mayBeMissing(script, array) && !isKnownObject(script, array, node));
+  return (
+    nest.mayThrow ||
+    descendants(node).filter(ts.isElementAccessExpression).some(isDoubtful) ||
+    [...inputs.values()].some((input) => mayBeMissingIn(nest, input).length > 0)
+  );
 }

@@ -4,7 +4,7 @@ import type { Nest } from "../../frontend/ts/nest.js";
 import type { Expr, Stmt, Variable } from "../../program/model.js";
 import type { Call, Part } from "../../sites/ts/call.js";
 import type { Numbers } from "../../sites/ts/numbers.js";
-import type { Side } from "../../sites/ts/side.js";
+import type { Side, Walk } from "../../sites/ts/side.js";
 import type { Poly } from "../../symbolic/poly.js";
 
 /** With `hasHoles`, some entries of lists are missing. */
@@ -62,15 +62,14 @@ const apply = (operator: string | undefined, a: number, b: number): number =>
 
 export function replayLoop(nest: Nest, call: Call, values: Values): Replay {
   const env = new Map<Variable, Value>();
+  const constants = new Map([...nest.inputs].map(([name, input]) => [name, { number: values(input), name }]));
   const get = (variable: Variable): Value => env.get(variable) ?? { number: NaN };
   const evaluate = (expr: Expr): Value => {
     switch (expr.kind) {
       case "integer":
         return { number: expr.value };
-      case "constant": {
-        const input = nest.inputs.get(expr.name);
-        return { number: input ? values(input) : NaN, name: expr.name };
-      }
+      case "constant":
+        return constants.get(expr.name) ?? { number: NaN, name: expr.name };
       case "variable":
         return get(expr.variable);
       case "element": {
@@ -97,7 +96,8 @@ export function replayLoop(nest: Nest, call: Call, values: Values): Replay {
       if (!mark || !statement.test) return false;
       evaluate(statement.test);
       const [lower, upper] = [get(mark.lower).number, get(mark.upper).number];
-      return mark.operator === "<" ? lower < upper : mark.operator === "<=" ? lower <= upper : Boolean(upper - lower);
+      if (mark.operator === "truthy") return Boolean(upper);
+      return mark.operator === "<" ? lower < upper : mark.operator === "<=" ? lower <= upper : lower !== upper;
     };
     const run = (statement: Stmt): void => {
       if (statement.kind === "expression") evaluate(statement.expression);
@@ -128,6 +128,7 @@ export function replayCall(numbers: Numbers, call: Call, values: Values): Replay
   const known = new Map<Poly, number>();
   const value = (poly: Poly): number =>
     known.get(poly) ?? known.set(poly, numbers.value(poly, values)).get(poly) ?? NaN;
+  const position = ({ first, gap }: Walk, turn: number): number => value(first) + turn * value(gap);
   const counters = new Map<Side, number>();
   const place = (side: Side, turns: readonly number[]): [string, number] => {
     let array = side.arrays[0]?.key ?? "";
@@ -138,8 +139,8 @@ export function replayCall(numbers: Numbers, call: Call, values: Values): Replay
       if (step.kind === "stride") index += step.running && turn === 0 ? 0 : turn * value(step.by);
       else if (step.kind === "offsets") index += step.values.map(value)[turn] ?? NaN;
       else if (step.kind === "listed")
-        index += entryOf(values, step.list.key, value(step.first) + turn) * (step.scale ? value(step.scale) : 1);
-      else array = side.arrays.length > 1 ? (side.arrays[turn]?.key ?? "") : `${array}[${turn}]`;
+        index += entryOf(values, step.list.key, position(step, turn)) * (step.scale ? value(step.scale) : 1);
+      else array = side.arrays.length > 1 ? (side.arrays[turn]?.key ?? "") : `${array}[${position(step, turn)}]`;
     }
     return [array, index];
   };

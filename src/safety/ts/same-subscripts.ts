@@ -116,13 +116,16 @@ export function sameSubscripts(traced: Traced, draft: Call): Checked {
   const isCut = all[0]?.expected.isCut;
   // A loop that an odd value makes endless has no result to keep.
   const trials = all.filter(
-    ({ kind, expected }) => isCut || !expected.isCut || (kind === "rounding" && traced.overshooting.length === 0),
+    ({ kind, expected }) => isCut || !expected.isCut || (kind === "rounding" && !traced.mayOvershoot),
   );
   const depth = draft.parts[0]?.copies[0]?.levels.length;
   const steps = sidesOf(draft).flatMap((side) =>
     side.steps
       .slice(0, depth)
-      .flatMap((step) => (step.kind === "stride" ? step.by : step.kind === "listed" ? (step.scale ?? []) : [])),
+      .flatMap((step) => [
+        ...(step.kind === "stride" ? [step.by] : step.kind === "offsets" ? [] : [step.gap]),
+        ...(step.kind === "listed" && step.scale ? [step.scale] : []),
+      ]),
   );
   const stepped = numbers.inputsOf(...steps);
   const judged = (call: Call): { call: Call; failed: Trial[]; cost: number } => {

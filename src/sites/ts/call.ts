@@ -4,7 +4,7 @@ import { isWhole } from "../../frontend/ts/kinds.js";
 import type { Survivor } from "../../frontend/ts/nest.js";
 import { ancestorsOf, containerOf, contains } from "../../frontend/ts/syntax.js";
 import { isPrivate } from "../../frontend/ts/variables.js";
-import { asNumber, equal, integer, ONE, type Poly } from "../../symbolic/poly.js";
+import { asNumber, equal, fromTerms, integer, ONE, type Poly } from "../../symbolic/poly.js";
 import { ts } from "ts-morph";
 import { advanceOf, polysOfSide, rolled, type Side, sideOf, type Step } from "./side.js";
 import type { Copy, Level, Traced } from "./traced.js";
@@ -38,8 +38,12 @@ function partOf(traced: Traced, copies: readonly Copy[], depth: number): Part | 
   const isAlike = ({ levels, method, length }: Copy): boolean =>
     levels.at(-1) === first?.levels.at(-1) && method === first?.method && length?.key === first.length?.key;
   if (!first || !copies.every(isAlike)) return undefined;
-  const from = rolled(copies.map((copy) => sideOf(traced, copy, copy.from)));
-  const to = rolled(copies.map((copy) => sideOf(traced, copy, copy.to)));
+  const [from, to] = (["from", "to"] as const).map((end) =>
+    rolled(
+      traced,
+      copies.map((copy) => sideOf(traced, copy, copy[end])),
+    ),
+  );
   const statements = copies.length > 1 ? [{ count: integer(copies.length), turns: integer(copies.length) }] : [];
   return from && to && { own: [...first.levels.slice(depth), ...statements], from, to, copies };
 }
@@ -82,12 +86,12 @@ function updatesOf(traced: Traced): Update[] {
     const earlier = updates.slice(0, position).map((each) => each.survivor.symbol.name);
     const inputs = numbers.inputsOf(value);
     // If the copy throws, the update has not run, and only a handler or another function could tell.
-    const isSeenMidway = isCaught || (nest.mayThrow && !isPrivate(script, symbol, node));
-    // With no turn the loop adds nothing, where no turns times NaN is NaN.
-    const mayBeNaN = value.terms.some(
-      ({ atoms }) =>
-        atoms.length > 1 && !isWhole(numbers.kindOf({ key: "", terms: [{ coefficient: 1, atoms, key: "" }] })),
-    );
+    const isSeenMidway = isCaught || (traced.canThrow && !isPrivate(script, symbol, node));
+    // With no turn the loop adds nothing, where no turns times NaN or Infinity is NaN.
+    const mayBeNaN = value.terms
+      .filter(({ atoms }) => atoms.length > 1)
+      .map((product) => fromTerms([product]))
+      .some((product) => !isWhole(numbers.kindOf(product)) || numbers.mayBeEndless(product));
     if (!numbers.isSteady(value) || isSeenMidway || mayBeNaN || inputs.some(({ key }) => earlier.includes(key)))
       script.refuse("counter-read", reader, symbol.name);
   }

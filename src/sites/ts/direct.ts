@@ -66,6 +66,8 @@ function channelOf(script: Script, call: MethodCall, buffer: string): Direct["ch
     return isAwaited(call.node) && isCommunicator(script, call.object) ? "communicator" : undefined;
   const type = platformType(script, call.object) ?? "";
   if (call.name === "write") return type === "FileHandle" && !second && isAwaited(call.node) ? "file" : undefined;
+  // The runtime's `send` rejects for a missing port, where `postMessage` throws.
+  if (ts.isNonNullExpression(call.object)) return undefined;
   const isPlainPost =
     call.name === "postMessage" && rest.length === 0 && (!second || bareText(second) === `[${buffer}.buffer]`);
   return isPlainPost && /^(MessagePort|Worker)$/.test(type) && !isAwaited(call.node) ? "port" : undefined;

@@ -2,7 +2,7 @@
 import { NUMBER } from "../../frontend/ts/builder.js";
 import type { Input } from "../../frontend/ts/inputs.js";
 import { isWhole, type NumberKind, worst } from "../../frontend/ts/kinds.js";
-import { trips } from "../../runtime/ts/loops/sides.js";
+import { countdown, exactly, trips } from "../../runtime/ts/loops/counts.js";
 import type { Atom } from "../../symbolic/atom.js";
 import {
   asAtom,
@@ -21,10 +21,18 @@ import {
 export type Quantity =
   | { readonly kind: "input"; readonly input: Input }
   | { readonly kind: "quotient"; readonly operands: readonly [dividend: Poly, divisor: Poly] }
-  | { readonly kind: "floor"; readonly operands: readonly [value: Poly] }
+  | { readonly kind: "floor" | "exactly" | "countdown"; readonly operands: readonly [value: Poly] }
   | { readonly kind: "trips"; readonly operands: readonly [start: Poly, end: Poly, step: Poly] };
 
 type Derived = Exclude<Quantity, { kind: "input" }>;
+
+const OPERATIONS: Readonly<Record<Derived["kind"], (a: number, b: number, c: number) => number>> = {
+  quotient: (dividend, divisor) => dividend / divisor,
+  floor: Math.floor,
+  exactly,
+  countdown,
+  trips,
+};
 
 export class Numbers {
   private readonly derived = new Map<string, Derived>();
@@ -59,13 +67,8 @@ export class Numbers {
   kindOf(poly: Poly): NumberKind {
     const ofAtom = (atom: Atom): NumberKind => {
       const quantity = this.quantityOf(atom);
-      return quantity?.kind === "input"
-        ? quantity.input.kind
-        : quantity?.kind === "trips"
-          ? "size"
-          : quantity?.kind === "floor"
-            ? "rounded"
-            : "unknown";
+      if (!quantity || quantity.kind === "quotient") return "unknown";
+      return quantity.kind === "input" ? quantity.input.kind : quantity.kind === "floor" ? "rounded" : "size";
     };
     return worst(
       poly.terms.some(({ coefficient }) => coefficient < 0) ? "whole" : "size",
@@ -78,7 +81,7 @@ export class Numbers {
       const quantity = this.quantityOf(atom);
       if (!quantity || quantity.kind === "input") return quantity ? valueOf(quantity.input) : NaN;
       const [a = NaN, b = NaN, c = NaN] = quantity.operands.map((each) => this.value(each, valueOf));
-      return quantity.kind === "quotient" ? a / b : quantity.kind === "floor" ? Math.floor(a) : trips(a, b, c);
+      return OPERATIONS[quantity.kind](a, b, c);
     };
     return poly.terms.reduce(
       (total, { coefficient, atoms }) => total + atoms.reduce((product, atom) => product * ofAtom(atom), coefficient),
@@ -106,6 +109,22 @@ export class Numbers {
 
   trips(start: Poly, end: Poly, step: Poly): Poly {
     return this.define({ kind: "trips", operands: [start, end, step] });
+  }
+
+  /** The turns of a loop that ends only if it lands on its bound. */
+  landing(kind: "exactly" | "countdown", count: Poly): Poly {
+    return this.define({ kind, operands: [count] });
+  }
+
+  /** Whether it holds the count of a loop that may never end. */
+  mayBeEndless(poly: Poly): boolean {
+    return atomsOf(poly).some((atom) => {
+      const quantity = this.quantityOf(atom);
+      if (!quantity || quantity.kind === "input") return false;
+      if (quantity.kind === "exactly" || quantity.kind === "countdown") return true;
+      const mayStandStill = quantity.kind === "trips" && !((this.known(quantity.operands[2]) ?? 0) > 0);
+      return mayStandStill || quantity.operands.some((each) => this.mayBeEndless(each));
+    });
   }
 
   /** How often `i < count` holds as `i` counts up from 0. */

@@ -1,5 +1,6 @@
 /** One side of a copy as the runtime takes it: an array, an offset and a step for each loop. */
 import type { Input } from "../../frontend/ts/inputs.js";
+import { isLoose } from "../../frontend/ts/kinds.js";
 import type { View } from "../../frontend/ts/nest.js";
 import {
   add,
@@ -13,19 +14,28 @@ import {
   isZero,
   linearIn,
   multiply,
-  ofAtom,
   ONE,
   type Poly,
   subtract,
+  ZERO,
 } from "../../symbolic/poly.js";
 import type { Copy, Level, Place, Read, Traced } from "./traced.js";
 
-export interface Listed {
+/** A loop takes entry `first + turn * gap` of a list. */
+export interface Walk {
+  readonly first: Poly;
+  readonly gap: Poly;
+}
+
+export const IN_ORDER: Walk = { first: ZERO, gap: ONE };
+
+export const isSameWalk = (a: Walk, b: Walk): boolean => equal(a.first, b.first) && equal(a.gap, b.gap);
+
+export interface Listed extends Walk {
   readonly kind: "listed";
   readonly list: Input;
   /** Undefined if the entry is not multiplied. */
   readonly scale: Poly | undefined;
-  readonly first: Poly;
   /** It is read at the top of its loop, and not for each element. */
   readonly once: boolean;
   readonly read: Read;
@@ -35,7 +45,7 @@ export type Step =
   /** A `running` one adds nothing on the first turn, even if it is NaN. */
   | { readonly kind: "stride"; readonly by: Poly; readonly running?: boolean }
   | { readonly kind: "offsets"; readonly values: readonly Poly[] }
-  | { readonly kind: "nextArray" }
+  | ({ readonly kind: "nextArray" } & Walk)
   | Listed;
 
 export interface Side {
@@ -56,9 +66,7 @@ export function polysOfSide({ offset, steps, advance }: Side): Poly[] {
       ? [step.by]
       : step.kind === "offsets"
         ? step.values
-        : step.kind === "listed"
-          ? [step.first, step.scale ?? ONE]
-          : [];
+        : [step.first, step.gap, ...(step.kind === "listed" && step.scale ? [step.scale] : [])];
   return [offset, ...(advance ? [advance] : steps.flatMap(ofStep))];
 }
 
@@ -73,22 +81,27 @@ export const isStale = ({ copies }: Traced, read: Read, copy: Copy): boolean =>
 export const isAtTop = ({ copies }: Traced, read: Read, level: Level): boolean =>
   read.levels.at(-1) === level && copies.every(({ levels, order }) => !levels.includes(level) || order > read.order);
 
+function walkOf({ numbers }: Traced, { index }: Read, level: Level): Walk | undefined {
+  const line = linearIn(index, level.index);
+  const isWalk = line && !isZero(line.slope) && numbers.isSteady(line.slope) && numbers.isSteady(line.rest);
+  return isWalk ? { first: line.rest, gap: line.slope } : undefined;
+}
+
 function listedStep(traced: Traced, copy: Copy, level: Level, part: Poly, isBare: boolean): Step | undefined {
   const { numbers } = traced;
   const entry = atomsOf(part).find((atom) => atom.kind === "load");
   const read = traced.readOf(entry);
   const scaled = entry && linearIn(part, entry);
-  const position = read && linearIn(read.index, level.index);
+  const walk = read && walkOf(traced, read, level);
   const list = read && numbers.asInput(read.array);
-  if (!read || !scaled || !position || !list || read.view || !isZero(scaled.rest) || !equal(position.slope, ONE))
+  if (!read || !scaled || !walk || !list || read.view || !isZero(scaled.rest) || !numbers.isSteady(scaled.slope))
     return undefined;
-  if (!numbers.isSteady(scaled.slope) || !numbers.isSteady(position.rest)) return undefined;
   const once = isStale(traced, read, copy) && isAtTop(traced, read, level);
   return {
     kind: "listed",
     list,
     scale: isBare && equal(scaled.slope, ONE) ? undefined : scaled.slope,
-    first: position.rest,
+    ...walk,
     once,
     read,
   };
@@ -104,7 +117,8 @@ export function sideOf(traced: Traced, copy: Copy, place: Place): Side {
       place === copy.to ? "the target's subscript" : "the source's subscript",
     );
   const row = traced.readOf(asAtom(place.array));
-  const picker = row && copy.levels.find(({ index }) => equal(row.index, ofAtom(index)));
+  const picker = row && copy.levels.find((level) => walkOf(traced, row, level));
+  const walk = row && picker && walkOf(traced, row, picker);
   const array = numbers.asInput(picker && row && !row.view ? row.array : place.array) ?? refuse();
   const parts = copy.levels.map(({ index }) =>
     filterTerms(place.index, ({ atoms }) => atoms.some((atom) => atom.indices.has(index.key))),
@@ -114,7 +128,7 @@ export function sideOf(traced: Traced, copy: Copy, place: Place): Side {
   const isBare = place !== copy.to || copy.levels.length > 1 || isZero(offset);
   const steps = copy.levels.map((level, depth): Step => {
     const part = parts[depth] ?? refuse();
-    if (level === picker) return isZero(part) && !place.view ? { kind: "nextArray" } : refuse();
+    if (level === picker) return walk && isZero(part) && !place.view ? { kind: "nextArray", ...walk } : refuse();
     if (copy.levels.some((other) => other !== level && dependsOn(part, other.index))) refuse();
     const slope = linearIn(part, level.index)?.slope;
     return slope && numbers.isSteady(slope)
@@ -127,12 +141,19 @@ export function sideOf(traced: Traced, copy: Copy, place: Place): Side {
 function sameStep(a: Step, b: Step | undefined): boolean {
   if (a.kind === "stride" && b?.kind === "stride") return equal(a.by, b.by);
   if (a.kind === "listed" && b?.kind === "listed")
-    return a.list === b.list && a.scale?.key === b.scale?.key && equal(a.first, b.first);
-  return a.kind === "nextArray" && b?.kind === "nextArray";
+    return a.list === b.list && a.scale?.key === b.scale?.key && isSameWalk(a, b);
+  return a.kind === "nextArray" && b?.kind === "nextArray" && isSameWalk(a, b);
+}
+
+/** In untyped code, the `field` of `records[i][field]` may be a name, with which there is no arithmetic. */
+function mayBeName({ numbers, nest }: Traced, { offset, steps }: Side): boolean {
+  const input = numbers.asInput(offset);
+  const isAlone = steps.every((step) => step.kind === "nextArray" || (step.kind === "stride" && isZero(step.by)));
+  return input !== undefined && isAlone && isLoose(nest.script, input.node);
 }
 
 /** The sides of statements that follow each other as one side, with a last step that goes through the statements. */
-export function rolled(sides: readonly Side[]): Side | undefined {
+export function rolled(traced: Traced, sides: readonly Side[]): Side | undefined {
   const [first, second] = sides;
   if (!first || !second) return first;
   const isAlike = ({ view, steps }: Side): boolean =>
@@ -148,9 +169,14 @@ export function rolled(sides: readonly Side[]): Side | undefined {
       steps.every(({ kind }) => kind !== "nextArray") &&
       sides.every(({ offset }) => equal(offset, first.offset));
     return isPlain
-      ? { ...first, arrays: sides.flatMap(({ arrays }) => arrays), steps: [...steps, { kind: "nextArray" }] }
+      ? {
+          ...first,
+          arrays: sides.flatMap(({ arrays }) => arrays),
+          steps: [...steps, { kind: "nextArray", ...IN_ORDER }],
+        }
       : undefined;
   }
+  if (sides.some((side) => mayBeName(traced, side))) return undefined;
   const gap = subtract(second.offset, first.offset);
   if (sides.every(({ offset }, i) => equal(subtract(offset, first.offset), multiply(gap, integer(i)))))
     return { ...first, steps: [...steps, stride(gap)] };

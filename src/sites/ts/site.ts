@@ -5,13 +5,15 @@ import type { Input } from "../../frontend/ts/inputs.js";
 import { arrayKind } from "../../frontend/ts/kinds.js";
 import { lowerNest } from "../../frontend/ts/lower.js";
 import { Refused, type Script } from "../../frontend/ts/script.js";
-import { bareText, containerOf, contains, type Loop, loopsAround } from "../../frontend/ts/syntax.js";
-import { isWritten } from "../../frontend/ts/variables.js";
+import { containerOf, contains, type Loop, loopsAround } from "../../frontend/ts/syntax.js";
 import { LimitError } from "../../program/limit.js";
-import { missingFact, type Obstacle, refusal } from "../../safety/reasons.js";
+import { type Obstacle, refusal } from "../../safety/reasons.js";
 import { inputsUnwritten } from "../../safety/ts/apart.js";
-import { gettersIn, mayBeMissingIn } from "../../safety/ts/evaluated-once.js";
+import { boundsMet } from "../../safety/ts/endless.js";
+import { gettersIn } from "../../safety/ts/evaluated-once.js";
 import { guardsOf } from "../../safety/ts/guards.js";
+import { checkNothingCancels } from "../../safety/ts/nothing-cancels.js";
+import { ordinaryArrays } from "../../safety/ts/ordinary-arrays.js";
 import { sameSubscripts } from "../../safety/ts/same-subscripts.js";
 import { ONE, equal, type Poly } from "../../symbolic/poly.js";
 import { type Call, callOf, polysOfCall, sidesOf } from "./call.js";
@@ -71,53 +73,7 @@ function isWorthACall({ numbers, nest, copies }: Traced, call: Call, isTransferr
   const isTyped = sidesOf(call).every(({ arrays }) =>
     arrays.every(({ node }) => arrayKind(nest.script, node) === "typed"),
   );
-  return isTyped || copies.length > 1 || !steps.every(isUnit);
-}
-
-/** `x.copy(...)` and `x.set(y.slice(...), i)` are spelled alike on objects that are not buffers. */
-function buffersKnown({ nest: { script, node } }: Traced, call: Call): Obstacle[] {
-  const arrays = sidesOf(call).flatMap((side) => side.arrays);
-  const isKnown =
-    call.method === "element" ||
-    call.method === "subarray" ||
-    arrays.some((each) => arrayKind(script, each.node) === "typed");
-  return isKnown
-    ? []
-    : [
-        missingFact(
-          "unknown-array",
-          script.spanOf(node),
-          `${arrays[0]?.text} is a ${call.method === "copy" ? "Buffer" : "typed array"}`,
-        ),
-      ];
-}
-
-/** A loop that steps over its bound has no result to keep, unless it throws. */
-function boundsMet({ nest, overshooting }: Traced, call: Call): Obstacle[] {
-  const mayBeMissing = sidesOf(call).some(({ arrays }) =>
-    arrays.some(({ node }) => arrayKind(nest.script, node) === "unknown"),
-  );
-  const canThrow =
-    nest.mayThrow || mayBeMissing || [...nest.inputs.values()].some((input) => mayBeMissingIn(nest, input).length > 0);
-  return canThrow
-    ? overshooting.map((loop) =>
-        missingFact("number-range", nest.script.spanOf(loop), "the loop's counter meets its bound exactly"),
-      )
-    : [];
-}
-
-/** What cancels out, as in `x * 0`, can still be NaN, and would be left without a use. */
-function checkNothingCancels(traced: Traced, call: Call): void {
-  const { script, node: loop, inputs } = traced.nest;
-  const kept = new Set(inputsOf({ traced, call }).flatMap(({ key, node }) => [key, bareText(node)]));
-  const isCounter = ({ node }: Input): boolean =>
-    script
-      .symbolsIn(node)
-      .some((symbol) => script.mentionsOf(symbol).some((each) => contains(loop, each) && isWritten(each)));
-  const lost = [...inputs.values()].find(
-    (input) => !kept.has(input.key) && input.value === undefined && !isCounter(input),
-  );
-  if (lost) script.refuse("irregular-subscript", lost.node, lost.text, "cancels out of the loop");
+  return isTyped || sidesOf(call).some(({ view }) => view) || copies.length > 1 || !steps.every(isUnit);
 }
 
 function checkEditable(script: Script, loop: Loop): void {
@@ -142,8 +98,9 @@ export function siteAt(script: Script, loop: Loop, candidates: readonly Candidat
     if (!isWorthACall(traced, draft, transfer !== undefined)) return undefined;
     checkEditable(script, loop);
     const { call, facts, assumptions } = sameSubscripts(traced, draft);
-    checkNothingCancels(traced, call);
-    const { guards, facts: present } = guardsOf(traced, call, inputsOf({ traced, call }));
+    const inputs = inputsOf({ traced, call });
+    checkNothingCancels(traced.nest, inputs);
+    const { guards, facts: present } = guardsOf(traced, call, inputs);
     const obstacles = [
       ...boundsMet(traced, call),
       ...traced.nest.facts,
@@ -151,7 +108,7 @@ export function siteAt(script: Script, loop: Loop, candidates: readonly Candidat
       ...present,
       ...gettersIn(traced.nest),
       ...inputsUnwritten(traced, call),
-      ...buffersKnown(traced, call),
+      ...ordinaryArrays(traced, call),
     ];
     return { ...site, plan: { traced, call, guards }, obstacles, assumptions };
   } catch (error) {

@@ -6,6 +6,7 @@ import type { CopyMark, LoopMark, Nest, Survivor, View } from "../../frontend/ts
 import { Flow } from "../../program/flow.js";
 import type { Variable } from "../../program/model.js";
 import { type Neighbourhood, Program } from "../../program/program.js";
+import { canThrow } from "../../safety/ts/evaluated-once.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
 import { rewriter } from "../../symbolic/build.js";
 import {
@@ -78,8 +79,11 @@ export class Traced {
   readonly copies: readonly Copy[];
   /** Sums of inputs that the source multiplies by. */
   readonly factors: readonly Poly[];
-  /** The loops whose `!=` test may be stepped over, so that they end only by throwing. */
-  readonly overshooting: ts.Node[] = [];
+  readonly canThrow: boolean;
+  /** A loop's `!=` test may be stepped over, so that it ends only by throwing. */
+  mayOvershoot = false;
+  /** The loops of that kind whose count takes for granted that it is not. */
+  readonly uncounted: ts.Node[] = [];
   private readonly trace: Trace;
   private readonly levels = new Map<Loop, Level>();
   /** By the name of the constant that stands for them in the model. */
@@ -87,6 +91,7 @@ export class Traced {
 
   constructor(readonly nest: Nest) {
     const { definition, script } = nest;
+    this.canThrow = canThrow(nest);
     this.numbers = new Numbers(nest.inputs);
     this.trace = traceFunction(definition, new Flow(new Program(definition.unit, ALONE)));
     const { visits } = this.trace;
@@ -175,7 +180,8 @@ export class Traced {
     if (!line || isZero(line.slope)) return nest.script.refuse("irregular-loop", node);
     if (!numbers.isSteady(line.rest) || !numbers.isSteady(line.slope))
       nest.script.refuse("irregular-subscript", node, "the number of turns");
-    const isBackwards = operator === "!=" && (numbers.known(line.slope) ?? 0) > 0;
+    const mustLand = operator === "!=" || operator === "truthy";
+    const isBackwards = mustLand && (numbers.known(line.slope) ?? 0) > 0;
     const [room, step] = isBackwards ? [negate(line.rest), line.slope] : [line.rest, negate(line.slope)];
     const size = numbers.known(step);
     const start = dependsOn(upper, index) ? undefined : linearIn(lower, index)?.rest;
@@ -190,7 +196,14 @@ export class Traced {
     if (operator === "<" && (size ?? 1) > 0 && (!isExact || cancels))
       return numbers.trips(...(ends ?? ([ZERO, room] as const)), step);
     if (!isExact || size <= 0) return nest.script.refuse("irregular-loop", node);
-    if (operator === "!=" && numbers.kindOf(numbers.quotient(room, step)) !== "size") this.overshooting.push(node);
+    if (mustLand && numbers.kindOf(numbers.quotient(room, step)) !== "size") {
+      this.mayOvershoot = true;
+      // Two sides that are both undefined are equal, though their distance is NaN.
+      const isDistance = [lower, upper].some((side) => numbers.inputsOf(side).every(({ kind }) => isWhole(kind)));
+      if (this.canThrow && isDistance)
+        return numbers.landing(operator === "!=" ? "exactly" : "countdown", numbers.quotient(room, step));
+      this.uncounted.push(node);
+    }
     const [fixedRoom, fixedStep] = [asNumber(room), asNumber(step)];
     if (fixedRoom !== undefined && fixedStep !== undefined)
       return integer(operator === "<=" ? Math.floor(fixedRoom / fixedStep) + 1 : Math.ceil(fixedRoom / fixedStep));
