@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { cpSync } from "node:fs";
 import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
 import { bundleCli } from "./lib/bundle-cli.mjs";
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
@@ -17,5 +18,9 @@ const isBundled = await bundleCli().then(
   () => true,
   (error) => (error.errors ? false : Promise.reject(error)),
 );
+
+// The first run leaves the bundle's bytecode, which a user who cannot write to dist/ could not make.
+if (isBundled)
+  spawnSync(process.execPath, [fileURLToPath(new URL("../dist/cli/main.js", import.meta.url)), "--version"]);
 
 process.exitCode = isBundled ? (compiled.status ?? 1) : 1;

@@ -7,7 +7,7 @@ import { build } from "esbuild";
 import { installNodePackages, projectRoot, readManifest, run } from "./lib/system.mjs";
 
 const extension = path.join(projectRoot, "vscode-extension");
-const BUILD_ONLY = /\.(d\.[cm]?ts|map|tsbuildinfo|wasm|gyp|gypi|mk|o)$/;
+const BUILD_ONLY = /\.(d\.[cm]?ts|map|tsbuildinfo|cache|wasm|gyp|gypi|mk|o)$/;
 const NATIVE_SOURCE = /node_modules[\\/].*\.(c|cc|h)$/;
 
 function copyServer(folder) {

@@ -1,5 +1,6 @@
 // Puts the CLI into one CommonJS file, which Node loads several times faster than the modules that it is made of.
-import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { build } from "esbuild";
 import { projectRoot } from "./system.mjs";
@@ -19,6 +20,17 @@ const keepModuleUrls = {
   },
 };
 
+/** src/cli/code-cache.ts expects ASCII, which is faster to decode, under a first line that identifies it. */
+function forCodeCache(code) {
+  const ascii = code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return `// ${createHash("sha256").update(ascii).digest("hex").slice(0, 16)}\n${ascii}`;
+}
+
+function removeBytecode() {
+  const folder = path.dirname(BUNDLE);
+  for (const name of readdirSync(folder)) if (name.endsWith(".cache")) rmSync(path.join(folder, name), { force: true });
+}
+
 export async function bundleCli() {
   const { outputFiles } = await build({
     absWorkingDir: projectRoot,
@@ -37,6 +49,7 @@ export async function bundleCli() {
   });
   // Renamed into place, so that a CLI which starts meanwhile never reads half of it.
   const draft = `${BUNDLE}.${process.pid}`;
-  writeFileSync(draft, outputFiles[0].contents);
+  writeFileSync(draft, forCodeCache(outputFiles[0].text));
   renameSync(draft, BUNDLE);
+  removeBytecode();
 }
