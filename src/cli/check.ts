@@ -20,7 +20,7 @@ export interface CheckFlags extends AnalysisFlags {
 }
 
 async function recordBaseline(paths: readonly string[], flags: CheckFlags, file: string): Promise<number> {
-  const report = await analyzeWithFlags(paths, flags);
+  const report = await analyzeWithFlags(paths, flags, { findingsOnly: true });
   if (printProblems(report.problems)) {
     process.stderr.write("The baseline was not written, because it would be incomplete.\n");
     return EXIT.error;
@@ -33,7 +33,7 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
   if (flags.writeBaseline !== undefined) return recordBaseline(paths, flags, flags.writeBaseline);
 
   const baseline = flags.baseline === undefined ? undefined : readBaseline(flags.baseline);
-  const whole = await analyzeWithFlags(paths, flags);
+  const whole = await analyzeWithFlags(paths, flags, { findingsOnly: true });
   const report = baseline ? withoutBaseline(whole, baseline) : whole;
 
   process.stdout.write(formatReport(report, flags.format, styleFor(process.stdout)));

@@ -1,6 +1,13 @@
 /** The options that tell the analysis how to read and rewrite C, which every command shares. */
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { analyze, type AnalysisOptions, MACRO_DEFINITION, MACRO_NAME, type Report } from "../index.js";
+import {
+  analyze,
+  type AnalysisOptions,
+  type AnalyzeOptions,
+  MACRO_DEFINITION,
+  MACRO_NAME,
+  type Report,
+} from "../index.js";
 import { progressBar } from "./terminal.js";
 
 export interface AnalysisFlags extends Pick<AnalysisOptions, "target" | "cache" | "staged"> {
@@ -35,12 +42,16 @@ export function withAnalysisFlags(command: Command): Command {
     .option("--staged", "where the buffer has to stay, replace only the loop");
 }
 
-export async function analyzeWithFlags(paths: readonly string[], flags: AnalysisFlags): Promise<Report> {
+export async function analyzeWithFlags(
+  paths: readonly string[],
+  flags: AnalysisFlags,
+  { findingsOnly }: Pick<AnalyzeOptions, "findingsOnly"> = {},
+): Promise<Report> {
   const { target, cache, staged, I: includeDirs, D: defines, U: undefines, p: compileCommandsDir } = flags;
   const options = { target, cache, staged, includeDirs, defines, undefines, compileCommandsDir };
   const progress = progressBar();
   try {
-    return await analyze(paths, { ...options, onProgress: progress.update });
+    return await analyze(paths, { ...options, findingsOnly, onProgress: progress.update });
   } finally {
     progress.clear();
   }

@@ -18,6 +18,8 @@ export interface AnalyzeOptions extends AnalysisOptions {
   /** Pass one to supply unsaved text, or to keep what was read between runs. */
   readonly workspace?: DiskWorkspace;
   readonly onProgress?: (file: string, done: number, total: number) => void;
+  /** Saves time and memory if only the findings are wanted. `rewrite` and `explain` still work, but analyse again. */
+  readonly findingsOnly?: boolean;
 }
 
 function perFile<T>(compute: (file: string) => T): (file: string) => T {
@@ -90,6 +92,7 @@ export async function analyze(paths: readonly string[] = [], options: AnalyzeOpt
     const analysis = await analyzeFiles(group, workspace, merged, {
       ignored: (file, line) => isExcluded(file) || commentsOf(file).some(({ target }) => target === line),
       onFile: (file) => options.onProgress?.(file, Math.min(done++, files.length), files.length),
+      findingsOnly: options.findingsOnly,
     });
     parts.push({ files: group, analysis });
   }

@@ -20,7 +20,7 @@ export interface FunctionFacts {
   readonly name: string;
   readonly range: Range;
   /** The definitions that it names. */
-  readonly uses: ReadonlySet<Definition>;
+  readonly uses: readonly Definition[];
   /** The groups in its body that `configured` statements stand for entirely. */
   readonly modelled: ReadonlySet<Group>;
   isDeclared(name: string): boolean;

@@ -1,5 +1,5 @@
 import type { Expr, Field, Located, Scope, Type, Variable } from "../../../program/model.js";
-import { cached, lazy } from "../../../collections.js";
+import { cached, lazy, NONE } from "../../../collections.js";
 import { enforce } from "../limits.js";
 import type { ExpandedText } from "../syntax/expanded-text.js";
 import { ASSIGNMENT_OPERATORS } from "../syntax/keywords.js";
@@ -53,8 +53,8 @@ function surveyUsage(text: ExpandedText): { types: Set<string>; changed: Set<str
 export class Context implements Names {
   readonly text: ExpandedText;
   /** Collects the definitions that the text being lowered names. */
-  uses = new Set<Definition>();
-  private readonly ids = new Map<string, number>();
+  readonly uses: Definition[] = [];
+  private ids: Map<string, number> | undefined;
   private depth = 0;
 
   constructor(
@@ -81,19 +81,23 @@ export class Context implements Names {
 
   resolve(name: string, position: number): Entry | undefined {
     const entry = this.symbols.lookup(name, position);
-    if (entry) this.uses.add(entry.definition);
+    if (entry) this.uses.push(entry.definition);
     return entry;
   }
 
   /** Runs `lower`, and returns the definitions that it named instead of adding them to the current ones. */
-  collecting<Result>(lower: () => Result): [Result, Set<Definition>] {
-    const outer = this.uses;
-    const inner = (this.uses = new Set());
+  collecting<Result>(lower: () => Result): { result: Result; uses: readonly Definition[] } {
+    const { uses } = this;
+    const earlier = uses.length;
     try {
-      return [lower(), inner];
+      return { result: lower(), uses: uses.length > earlier ? uses.slice(earlier) : NONE };
     } finally {
-      this.uses = outer;
+      while (uses.length > earlier) uses.pop();
     }
+  }
+
+  use(definitions: readonly Definition[]): void {
+    for (const definition of definitions) this.uses.push(definition);
   }
 
   /** Every recursion of the lowering passes through here. */
@@ -115,6 +119,7 @@ export class Context implements Names {
     const { file, start } = this.text.locate(nameAt, nameAt).span;
     const { file: unitFile, sources } = this.text.preprocessed;
     const place = `${file === unitFile ? "" : `${sources.label(unitFile)}:`}${sources.label(file)}:${start}:${name}`;
+    this.ids ??= new Map();
     const repeats = this.ids.get(place) ?? 0;
     this.ids.set(place, repeats + 1);
     return { name, id: repeats === 0 ? place : `${place}:${repeats}`, type, storage };

@@ -1,9 +1,10 @@
 import type { Declarator, Type, Variable } from "../../../program/model.js";
+import { joined } from "../../../collections.js";
 import type { Context } from "./context.js";
 import { lowerDeclarator } from "./declarators.js";
 import { lowerInitialiser } from "./initialisers.js";
 import { lowerSpecifiers } from "./specifiers.js";
-import type { Definition, Meaning } from "./symbols.js";
+import type { Meaning } from "./symbols.js";
 
 export interface Declaration {
   readonly declarators: Declarator[];
@@ -22,9 +23,8 @@ export function lowerDeclaration(context: Context, first: number, last: number):
   const functions: { name: string; local: boolean }[] = [];
   for (const range of text.split(",", specifiers.end, last)) {
     const equals = text.find("=", range.first, range.last);
-    const [{ nameAt, type }, uses] = context.collecting(() =>
-      lowerDeclarator(context, specifiers.type, range.first, equals - 1),
-    );
+    const declared = context.collecting(() => lowerDeclarator(context, specifiers.type, range.first, equals - 1));
+    const { nameAt, type } = declared.result;
     if (nameAt === undefined) throw text.unexpected(range.first, "a name");
     const name = text.at(nameAt);
 
@@ -38,28 +38,28 @@ export function lowerDeclaration(context: Context, first: number, last: number):
     // A prototype's parameters decide nothing that the model shows of a call.
     const own = { first: range.first, last: meaning.kind === "function" ? nameAt : range.last };
     const earlier = context.atFileScope ? symbols.lookupInBlock(name)?.definition : undefined;
-    for (const used of [...specifiers.uses, ...(earlier ? [earlier] : [])]) uses.add(used);
-    const definition: Definition = {
+    const uses = joined(declared.uses, specifiers.uses);
+    const definition = {
       key: name,
       local: !context.atFileScope,
-      ranges: [...specifiers.ranges, own],
-      uses,
+      ranges: specifiers.ranges.concat(own),
+      uses: earlier ? uses.concat(earlier) : uses,
     };
     symbols.declare(name, meaning, definition, equals);
 
     if (meaning.kind === "function") functions.push({ name, local: storage.includes("static") });
     if (meaning.kind === "variable") {
-      const [initial, initialUses] = context.collecting(() =>
-        equals > range.last ? undefined : lowerInitialiser(context, type, equals + 1, range.last),
-      );
-      for (const used of initialUses) uses.add(used);
-      declarators.push({
-        variable: meaning.variable,
-        ...(initial && { initial }),
-        ...text.locate(range.first, range.last),
-      });
+      const { variable } = meaning;
+      const { span, exact } = text.locate(range.first, range.last);
+      if (equals > range.last) {
+        declarators.push({ variable, span, exact });
+      } else {
+        const initial = context.collecting(() => lowerInitialiser(context, type, equals + 1, range.last));
+        definition.uses = joined(definition.uses, initial.uses);
+        declarators.push({ variable, initial: initial.result, span, exact });
+      }
     }
-    for (const used of uses) context.uses.add(used);
+    context.use(definition.uses);
   }
   return { declarators, definesType: specifiers.definesType || functions.length > 0, functions };
 }

@@ -8,6 +8,7 @@ import type { Syntax } from "../syntax/parser.js";
 import type { Context } from "./context.js";
 import { lowerExpression } from "./expressions.js";
 import { applyAttributes, lowerSpecifiers } from "./specifiers.js";
+import { plainDefinition } from "./symbols.js";
 import { functionReturning, pointee, pointerTo, qualifiersOf, qualify } from "./types.js";
 
 export interface Declared {
@@ -24,18 +25,18 @@ export function lowerDeclarator(context: Context, base: Type, first: number, las
   let parameters: Range | undefined;
   let node = parseDeclarator(context, first, last);
   while (node && node.type !== "identifier") {
-    const { children } = node;
-    const kind = node.type.replace("abstract_", "");
-    if (kind === "pointer_declarator") {
-      const star = children[0] ?? node;
-      const words = text.tokens.slice(star.first, star.last + 1).map((token) => token.text);
-      type = qualify(pointerTo(type), qualifiersOf(words));
-    } else if (kind === "array_declarator") {
+    const { children, type: kind } = node;
+    if (kind.endsWith("pointer_declarator")) {
+      const { first: star, last: lastQualifier } = children[0] ?? node;
+      type = pointerTo(type);
+      if (lastQualifier > star)
+        type = qualify(type, qualifiersOf(text.tokens.slice(star, lastQualifier + 1).map((token) => token.text)));
+    } else if (kind.endsWith("array_declarator")) {
       type = lowerArray(context, type, children.at(-2) ?? node);
-    } else if (kind === "function_declarator") {
+    } else if (kind.endsWith("function_declarator")) {
       type = functionReturning(type);
       parameters = children.at(-1);
-    } else if (kind !== "parenthesized_declarator") {
+    } else if (!kind.endsWith("parenthesized_declarator")) {
       throw text.unexpected(node.first);
     }
     node = children.find((child) => child.type === "identifier" || child.type.endsWith("declarator"));
@@ -74,7 +75,6 @@ export function declareParameter(context: Context, nameAt: number, declared: Typ
     declared.kind === "array" ? pointerTo(declared.of) : declared.kind === "function" ? pointerTo(declared) : declared;
   const name = context.text.isIdentifier(nameAt) ? context.text.at(nameAt) : "";
   const variable = context.localVariable(nameAt, type, "parameter", name);
-  const definition = { key: name, local: true, ranges: [], uses: new Set<never>() };
-  if (name) context.symbols.declare(name, { kind: "variable", variable }, definition, visibleFrom);
+  if (name) context.symbols.declare(name, { kind: "variable", variable }, plainDefinition(name, true), visibleFrom);
   return variable;
 }

@@ -1,5 +1,4 @@
 import type { FunctionDef, Span, StmtOf, Type, Unit, Variable } from "../../../program/model.js";
-import { lazy } from "../../../collections.js";
 import type { Group } from "../configurations/choices.js";
 import type { ConfigurationFinder } from "../configurations/configured-by.js";
 import { ParseError, type Range } from "../syntax/expanded-text.js";
@@ -7,7 +6,7 @@ import { Context, implied, type UnitContext } from "./context.js";
 import { declareParameter, lowerDeclarator } from "./declarators.js";
 import { lowerSpecifiers } from "./specifiers.js";
 import { BodyLowering } from "./statements.js";
-import { SymbolTable } from "./symbols.js";
+import { plainDefinition, SymbolTable } from "./symbols.js";
 import type { FunctionRange } from "./top-level.js";
 import { functionReturning, INT, returnTypeOf, UNKNOWN } from "./types.js";
 
@@ -34,7 +33,7 @@ export function lowerHead(unit: UnitContext, range: FunctionRange): FunctionHead
   const name = text.at(nameAt);
   const definition = { key: name, local: false, ranges: specifiers.ranges, uses: specifiers.uses };
   unit.symbols.declare(name, { kind: "function", type }, definition, nameAt);
-  context.uses = new Set(fileScope.uses);
+  context.use(fileScope.uses);
 
   const entries = text.split(",", list.first + 1, list.last - 1);
   const named = entries.filter(({ first, last }) => first < last || !/^(void|\.\.\.)$/.test(text.at(first)));
@@ -62,8 +61,12 @@ export function brokenHead(unit: UnitContext, range: FunctionRange, error: Parse
   }
   if (nameAt < range.first || !text.isIdentifier(nameAt)) return undefined;
   const name = text.at(nameAt);
-  const definition = { key: name, local: false, ranges: [], uses: new Set<never>() };
-  unit.symbols.declare(name, { kind: "function", type: functionReturning(UNKNOWN) }, definition, nameAt);
+  unit.symbols.declare(
+    name,
+    { kind: "function", type: functionReturning(UNKNOWN) },
+    plainDefinition(name, false),
+    nameAt,
+  );
   const context = new Context(unit, new SymbolTable(unit.symbols));
   // One parameter for each, so that the unknown body is seen to reach whatever a caller passes.
   const parameters = text
@@ -122,40 +125,68 @@ function lowerBody(head: FunctionHead, { open, last }: FunctionRange): Body {
 export interface FunctionLinks {
   readonly unit: Unit;
   readonly prototypes: readonly Span[];
+  readonly declaredStatic: boolean;
   readonly configurations: ConfigurationFinder;
 }
 
-export function defineFunction(head: FunctionHead, range: FunctionRange, links: FunctionLinks): FunctionDef {
-  const { name, local, parameters, variadic, returns, context } = head;
-  const { text } = context;
-  const body = lazy(() => lowerBody(head, range));
-  const words = lazy(() => text.wordsIn(range.first, range.last));
-  const configuredBy = lazy(() => {
-    const { modelled } = body();
-    const isDeclared = (word: string): boolean => context.unit.symbols.lookup(word, Infinity) !== undefined;
-    return links.configurations.macrosOf({ name, range, uses: context.uses, modelled, isDeclared });
-  });
-  const place = text.locateCompound(range.first, range.last);
-  return {
-    name,
-    local,
-    parameters,
-    variadic,
-    returns,
-    ...place,
-    prototypes: links.prototypes.filter(({ file }) => file === place.span.file),
-    unit: links.unit,
-    get body() {
-      return body().block;
-    },
-    get error() {
-      return body().error;
-    },
-    get words() {
-      return words();
-    },
-    get configuredBy() {
-      return configuredBy();
-    },
-  };
+/** A class, because an object literal with getters is slow to make and to read. */
+export class LazyFunction implements FunctionDef {
+  readonly name: string;
+  readonly local: boolean;
+  readonly parameters: readonly Variable[];
+  readonly variadic: boolean;
+  readonly returns: Type;
+  readonly span: Span;
+  readonly exact: boolean;
+  readonly prototypes: readonly Span[];
+  readonly unit: Unit;
+  readonly #head: FunctionHead;
+  readonly #range: FunctionRange;
+  readonly #configurations: ConfigurationFinder;
+  #body: Body | undefined;
+  #words: ReadonlySet<string> | undefined;
+  #configuredBy: readonly string[] | undefined;
+
+  constructor(head: FunctionHead, range: FunctionRange, links: FunctionLinks) {
+    const { span, exact } = head.context.text.locateCompound(range.first, range.last);
+    this.name = head.name;
+    this.local = head.local || links.declaredStatic;
+    this.parameters = head.parameters;
+    this.variadic = head.variadic;
+    this.returns = head.returns;
+    this.span = span;
+    this.exact = exact;
+    this.prototypes = links.prototypes.filter(({ file }) => file === span.file);
+    this.unit = links.unit;
+    this.#head = head;
+    this.#range = range;
+    this.#configurations = links.configurations;
+  }
+
+  private get lowered(): Body {
+    return (this.#body ??= lowerBody(this.#head, this.#range));
+  }
+
+  get body(): StmtOf<"block"> {
+    return this.lowered.block;
+  }
+
+  get error(): FunctionDef["error"] {
+    return this.lowered.error;
+  }
+
+  get words(): ReadonlySet<string> {
+    return (this.#words ??= this.#head.context.text.wordsIn(this.#range.first, this.#range.last));
+  }
+
+  get configuredBy(): readonly string[] {
+    const { unit, uses } = this.#head.context;
+    return (this.#configuredBy ??= this.#configurations.macrosOf({
+      name: this.name,
+      range: this.#range,
+      modelled: this.lowered.modelled,
+      uses,
+      isDeclared: (word) => unit.symbols.lookup(word, Infinity) !== undefined,
+    }));
+  }
 }

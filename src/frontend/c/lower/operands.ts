@@ -40,16 +40,16 @@ function hasVariableIndex(context: Context, first: number, last: number): boolea
   return context.mentionsIn(bracket, last).length > 0;
 }
 
-function lowerName(context: Context, at: number, called: boolean, place: Located): Expr {
+function lowerName(context: Context, at: number, called: boolean, { span, exact }: Located): Expr {
   const name = context.text.at(at);
   const meaning = context.resolve(name, at)?.meaning;
   switch (meaning?.kind) {
     case "variable":
-      return { kind: "variable", variable: meaning.variable, type: meaning.variable.type, ...place };
+      return { kind: "variable", variable: meaning.variable, type: meaning.variable.type, span, exact };
     case "enumerator":
-      return { kind: "constant", name, definition: meaning.value, adjustable: false, type: INT, ...place };
+      return { kind: "constant", name, definition: meaning.value, adjustable: false, type: INT, span, exact };
     case "function":
-      return { kind: "function", name, type: meaning.type, ...place };
+      return { kind: "function", name, type: meaning.type, span, exact };
     case "typedef":
     case "tag":
       throw context.text.unexpected(at, "a value");
@@ -59,16 +59,17 @@ function lowerName(context: Context, at: number, called: boolean, place: Located
       kind: "function",
       name,
       type: functionReturning(RETURN_MEMORY.has(name) ? pointerTo(VOID) : UNKNOWN),
-      ...place,
+      span,
+      exact,
     };
   }
-  if (name === "NULL" || name === "nullptr") return { kind: "integer", value: 0, type: pointerTo(VOID), ...place };
+  if (name === "NULL" || name === "nullptr") return { kind: "integer", value: 0, type: pointerTo(VOID), span, exact };
   if (name === "true" || name === "false")
-    return { kind: "integer", value: Number(name === "true"), type: INT, ...place };
-  if (STRING_NAMES.has(name)) return { kind: "literal", type: STRING, ...place };
+    return { kind: "integer", value: Number(name === "true"), type: INT, span, exact };
+  if (STRING_NAMES.has(name)) return { kind: "literal", type: STRING, span, exact };
   const variable = context.undeclaredVariable(name);
-  if (variable) return { kind: "variable", variable, type: variable.type, ...place };
-  return { kind: "constant", name, adjustable: true, type: undeclaredType(name), ...place };
+  if (variable) return { kind: "variable", variable, type: variable.type, span, exact };
+  return { kind: "constant", name, adjustable: true, type: undeclaredType(name), span, exact };
 }
 
 function undeclaredType(name: string): Type {
@@ -76,25 +77,25 @@ function undeclaredType(name: string): Type {
   return /^(M_(PI|E|SQRT|LN|LOG|[12]_)\w*|DBL_(MAX|MIN|EPSILON)|HUGE_VAL)$/.test(name) ? basicType(["double"]) : INT;
 }
 
-function lowerNumber({ text }: Context, at: number, place: Located): Expr {
+function lowerNumber({ text }: Context, at: number, { span, exact }: Located): Expr {
   const word = text.at(at);
   if (text.tokens[at]?.kind === "character") {
     const value = parseCharacter(word);
     return value === undefined
-      ? { kind: "literal", type: INT, ...place }
-      : { kind: "integer", value, type: INT, ...place };
+      ? { kind: "literal", type: INT, span, exact }
+      : { kind: "integer", value, type: INT, span, exact };
   }
-  if (/^[1-9]\d{0,8}$|^0$/.test(word)) return { kind: "integer", value: Number(word), type: INT, ...place };
+  if (/^[1-9]\d{0,8}$|^0$/.test(word)) return { kind: "integer", value: Number(word), type: INT, span, exact };
   const integer = parseInteger(word);
   if (integer) {
     const value = Number(integer.value);
     const type = integerType(integer);
     return Number.isSafeInteger(value)
-      ? { kind: "integer", value, type, ...place }
-      : { kind: "literal", type, ...place };
+      ? { kind: "integer", value, type, span, exact }
+      : { kind: "literal", type, span, exact };
   }
   const keywords = /f[ij]?$/i.test(word) ? ["float"] : /l[ij]?$/i.test(word) ? ["long", "double"] : ["double"];
-  return { kind: "literal", type: basicType(/[ij]/i.test(word) ? [...keywords, "_Complex"] : keywords), ...place };
+  return { kind: "literal", type: basicType(/[ij]/i.test(word) ? [...keywords, "_Complex"] : keywords), span, exact };
 }
 
 /** The first type that holds the value. Only a decimal literal stays signed when an unsigned type would do. */

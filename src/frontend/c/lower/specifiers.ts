@@ -1,5 +1,6 @@
 /** Lowers the specifiers that a declaration starts with: `static const unsigned long`, `struct cell { … }`. */
 import type { Type } from "../../../program/model.js";
+import { between } from "../../../collections.js";
 import { ParseError, type Range } from "../syntax/expanded-text.js";
 import { skipAttribute } from "../syntax/fragments.js";
 import { QUALIFIERS, STORAGE_KEYWORDS, TAG_KEYWORDS, TYPE_KEYWORDS, TYPEOF_KEYWORDS } from "../syntax/keywords.js";
@@ -9,7 +10,7 @@ import { lowerTypeName } from "./declarators.js";
 import { lowerExpression } from "./expressions.js";
 import type { Definition } from "./symbols.js";
 import { lowerTagged } from "./tagged-types.js";
-import { basicType, builtInTypedef, opaque, qualifiersOf, qualify, UNKNOWN } from "./types.js";
+import { basicType, builtInTypedef, opaque, qualifiersOf, qualify, spelledAs, UNKNOWN } from "./types.js";
 
 export interface Specifiers {
   readonly type: Type;
@@ -19,14 +20,15 @@ export interface Specifiers {
   readonly end: number;
   /** Their tokens, without the members of a record. */
   readonly ranges: readonly Range[];
-  readonly uses: ReadonlySet<Definition>;
+  readonly uses: readonly Definition[];
 }
 
 /** With `typeRequired`, a leading identifier is the type, however it is used. */
 export function lowerSpecifiers(context: Context, first: number, last: number, typeRequired = false): Specifiers {
-  const [specifiers, uses] = context.collecting(() => context.nested(() => scan(context, first, last, typeRequired)));
-  for (const used of uses) context.uses.add(used);
-  return { ...specifiers, uses };
+  const { result, uses } = context.collecting(() => context.nested(() => scan(context, first, last, typeRequired)));
+  context.use(uses);
+  const { type, storage, definesType, end, ranges } = result;
+  return { type, storage, definesType, end, ranges, uses };
 }
 
 function scan(context: Context, first: number, last: number, typeRequired: boolean): Omit<Specifiers, "uses"> {
@@ -61,7 +63,7 @@ function scan(context: Context, first: number, last: number, typeRequired: boole
   if (named && keywords.length > 0) throw text.unexpected(keywords[0] ?? first);
 
   let type = named ?? basicType(keywords.map((index) => text.at(index)));
-  if (keywords.length > 0 && type !== UNKNOWN) type = { ...type, spelling: context.unit.macroNames.spell(keywords) };
+  if (keywords.length > 0 && type !== UNKNOWN) type = spelledAs(type, context.unit.macroNames.spell(keywords));
   const ranges = body
     ? [
         { first, last: body.first },
@@ -69,7 +71,8 @@ function scan(context: Context, first: number, last: number, typeRequired: boole
       ]
     : [{ first, last: at - 1 }];
   for (const range of ranges) type = applyAttributes(context, type, range);
-  return { type: qualify(type, qualifiersOf(qualifiers)), storage, definesType: body !== undefined, end: at, ranges };
+  if (qualifiers.length > 0) type = qualify(type, qualifiersOf(qualifiers));
+  return { type, storage, definesType: body !== undefined, end: at, ranges };
 }
 
 /** `<complex.h>` defines `complex`, but a program without it may use the name for something else. */
@@ -91,7 +94,7 @@ function lowerTypedefName(context: Context, at: number): Type {
   const name = context.text.at(at);
   const meaning = context.resolve(name, at)?.meaning;
   const type = meaning?.kind === "typedef" ? meaning.type : (builtInTypedef(name) ?? opaque(name));
-  return { ...type, spelling: context.unit.macroNames.spell([at]) };
+  return spelledAs(type, context.unit.macroNames.spell([at]));
 }
 
 function lowerTypeof(context: Context, open: number): Type {
@@ -104,8 +107,7 @@ function lowerTypeof(context: Context, open: number): Type {
 /** Most attributes change nothing that the model shows. These change a type's size, or add a hidden call. */
 export function applyAttributes(context: Context, type: Type, { first, last }: Range): Type {
   const { text } = context;
-  for (let at = first; at <= last; at++) {
-    if (!text.at(at).startsWith("__attribute")) continue;
+  for (const { at } of between(text.attributes, first, last)) {
     for (const word of text.wordsIn(at, skipAttribute(text, at) - 1)) {
       if (/^_*(vector_size|ext_vector_type|mode)_*$/.test(word)) return UNKNOWN;
       if (/^_*cleanup_*$/.test(word)) throw new ParseError("the cleanup attribute is not supported", at);

@@ -111,10 +111,10 @@ export class BodyLowering {
     this.takeMarks();
     const pragmas = this.takePragmas();
     const content = context.nested(() => this.content());
-    const place = COMPOUND_KINDS.has(content.kind)
+    const { span, exact } = COMPOUND_KINDS.has(content.kind)
       ? text.locateCompound(first, this.at - 1, content.kind === "block")
       : text.locate(first, this.at - 1);
-    return { ...content, ...place, scope: context.scopeAt(first), pragmas };
+    return Object.assign(content, { span, exact, scope: context.scopeAt(first), pragmas });
   }
 
   private content(): Content {

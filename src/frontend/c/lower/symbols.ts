@@ -1,5 +1,5 @@
 import type { Expr, Scope, Type, Variable } from "../../../program/model.js";
-import { append, partitionPoint } from "../../../collections.js";
+import { append, NONE, partitionPoint } from "../../../collections.js";
 import type { MacroTable } from "../preprocess/macro-table.js";
 import type { Token } from "../preprocess/token.js";
 import type { Range } from "../syntax/expanded-text.js";
@@ -14,7 +14,13 @@ export interface Definition {
   readonly record?: Token | undefined;
   readonly local: boolean;
   readonly ranges: readonly Range[];
-  readonly uses: ReadonlySet<Definition>;
+  /** It may repeat some. A set for each of a header's names, in each unit, would be most of a project's memory. */
+  readonly uses: readonly Definition[];
+}
+
+/** For a name whose text no configuration has a say in. */
+export function plainDefinition(key: string, local: boolean): Definition {
+  return { key, local, ranges: NONE, uses: NONE };
 }
 
 export type Meaning =

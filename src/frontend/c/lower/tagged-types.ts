@@ -1,5 +1,6 @@
 /** Lowers structs, unions and enums. */
 import type { Expr, Field, RecordType, Type } from "../../../program/model.js";
+import { joined } from "../../../collections.js";
 import type { Range } from "../syntax/expanded-text.js";
 import { ParseError } from "../syntax/expanded-text.js";
 import { skipAttribute } from "../syntax/fragments.js";
@@ -7,7 +8,7 @@ import { implied, type Context } from "./context.js";
 import { lowerDeclarator } from "./declarators.js";
 import { lowerExpression } from "./expressions.js";
 import { lowerSpecifiers } from "./specifiers.js";
-import { tagKey, type Definition } from "./symbols.js";
+import { plainDefinition, tagKey, type Definition } from "./symbols.js";
 import { INT, UNKNOWN } from "./types.js";
 
 interface Tagged {
@@ -32,14 +33,14 @@ export function lowerTagged(context: Context, keyword: number, last: number, inT
   const known =
     key === undefined ? undefined : declaresAnew ? symbols.lookupInBlock(key) : symbols.lookup(key, keyword);
   let type = known?.meaning.kind === "tag" ? known.meaning.type : undefined;
-  if (known) context.uses.add(known.definition);
+  if (known) context.uses.push(known.definition);
   if (!type) {
     const name = tag === undefined ? anonymousName(context, keyword, end, inTypedef ? last : -1) : text.at(tag);
     type = isEnum ? INT : { kind: "record", name, fields: [] };
     if (key !== undefined) {
-      const definition: Definition = { key, local: !context.atFileScope, ranges: [], uses: new Set() };
+      const definition = plainDefinition(key, !context.atFileScope);
       symbols.declare(key, { kind: "tag", type }, definition, keyword + 1);
-      context.uses.add(definition);
+      context.uses.push(definition);
     }
   }
 
@@ -67,7 +68,7 @@ function defineMembers(context: Context, record: RecordType, body: Range, inUnio
   for (const member of text.split(";", body.first + 1, body.last - 1)) {
     if (member.last < member.first || /^(_Static_assert|static_assert)$/.test(text.at(member.first))) continue;
     try {
-      const [members] = context.collecting(() => lowerMembers(context, member, body, inUnion));
+      const { result: members } = context.collecting(() => lowerMembers(context, member, body, inUnion));
       for (const field of members) fields.push(field);
     } catch (error) {
       if (!(error instanceof ParseError)) throw error;
@@ -89,38 +90,39 @@ function lowerMembers(context: Context, { first, last }: Range, body: Range, inU
       return field;
     });
   }
-  return text.split(",", specifiers.end, last).flatMap((range) => {
+  const fields: Field[] = [];
+  for (const range of text.split(",", specifiers.end, last)) {
     const colon = text.find(":", range.first, range.last);
-    const [{ nameAt, type }, uses] = context.collecting(() =>
-      lowerDeclarator(context, specifiers.type, range.first, colon - 1),
-    );
-    if (nameAt === undefined) return [];
+    const declared = context.collecting(() => lowerDeclarator(context, specifiers.type, range.first, colon - 1));
+    const { nameAt, type } = declared.result;
+    if (nameAt === undefined) continue;
     const field = { name: text.at(nameAt), type, overlaid: inUnion || colon <= range.last };
     unit.members.set(field, {
       key: `.${field.name}`,
       record: text.tokens[body.first],
       local: false,
-      ranges: [...specifiers.ranges, range],
-      uses: new Set([...specifiers.uses, ...uses]),
+      ranges: specifiers.ranges.concat(range),
+      uses: joined(specifiers.uses, declared.uses),
     });
-    return field;
-  });
+    fields.push(field);
+  }
+  return fields;
 }
 
 function declareEnumerators(context: Context, body: Range): void {
   const { text } = context;
   // An enumerator without a value counts on from the last one that has one.
-  let base: { value: Expr | undefined; from: number; uses: Set<Definition> } = {
+  let base: { value: Expr | undefined; from: number; uses: readonly Definition[] } = {
     value: undefined,
     from: body.first,
-    uses: new Set(),
+    uses: [],
   };
   let distance = 0;
   for (const { first, last } of text.split(",", body.first + 1, body.last - 1)) {
     if (!text.isIdentifier(first)) throw text.unexpected(first, "an enumerator");
     const equals = text.find("=", first, last);
     if (equals <= last) {
-      const [value, uses] = context.collecting(() => lowerExpression(context, equals + 1, last));
+      const { result: value, uses } = context.collecting(() => lowerExpression(context, equals + 1, last));
       base = { value, from: first, uses };
       distance = 0;
     }

@@ -1,6 +1,6 @@
 /** C's built-in types and conversions, for LP64. */
 import type { FloatType, IntegerType, OtherType, PointerType, Type } from "../../../program/model.js";
-import { wordSet } from "../../../collections.js";
+import { cached, wordSet } from "../../../collections.js";
 
 export interface FunctionType extends OtherType {
   readonly kind: "function";
@@ -65,8 +65,18 @@ export function builtInTypedef(name: string): Type | undefined {
   return BUILT_IN_TYPEDEFS.get(name);
 }
 
+export function spelledAs(type: Type, spelling: string): Type {
+  return type.spelling === spelling ? type : { ...type, spelling };
+}
+
+const basicTypes = new Map<string, Type>();
+
 /** The type that keywords such as `long unsigned int` name. With none, it is `int`. */
 export function basicType(keywords: readonly string[]): Type {
+  return cached(basicTypes, keywords.join(" "), () => interpretKeywords(keywords));
+}
+
+function interpretKeywords(keywords: readonly string[]): Type {
   const has = (pattern: RegExp): boolean => keywords.some((word) => pattern.test(word));
   const longs = keywords.filter((word) => word === "long").length;
   if (has(/^void$/)) return VOID;

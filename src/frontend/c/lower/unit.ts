@@ -1,5 +1,5 @@
 import type { FunctionDef, Span, StmtOf, Unit } from "../../../program/model.js";
-import { append, lazy } from "../../../collections.js";
+import { append, lazy, NONE } from "../../../collections.js";
 import { ConfigurationFinder } from "../configurations/configured-by.js";
 import { describeInactive } from "../configurations/inactive-text.js";
 import { Settings } from "../configurations/settings.js";
@@ -8,7 +8,8 @@ import { ExpandedText, ParseError, type Range } from "../syntax/expanded-text.js
 import { ASM_KEYWORDS } from "../syntax/keywords.js";
 import { Context, UnitContext } from "./context.js";
 import { lowerDeclaration } from "./declarations.js";
-import { brokenHead, defineFunction, lowerHead, type FunctionHead } from "./functions.js";
+import { brokenHead, LazyFunction, lowerHead, type FunctionHead } from "./functions.js";
+import { plainDefinition } from "./symbols.js";
 import { topLevelAt, type FunctionRange, type TopLevel } from "./top-level.js";
 import { UNKNOWN } from "./types.js";
 
@@ -44,9 +45,9 @@ export function lowerUnit(preprocessed: Preprocessed): Unit {
   };
   const configurations = new ConfigurationFinder(text);
   for (const { head, range } of fileScope.functions) {
-    const local = head.local || fileScope.localFunctions.has(head.name);
+    const declaredStatic = fileScope.localFunctions.has(head.name);
     const prototypes = fileScope.prototypes.get(head.name) ?? [];
-    functions.push(defineFunction({ ...head, local }, range, { unit, prototypes, configurations }));
+    functions.push(new LazyFunction(head, range, { unit, prototypes, declaredStatic, configurations }));
   }
   return unit;
 }
@@ -84,7 +85,11 @@ class FileScope {
     for (const first of this.possibleStarts(item)) {
       try {
         if (item.kind === "declaration") this.addDeclaration(first, item);
-        else this.functions.push({ head: lowerHead(this.unit, { ...item, first }), range: item });
+        else
+          this.functions.push({
+            head: lowerHead(this.unit, first === item.first ? item : { ...item, first }),
+            range: item,
+          });
         return;
       } catch (error) {
         if (!(error instanceof ParseError)) throw error;
@@ -121,14 +126,9 @@ class FileScope {
     }
     if (declarators.length === 0) return;
     const scope = context.scopeAt(first);
-    this.globals.push({
-      kind: "declare",
-      declarators,
-      ...(definesType && { definesType }),
-      ...place,
-      scope,
-      pragmas: [],
-    });
+    const { span, exact } = place;
+    const declaration = { kind: "declare", declarators, span, exact, scope, pragmas: NONE } as const;
+    this.globals.push(definesType ? { ...declaration, definesType } : declaration);
   }
 
   /** The names of a declaration that does not parse must not pass for constants. */
@@ -141,12 +141,7 @@ class FileScope {
       if (!text.isIdentifier(at) || text.at(at + 1) === "(" || unit.symbols.lookup(key, last)) continue;
       if (isTypedef || (new Context(unit).kindAt(at) === "type" && !text.isIdentifier(at + 1))) continue;
       const variable = unit.linkedVariable(key, UNKNOWN, storage);
-      unit.symbols.declare(
-        key,
-        { kind: "variable", variable },
-        { key, local: false, ranges: [], uses: new Set() },
-        last,
-      );
+      unit.symbols.declare(key, { kind: "variable", variable }, plainDefinition(key, false), last);
     }
   }
 }

@@ -1,4 +1,4 @@
-import { enforce } from "../limits.js";
+import { limitError, limitOf } from "../limits.js";
 import type { Token, TokenKind } from "./token.js";
 
 const CONTINUATION = /\\[ \t]*(?:\r\n?|\n)/g;
@@ -14,6 +14,11 @@ const DIGRAPHS: ReadonlyMap<string, string> = new Map([
   [":>", "]"],
 ]);
 
+const MOST_TOKENS = limitOf("tokens");
+/** By character code. These are half of all tokens, and need no scanning. */
+const STANDS_ALONE = Array.from({ length: 128 }, (_, code) => "(),;[]{}".includes(String.fromCharCode(code)));
+const [LINE_FEED, RETURN, SPACE, SLASH, BYTE_ORDER_MARK] = [10, 13, 32, 47, 0xfeff];
+
 /** Splits text into preprocessing tokens. Anything that is not C becomes a punctuator, for the parser to reject. */
 export function lex(written: string, file: string): Token[] {
   const { text, writtenOffset } = joinContinuedLines(written);
@@ -22,30 +27,31 @@ export function lex(written: string, file: string): Token[] {
   let startsLine = true;
   for (let at = 0; at < text.length;) {
     const code = text.charCodeAt(at);
-    const next = text[at + 1];
-    if (code <= 32 || code === 0xfeff) {
-      if (code === 10 || code === 13) startsLine = true;
+    if (code <= SPACE || code === BYTE_ORDER_MARK) {
+      if (code === LINE_FEED || code === RETURN) startsLine = true;
       spaced = true;
       at++;
-    } else if (text[at] === "/" && (next === "/" || next === "*")) {
+    } else if (code === SLASH && (text[at + 1] === "/" || text[at + 1] === "*")) {
       at = commentEnd(text, at);
       spaced = true;
     } else {
-      const [kind, stop] = scanToken(text, at);
+      let kind: TokenKind = "punctuator";
+      let stop = at + 1;
+      if (!STANDS_ALONE[code]) ({ kind, stop } = scanToken(text, at));
       const slice = text.slice(at, stop);
       tokens.push({
         kind,
-        text: stop - at === 2 ? (DIGRAPHS.get(slice) ?? slice) : slice,
+        text: kind === "punctuator" && stop - at === 2 ? (DIGRAPHS.get(slice) ?? slice) : slice,
         file,
-        start: writtenOffset(at),
-        end: writtenOffset(stop - 1) + 1,
+        start: writtenOffset ? writtenOffset(at) : at,
+        end: writtenOffset ? writtenOffset(stop - 1) + 1 : stop,
         spaced,
         startsLine,
         origin: undefined,
         alias: undefined,
         painted: false,
       });
-      enforce("tokens", tokens.length);
+      if (tokens.length > MOST_TOKENS) throw limitError("tokens");
       spaced = startsLine = false;
       at = stop;
     }
@@ -53,8 +59,8 @@ export function lex(written: string, file: string): Token[] {
   return tokens;
 }
 
-/** `writtenOffset` must be asked in ascending order. */
-function joinContinuedLines(written: string): { text: string; writtenOffset: (offset: number) => number } {
+/** `writtenOffset` must be asked in ascending order. It is unset if no line is continued. */
+function joinContinuedLines(written: string): { text: string; writtenOffset?: (offset: number) => number } {
   const joins: number[] = [];
   const shifts: number[] = [0];
   let removed = 0;
@@ -68,7 +74,12 @@ function joinContinuedLines(written: string): { text: string; writtenOffset: (of
     while (passed < joins.length && (joins[passed] ?? 0) <= offset) passed++;
     return offset + (shifts[passed] ?? 0);
   };
-  return { text, writtenOffset };
+  return { text, writtenOffset: removed > 0 ? writtenOffset : undefined };
+}
+
+interface Scanned {
+  readonly kind: TokenKind;
+  readonly stop: number;
 }
 
 function matchEnd(pattern: RegExp, text: string, at: number): number {
@@ -82,15 +93,16 @@ function commentEnd(text: string, at: number): number {
   return close < 0 ? text.length : close + 2;
 }
 
-function scanToken(text: string, at: number): [TokenKind, number] {
+function scanToken(text: string, at: number): Scanned {
   const first = text.charAt(at);
-  if ("(),;[]{}".includes(first)) return ["punctuator", at + 1];
   if (isQuote(first)) return scanQuoted(text, at);
-  const number = first <= "9" ? matchEnd(NUMBER, text, at) : at;
-  if (number > at) return ["number", number];
+  const number = first >= "." && first <= "9" ? matchEnd(NUMBER, text, at) : at;
+  if (number > at) return { kind: "number", stop: number };
   const word = matchEnd(WORD, text, at);
-  if (word === at) return ["punctuator", matchEnd(PUNCTUATOR, text, at)];
-  return isQuote(text[word]) && LITERAL_PREFIX.test(text.slice(at, word)) ? scanQuoted(text, word) : ["word", word];
+  if (word === at) return { kind: "punctuator", stop: matchEnd(PUNCTUATOR, text, at) };
+  return isQuote(text[word]) && LITERAL_PREFIX.test(text.slice(at, word))
+    ? scanQuoted(text, word)
+    : { kind: "word", stop: word };
 }
 
 function isQuote(character: string | undefined): boolean {
@@ -98,12 +110,12 @@ function isQuote(character: string | undefined): boolean {
 }
 
 /** A quote that is never closed, as in `#error don't`, takes the rest of its line. */
-function scanQuoted(text: string, open: number): [TokenKind, number] {
+function scanQuoted(text: string, open: number): Scanned {
   const quote = text[open];
   let at = open + 1;
   for (; at < text.length && text[at] !== "\n" && text[at] !== "\r"; at++) {
-    if (text[at] === quote) return [quote === '"' ? "string" : "character", at + 1];
+    if (text[at] === quote) return { kind: quote === '"' ? "string" : "character", stop: at + 1 };
     if (text[at] === "\\") at++;
   }
-  return ["punctuator", Math.min(at, text.length)];
+  return { kind: "punctuator", stop: Math.min(at, text.length) };
 }

@@ -19,14 +19,23 @@ export function parseHeaderName(tokens: readonly Token[]): HeaderName | undefine
 
 /** Reads and finds files, and lexes each once for all units. */
 export class Sources {
-  private readonly sources = new Map<string, Source | null>();
-  private readonly labels = new Map<string, string>();
-  private readonly filesByName = new Map<string, Map<string, string[]>>();
+  private readonly cFiles = new Map<string, Source | null>();
+  private readonly headers: Map<string, Source | null>;
+  private readonly labels: Map<string, string>;
+  private readonly filesByName: Map<string, Map<string, string[]>>;
 
-  constructor(private readonly workspace: Workspace) {}
+  /** Shares all but the `.c` files with `earlier`. */
+  constructor(
+    private readonly workspace: Workspace,
+    earlier?: Sources,
+  ) {
+    this.headers = earlier?.headers ?? new Map();
+    this.labels = earlier?.labels ?? new Map();
+    this.filesByName = earlier?.filesByName ?? new Map();
+  }
 
   read(file: string): Source | undefined {
-    const source = cached(this.sources, file, () => {
+    const source = cached(file.endsWith(".c") ? this.cFiles : this.headers, file, () => {
       const text = this.workspace.read(file);
       return text === undefined ? null : outline(file, text);
     });

@@ -23,8 +23,10 @@ export interface Call {
 
 export function substitute(call: Call, body: readonly Token[] = call.macro.body): Token[] {
   const { macro, origin, alias } = call;
-  const argumentFor = (token: Token | undefined): ActualArgument | undefined =>
-    token?.kind === "word" ? call.arguments[macro.parameters?.indexOf(token.text) ?? -1] : undefined;
+  const argumentFor = (token: Token | undefined): ActualArgument | undefined => {
+    const position = token?.kind === "word" ? (macro.parameters?.indexOf(token.text) ?? -1) : -1;
+    return position < 0 ? undefined : call.arguments[position];
+  };
   const rest = macro.variadic ? call.arguments.at(-1) : undefined;
   const result: Token[] = [];
   let pasting = false;
@@ -36,6 +38,12 @@ export function substitute(call: Call, body: readonly Token[] = call.macro.body)
       continue;
     }
     const argument = argumentFor(token);
+    if (!argument && !pasting && token.text !== "#" && token.text !== "__VA_OPT__") {
+      call.spend(1);
+      result.push(copyToken(token, origin, alias));
+      leftIsEmpty = false;
+      continue;
+    }
     const quoted = token.text === "#" ? argumentFor(body[index + 1]) : undefined;
     let operand: readonly Token[];
     if (quoted) {
@@ -58,7 +66,8 @@ export function substitute(call: Call, body: readonly Token[] = call.macro.body)
     }
 
     call.spend(operand.length);
-    for (const [position, next] of operand.entries()) {
+    for (let position = 0; position < operand.length; position++) {
+      const next = operand[position] as Token;
       const left = position === 0 && pasting && !leftIsEmpty ? result.pop() : undefined;
       if (left) result.push(...paste(left, next, call));
       else if (position > 0 || next.spaced === token.spaced) result.push(next);

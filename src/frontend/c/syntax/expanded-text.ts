@@ -23,16 +23,19 @@ export class ParseError extends Error {
   }
 }
 
-const OPENERS: Readonly<Record<string, string>> = { ")": "(", "]": "[", "}": "{" };
-
 export class ExpandedText {
   readonly tokens: readonly Token[];
   /** For each opening bracket, the index of its partner, or 0. */
   private readonly closers: Int32Array;
+  /** Where GNU attributes stand. Few units have any, and every declaration is searched for them. */
+  readonly attributes: { readonly at: number }[] = [];
 
   constructor(readonly preprocessed: Preprocessed) {
     this.tokens = preprocessed.tokens;
     this.closers = matchBrackets(this.tokens);
+    this.tokens.forEach(({ text }, at) => {
+      if (text.length > 10 && text.startsWith("__attribute")) this.attributes.push({ at });
+    });
   }
 
   at(index: number): string {
@@ -156,15 +159,16 @@ function isEdge(origin: Origin | undefined, neighbour: Origin | undefined): bool
 function matchBrackets(tokens: readonly Token[]): Int32Array {
   const closers = new Int32Array(tokens.length);
   const open: number[] = [];
-  const top = (): string | undefined => tokens[open.at(-1) ?? -1]?.text;
-  tokens.forEach(({ kind, text }, index) => {
-    if (kind !== "punctuator") return;
+  const top = (): string | undefined => (open.length > 0 ? tokens[open[open.length - 1] as number]?.text : undefined);
+  for (let index = 0; index < tokens.length; index++) {
+    const { kind, text } = tokens[index] as Token;
+    if (kind !== "punctuator") continue;
     if (text === "(" || text === "[" || text === "{") {
       enforce("nesting", open.push(index));
     } else if (text === ")" || text === "]" || text === "}") {
       while (text === "}" && open.length > 0 && top() !== "{") open.pop();
-      if (top() === OPENERS[text]) closers[open.pop() ?? 0] = index;
+      if (top() === (text === ")" ? "(" : text === "]" ? "[" : "{")) closers[open.pop() ?? 0] = index;
     }
-  });
+  }
   return closers;
 }
