@@ -22,10 +22,17 @@ const OUTCOMES: Record<string, [body: string, outcome: string]> = {
   "a break": [`${LOOP} { if (i > p) break; dst[i] = src[2 * i]; }`, "none irregular-loop"],
   "a do loop": ["let i = 0; do dst[i] = src[2 * i]; while (++i < n);", "none irregular-loop"],
   "a set as the list": ["let k = 0; for (const i of new Set(list)) dst[k++] = src[i];", "none irregular-loop"],
-  "a throw that ends a != loop": [
-    "for (let i = 0; i != n; i++) dst.set(src.subarray(i, i + 9), 9 * i);",
+  "a throw that ends a != loop": ["for (let i = 0; i != n; i++) dst.set(src.subarray(i, i + 9), 9 * i);", "safe"],
+  "a throw that ends a != loop between two inputs": [
+    "for (let i = p; i != n; i++) dst.set(src.subarray(i, i + 9), 9 * i);",
     "unsafe number-range",
   ],
+  "a step that is the count of a loop which only a throw may end": [
+    `let k = 0; ${LOOP} { for (let j = 0; j < n; j += p) dst.set(src.subarray(j, j + 9), k++); k += 5; }`,
+    "unsafe number-range",
+  ],
+  "a list that is read backwards": ["for (let i = n - 1; i >= 0; i--) dst[i] = src[3 * list[i]];", "safe"],
+  "every second array of a table": [`const rows = [src, src, src]; ${LOOP} dst[i] = rows[2 * i + 1][p];`, "safe"],
   "a remainder": [`${LOOP} dst[i] = src[(i * 3) % p];`, "none irregular-subscript"],
   "a square": [`${LOOP} dst[i] = src[i * i];`, "none irregular-subscript"],
   "a list entry that cancels": [
@@ -66,7 +73,7 @@ const OUTCOMES: Record<string, [body: string, outcome: string]> = {
     "unsafe number-range",
   ],
   "a != loop over a row that may be missing": [
-    "const rows = [{ src }]; for (let i = 0; i != n; i++) dst[i] = rows[p].src[2 * i];",
+    "const rows = [{ src }]; for (let i = p; i != n; i++) dst[i] = rows[p].src[2 * i];",
     "unsafe number-range",
   ],
   "a shift of a fraction": ["for (let i = 0; i < n; i += 1.5) dst[i << 2] = src[i];", "none irregular-subscript"],

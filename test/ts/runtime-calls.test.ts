@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { copyLoop, gathered, listed, pack, packed, running, strided } from "../../src/runtime/ts/index.js";
+import { copyLoop, countdown, exactly, gathered, listed, nextArray, pack, packed } from "../../src/runtime/ts/index.js";
+import { running, setCompileThreshold, stepped, strided } from "../../src/runtime/ts/index.js";
 import { Choices } from "../fuzz/ts/choices.js";
 
 const counting = (length: number): Float64Array => Float64Array.from({ length }, (_, index) => index + 1);
@@ -17,6 +18,51 @@ describe("running", () => {
       expect(actual).toEqual(expected);
     }
   });
+});
+
+describe("stepped", () => {
+  test.each([Infinity, 0])("walks a list or a table as a loop does, with code generated after %d elements", (limit) => {
+    setCompileThreshold(limit);
+    for (let seed = 0; seed < 400; seed++) {
+      const choose = Choices.seeded(seed);
+      const [rows, columns] = [choose.pick([3, 90, 400]), choose.pick([1, 3, 20])];
+      const gap = choose.pick([2, -1, 1, 3, -2, 0, 0.5, NaN]);
+      const first = (gap < 0 ? -gap * rows : 0) + choose.pick([0, 1, 1, 2, -2, 900]);
+      const list = Int32Array.from({ length: 1205 }, (_, i) => (i * 7) % 50);
+      const table = Array.from(list, (start) => counting(70).subarray(start));
+      const source = counting(200);
+      const isTable = choose.oneIn(2);
+      const filledBy = (fill: (out: Float64Array) => void): unknown => {
+        const out = new Float64Array(rows * columns);
+        try {
+          fill(out);
+        } catch (error) {
+          return [(error as Error).name, out.join()];
+        }
+        return out.join();
+      };
+      const expected = filledBy((out) => {
+        for (let i = 0, k = 0; i < rows; i++)
+          for (let j = 0; j < columns; j++)
+            out[k++] = (isTable ? table[first + i * gap]![j] : source[list[first + i * gap]! * 3 + j]) as number;
+      });
+      const from = isTable
+        ? strided(stepped(table, first, gap), 0, [nextArray, 1])
+        : strided(source, 0, [listed(stepped(list, first, gap), 3), 1]);
+      expect(
+        filledBy((out) => copyLoop([rows, columns], from, packed(out))),
+        `seed ${seed}`,
+      ).toEqual(expected);
+    }
+  });
+});
+
+test.each([0, 3, -1, 2.5, NaN])("exactly and countdown give the turns of a loop to or from %d", (count) => {
+  const LIMIT = 50;
+  let [up, down] = [0, 0];
+  while (up !== count && up < LIMIT) up++;
+  for (let left = count; left-- && down < LIMIT;) down++;
+  expect([exactly(count), countdown(count)]).toEqual([up, down].map((turns) => (turns < LIMIT ? turns : Infinity)));
 });
 
 describe("gathered", () => {

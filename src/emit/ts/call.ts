@@ -4,9 +4,9 @@ import type { Input } from "../../frontend/ts/inputs.js";
 import { containerOf, contains, oneLine } from "../../frontend/ts/syntax.js";
 import { type Call, naturalAdvance, type Part, polysOfCall, type Update } from "../../sites/ts/call.js";
 import type { Direct } from "../../sites/ts/direct.js";
-import type { Side, Step } from "../../sites/ts/side.js";
+import { IN_ORDER, isSameWalk, type Side, type Step, type Walk } from "../../sites/ts/side.js";
 import { inputsOf, type Plan } from "../../sites/ts/site.js";
-import { equal, filterTerms, isZero, negate, ONE, type Poly, subtract } from "../../symbolic/poly.js";
+import { equal, filterTerms, fromTerms, isZero, negate, ONE, type Poly, subtract } from "../../symbolic/poly.js";
 import { Level, within } from "../code.js";
 import { printNumber, type Vocabulary } from "./numbers.js";
 import type { Style } from "./style.js";
@@ -69,6 +69,12 @@ export class CallPrinter {
     return list(counts.map(({ count }) => this.number(count)));
   }
 
+  private walked(name: string, walk: Walk): Doc {
+    if (isSameWalk(walk, IN_ORDER)) return name;
+    const numbers = equal(walk.gap, ONE) ? [walk.first] : [walk.first, walk.gap];
+    return called(this.runtime("stepped"), [name, ...numbers.map((each) => this.number(each))]);
+  }
+
   private side(side: Side): Doc {
     const { call } = this.plan;
     const { arrays, view, offset, advance } = side;
@@ -82,7 +88,7 @@ export class CallPrinter {
         ])
       : names.length > 1
         ? list(names)
-        : only;
+        : this.walked(only, side.steps.find((step) => step.kind === "nextArray") ?? IN_ORDER);
     if (!advance)
       return called(this.runtime("strided"), [
         array,
@@ -156,9 +162,11 @@ export class CallPrinter {
       case "nextArray":
         return this.runtime("nextArray");
       case "listed": {
-        const rest = !isZero(step.first) ? [step.scale ?? ONE, step.first] : step.scale ? [step.scale] : [];
+        const { list: entries, scale, first, gap } = step;
+        const isShifted = scale !== undefined && equal(gap, ONE) && !isZero(first);
+        const rest = isShifted ? [scale, first] : scale ? [scale] : [];
         return called(this.runtime(step.once ? "listedOnce" : "listed"), [
-          step.list.text,
+          isShifted ? entries.text : this.walked(entries.text, step),
           ...rest.map((each) => this.number(each)),
         ]);
       }
@@ -167,7 +175,7 @@ export class CallPrinter {
 
   private update({ survivor: { symbol }, value }: Update): string {
     const { numbers } = this.plan.traced;
-    const own = filterTerms(value, (each) => numbers.asInput({ key: "", terms: [each] })?.key === symbol.name);
+    const own = filterTerms(value, (each) => numbers.asInput(fromTerms([each]))?.key === symbol.name);
     if (isZero(own)) return `${symbol.name} = ${this.number(value)}`;
     const change = subtract(value, own);
     const isDown = change.terms.every(({ coefficient }) => coefficient < 0);

@@ -28,9 +28,11 @@ export function printNumber(traced: Traced, poly: Poly, words: Vocabulary): Code
         " / ",
         within(print(quantity.operands[1]), Level.unary),
       );
+    const { script, node } = traced.nest;
+    const floor = (): string => `${script.isGlobal("Math", node) ? "" : "globalThis."}Math.floor`;
     if (quantity)
       return word(
-        `${quantity.kind === "floor" ? "Math.floor" : words.runtime("trips")}(${joined(Level.conditional, Level.conditional, ", ", quantity.operands.map(print)).text})`,
+        `${quantity.kind === "floor" ? floor() : words.runtime(quantity.kind)}(${joined(Level.conditional, Level.conditional, ", ", quantity.operands.map(print)).text})`,
       );
     const other = words.other?.(atom);
     if (!other) throw new Unavailable(`a ${atom.kind}`);

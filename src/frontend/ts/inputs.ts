@@ -36,12 +36,7 @@ const KEYWORDS = [
 function isPure(script: Script, node: ts.Node): boolean {
   if (ts.isCallExpression(node)) {
     const call = asMethodCall(node);
-    const isMath =
-      call &&
-      ts.isIdentifier(call.object) &&
-      call.object.text === "Math" &&
-      script.symbolOf(call.object)?.valueDeclaration?.getSourceFile() !== script.source;
-    return isMath === true && PURE_MATH.includes(call.name);
+    return call?.object.getText() === "Math" && PURE_MATH.includes(call.name) && script.isGlobal("Math", node);
   }
   if (isAssignment(node) || isIncrement(node)) return false;
   if (ts.isBinaryExpression(node)) return !["in", "instanceof", ","].includes(operatorOf(node));

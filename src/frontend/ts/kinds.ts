@@ -1,8 +1,17 @@
 /** What kind of array or number an expression is, by its type, its JSDoc or what the code allocates. */
 import { ts } from "ts-morph";
 import type { Script } from "./script.js";
-import { asMethodCall, bareText, isAssignment, isIncrement, operatorOf, unwrapped, wrapped } from "./syntax.js";
-import { isConstant, isWritten, mayBeHoisted, valueGiven } from "./variables.js";
+import {
+  asMethodCall,
+  bareText,
+  isAssignment,
+  isIncrement,
+  isMemberAccess,
+  operatorOf,
+  unwrapped,
+  wrapped,
+} from "./syntax.js";
+import { hasOtherName, isConstant, isWritten, mayBeHoisted, valueGiven } from "./variables.js";
 
 export type ArrayKind = "typed" | "plain" | "view" | "other" | "unknown";
 
@@ -54,6 +63,14 @@ export function arrayKind(script: Script, expression: ts.Expression): ArrayKind 
   return value === expression ? "unknown" : arrayKind(script, value);
 }
 
+/** The kind of the arrays in a list of arrays. */
+export function rowKind(script: Script, table: ts.Expression): ArrayKind {
+  const rows = typesOf(script, table).map((type) => type.getNumberIndexType());
+  const isTyped = (row: ts.Type | undefined): boolean =>
+    row !== undefined && (row.isUnion() ? row.types : [row]).every((each) => kindOfType(script, each) === "typed");
+  return rows.every(isTyped) ? "typed" : "unknown";
+}
+
 /** As the runtime names it, such as `float32`. */
 export function elementName(script: Script, array: ts.Expression): string {
   const [name = "", ...others] = new Set(typeNames(script, array));
@@ -61,8 +78,34 @@ export function elementName(script: Script, array: ts.Expression): string {
   return name === "Buffer" ? "uint8" : name.replace(/^Big|(Clamped)?Array$/g, "").toLowerCase();
 }
 
+const GIVES_TEXT = /^(getAttribute|trim|substring|substr|toFixed|toString)$/;
+const GIVES_TEXTS = /^(split|match|exec)$/;
+
+/** Where a name that is never assigned again gets its value: `whole` in `name = whole` or in `[name] = whole`. */
+function originOf(script: Script, node: ts.Expression): { whole: ts.Expression; isPart: boolean } | undefined {
+  const value = constantValue(script, node);
+  if (value) return { whole: value, isPart: false };
+  const symbol = ts.isIdentifier(node) ? script.symbolOf(node) : undefined;
+  const element = symbol && isConstant(script, symbol) ? symbol.valueDeclaration : undefined;
+  const whole = element && ts.isBindingElement(element) ? element.parent.parent.initializer : undefined;
+  return whole && whole.end <= node.pos ? { whole: unwrapped(whole), isPart: true } : undefined;
+}
+
+/** Whether the source shows that a value with no type is a string or, with `areMany`, holds strings. */
+function isText(script: Script, expression: ts.Expression, areMany = false): boolean {
+  const node = unwrapped(expression);
+  const origin = originOf(script, node);
+  if (origin) return !(areMany && origin.isPart) && isText(script, origin.whole, areMany || origin.isPart);
+  const call = asMethodCall(node);
+  if (call) return (areMany ? GIVES_TEXTS : GIVES_TEXT).test(call.name);
+  if (areMany) return /^process\.(argv|env)$|\.dataset$/.test(bareText(node));
+  const isLength = ts.isPropertyAccessExpression(node) && /^(length|index)$/.test(node.name.text);
+  return isMemberAccess(node) && !isLength && isText(script, node.expression, true);
+}
+
 export const mayBeNumber = (script: Script, node: ts.Expression): boolean =>
-  typesOf(script, node).every(({ flags }) => flags & (ts.TypeFlags.NumberLike | LOOSE));
+  typesOf(script, node).every(({ flags }) => flags & (ts.TypeFlags.NumberLike | LOOSE)) &&
+  !(isLoose(script, node) && isText(script, node));
 
 export const mayBeElement = (script: Script, node: ts.Expression): boolean =>
   typesOf(script, node).every(({ flags }) => flags & (ts.TypeFlags.NumberLike | ts.TypeFlags.BigIntLike | LOOSE));
@@ -125,7 +168,7 @@ export function numberKind(
   if (ts.isBinaryExpression(node) && !isAssignment(node))
     return kindOfOperation(operatorOf(node), of(node.left), of(node.right), knownValue(script, node.right));
   const call = asMethodCall(node);
-  if (call && bareText(call.object) === "Math") {
+  if (call && bareText(call.object) === "Math" && script.isGlobal("Math", node)) {
     if (["floor", "ceil", "round", "trunc"].includes(call.name)) return "rounded";
     return ["min", "max", "abs"].includes(call.name) && call.arguments.length > 0
       ? worst(...call.arguments.map(of))
@@ -141,7 +184,7 @@ const MAX_DEPTH = 6;
 export function variableKind(script: Script, symbol: ts.Symbol, open: ReadonlySet<ts.Symbol> = new Set()): NumberKind {
   if (open.has(symbol)) return "size";
   const writes = script.mentionsOf(symbol).filter(isWritten);
-  if (writes.length === 0 || open.size >= MAX_DEPTH) return "unknown";
+  if (writes.length === 0 || open.size >= MAX_DEPTH || hasOtherName(script, symbol)) return "unknown";
   const of = (value: ts.Expression): NumberKind => numberKind(script, value, new Set([...open, symbol]));
   const kinds = writes.map((name): NumberKind => {
     const { parent } = wrapped(name);

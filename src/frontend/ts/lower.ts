@@ -130,7 +130,8 @@ class Lowering {
         used !== undefined &&
         isConstant(script, used) &&
         script.checker.resolveName(each.text, root.parent, ts.SymbolFlags.Value, false) === used &&
-        !this.registers.has(used)
+        !this.registers.has(used) &&
+        !this.kept.some((declaration) => declaration.name.getText() === each.text)
       );
     };
     if (value && !effectIn(script, value) && descendants(value).every(holdsHere)) return this.expressions.value(value);
@@ -270,7 +271,7 @@ class Lowering {
         this.script.refuse("irregular-loop", node);
       const value = expressions.number(plain);
       return {
-        operator: "!=",
+        operator: "truthy",
         evaluate: (lower, upper) => build.binary(",", build.set(lower, build.integer(0)), build.set(upper, value)),
       };
     }

@@ -1,5 +1,6 @@
 /** How a file can import the runtime, and whether a function could still see that import when it runs. */
 import { ts } from "ts-morph";
+import { parameterFor } from "./callers.js";
 import type { Script } from "./script.js";
 import { ancestorsOf, asMethodCall, bareText, isVariableName, operatorOf, wrapped } from "./syntax.js";
 
@@ -36,15 +37,12 @@ function becomesText(use: ts.Node): boolean {
   const node = wrapped(use);
   const { parent } = node;
   if (ts.isPropertyAccessExpression(parent))
-    return parent.expression === node ? parent.name.text === "toString" : becomesText(parent);
+    return parent.expression === node ? /^(toString|join|map)$/.test(parent.name.text) : becomesText(parent);
+  if (ts.isPropertyAssignment(parent) || ts.isShorthandPropertyAssignment(parent))
+    return ts.isCallExpression(parent.parent.parent) && becomesText(parent.parent);
   if (ts.isTemplateSpan(parent) || (ts.isBinaryExpression(parent) && ["+", "+="].includes(operatorOf(parent))))
     return true;
-  if (ts.isArrayLiteralExpression(parent)) {
-    const user = wrapped(parent).parent;
-    return (
-      ts.isNewExpression(user) || (ts.isPropertyAccessExpression(user) && ["join", "map"].includes(user.name.text))
-    );
-  }
+  if (ts.isArrayLiteralExpression(parent)) return ts.isNewExpression(wrapped(parent).parent) || becomesText(parent);
   if (!ts.isCallExpression(parent) || parent.expression === node) return false;
   return (
     SHIPPERS.test(asMethodCall(parent)?.name ?? bareText(parent.expression)) ||
@@ -84,23 +82,36 @@ const isShared = (script: Script, symbol: ts.Symbol): boolean =>
         ts.isShorthandPropertyAssignment(parent) || ts.isPropertyAssignment(parent) || ts.isBinaryExpression(parent),
     );
 
+/** The variable or parameter that takes a value next, alone or in a list. */
+function receiverOf(script: Script, value: ts.Node): ts.Identifier | undefined {
+  const node = wrapped(value);
+  const { parent } = node;
+  if (ts.isArrayLiteralExpression(parent)) return receiverOf(script, parent);
+  if (ts.isCallExpression(parent)) return parameterFor(script, parent, node);
+  return ts.isVariableDeclaration(parent) && parent.initializer === node ? nameOf(node) : undefined;
+}
+
+/** A build step takes a function with one of these out of its module. */
+const isMovedByDirective = (node: ts.Node): boolean =>
+  ts.isBlock(node) && /^["'](worklet|use gpu|use asm)["']/.test(node.statements[0]?.getText() ?? "");
+
 /** Where a function or class around the node is turned into text. `stringified` names those that other files turn. */
 export function shippedAt(script: Script, node: ts.Node, stringified: (name: string) => boolean): ts.Node | undefined {
-  const shipped = (value: ts.Node, name: ts.Identifier | undefined, seen: readonly string[]): ts.Node | undefined => {
+  const seen = new Set<ts.Node>();
+  const shipped = (value: ts.Node, name: ts.Identifier | undefined): ts.Node | undefined => {
     if (ts.isExpression(value) && becomesText(value)) return value;
-    if (!name || seen.includes(name.text)) return undefined;
+    if (!name || seen.has(name)) return undefined;
+    seen.add(name);
     if (stringified(name.text)) return name;
     for (const use of usesOf(script, name)) {
-      const { parent } = use;
-      const alias = ts.isVariableDeclaration(parent) && parent.initializer === use ? nameOf(use) : undefined;
-      const found = shipped(use, alias, [...seen, name.text]);
+      const found = shipped(use, receiverOf(script, use));
       if (found) return found;
     }
     return undefined;
   };
   for (const each of ancestorsOf(node).filter((around) => ts.isFunctionLike(around) || ts.isClassLike(around))) {
-    const found = shipped(each, nameOf(each), []);
+    const found = shipped(each, nameOf(each)) ?? shipped(each, receiverOf(script, each));
     if (found) return found;
   }
-  return undefined;
+  return ancestorsOf(node).find(isMovedByDirective);
 }

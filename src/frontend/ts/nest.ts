@@ -21,7 +21,8 @@ export interface View {
  */
 export interface LoopMark {
   readonly node: Loop;
-  readonly operator: "<" | "<=" | "!=";
+  /** `truthy` is `!= 0`, except that NaN ends the loop. */
+  readonly operator: "<" | "<=" | "!=" | "truthy";
   readonly lower: Variable;
   readonly upper: Variable;
   readonly turns: string;

@@ -55,6 +55,12 @@ export class Script {
     return symbol?.declarations?.length ? symbol : undefined;
   }
 
+  /** Whether the name means the built-in there, and not something of the file's own. */
+  isGlobal(name: string, at: ts.Node): boolean {
+    const symbol = this.checker.resolveName(name, at, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, false);
+    return symbol?.declarations?.[0]?.getSourceFile() !== this.source;
+  }
+
   named(name: string): readonly ts.Identifier[] {
     return this.names.get(name) ?? [];
   }

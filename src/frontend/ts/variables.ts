@@ -8,6 +8,7 @@ import {
   isAssignment,
   isIncrement,
   isLoop,
+  isMemberAccess,
   isPlainAssignment,
   isVar,
   type Loop,
@@ -97,10 +98,25 @@ export function mayBeHoisted(script: Script, symbol: ts.Symbol): boolean {
   return mentions.some((each) => each.pos < first.pos || !contains(reach, each));
 }
 
+/** Whether code can assign to it without its name: as a member of its namespace, or through `arguments`. */
+export function hasOtherName(script: Script, { valueDeclaration: declaration }: ts.Symbol): boolean {
+  if (declaration && ts.isParameter(declaration))
+    return script
+      .named("arguments")
+      .some(({ parent }) => contains(declaration.parent, parent) && isMemberAccess(parent) && isTarget(parent));
+  return (
+    declaration !== undefined &&
+    (ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Export) !== 0 &&
+    (ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const) === 0 &&
+    ancestorsOf(declaration).some(ts.isModuleBlock)
+  );
+}
+
 /** Whether the variable has one value for all its life. */
 export function isConstant(script: Script, symbol: ts.Symbol): boolean {
   const [only, ...others] = script.mentionsOf(symbol).filter(isWritten);
   if (!only || others.length > 0 || !isDeclaration(only) || mayBeHoisted(script, symbol)) return false;
+  if (hasOtherName(script, symbol)) return false;
   return !(symbol.flags & ts.SymbolFlags.FunctionScopedVariable && loopsAround(only).length > 0);
 }
 

@@ -77,14 +77,15 @@ function builtLayout({ traced, call }: Plan, end: "from" | "to"): Layout {
     if (step.kind === "nextArray" && side.arrays.length > 1)
       return side.arrays.flatMap(({ text }) => entries(part, depth + 1, objectNamed(text), offset));
     const index = ofAtom(indexAtom(`level ${depth}`));
+    const position = step.kind === "stride" ? index : add(step.first, multiply(index, step.gap));
     const row =
-      step.kind === "nextArray" ? atomic({ kind: "load", version: 0, type: POINTER }, [add(array, index)]) : array;
+      step.kind === "nextArray" ? atomic({ kind: "load", version: 0, type: POINTER }, [add(array, position)]) : array;
     const term =
       step.kind === "stride"
         ? multiply(index, step.by)
         : step.kind === "listed"
           ? multiply(
-              atomic({ kind: "load", version: 0, type: NUMBER }, [add(objectNamed(step.list.text), step.first, index)]),
+              atomic({ kind: "load", version: 0, type: NUMBER }, [add(objectNamed(step.list.text), position)]),
               step.scale ?? ONE,
             )
           : ZERO;

@@ -2,10 +2,11 @@
 
 export { copyEach, type Part } from "./loops/copy-each.js";
 export { copyLoop } from "./loops/copy-loop.js";
+export { countdown, exactly, trips } from "./loops/counts.js";
 export { gathered } from "./loops/gathered.js";
 export { copyBuffers, setSlices, setSubarrays } from "./loops/rows.js";
-export { listed, listedOnce, nextArray, packed, running, strided, trips, viewed } from "./loops/sides.js";
-export type { Listed, Side, Step, Viewed } from "./loops/sides.js";
+export { listed, listedOnce, nextArray, packed, running, stepped, strided, viewed } from "./loops/sides.js";
+export type { Listed, Side, Step, Stepped, Viewed } from "./loops/sides.js";
 export type { ViewType } from "./engine/access.js";
 
 export { float32, float64, int16, int32, int64, int8, uint16, uint32, uint64, uint8 } from "./datatypes/datatype.js";

@@ -81,7 +81,8 @@ class Pass {
 
   #axisOf(shape: Loop, first: number, count: number): Axis {
     const stride = shape.kind === "repeat" ? shape.stride : 1;
-    const via: Lookup | undefined = shape.kind === "list" ? { list: shape.places, first, reread: false } : undefined;
+    const via: Lookup | undefined =
+      shape.kind === "list" ? { list: shape.places, first, gap: 1, reread: false } : undefined;
     const { size } = shape.child;
     return this.packing ? axis(count, stride, size, via) : axis(count, size, stride, undefined, via);
   }

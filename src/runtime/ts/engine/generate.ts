@@ -10,6 +10,7 @@ import {
   type Header,
   LOOKS_UP,
   PICKS,
+  SKIPS,
   STRIDES,
   UNKNOWN,
   type LoopRecipe,
@@ -68,9 +69,10 @@ class KernelWriter {
   /** Declares one side's subscript, and its array if the loop picks it, for one turn of a loop. */
   #enterSide(side: Side, step: number, stride: number, depth: number, turn: string): string {
     let factor = `(${turn})`;
-    if (step === LOOKS_UP) {
+    if (step === LOOKS_UP || step === SKIPS) {
       const via = `axes[${depth}].${side === "s" ? "fromVia" : "toVia"}`;
-      factor = `${this.#hoist(`${side}List${depth}`, `${via}.list`)}[${this.#hoist(`${side}First${depth}`, `${via}.first`)} + ${turn}]`;
+      const skipped = step === SKIPS ? `(${turn}) * ${this.#hoist(`${side}Gap${depth}`, `${via}.gap`)}` : turn;
+      factor = `${this.#hoist(`${side}List${depth}`, `${via}.list`)}[${this.#hoist(`${side}First${depth}`, `${via}.first`)} + ${skipped}]`;
     }
     const array = step === PICKS ? `, ${side}Array = ${ARRAY[side]}[${turn}]` : "";
     return `const ${side}${depth + 1} = ${side}${depth} + ${factor} * ${stride * this.#scale}${array};`;

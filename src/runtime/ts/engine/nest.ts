@@ -1,10 +1,11 @@
 /** The engine's one input: a nest of loops with whole counts and strides around `target[…] = source[…]`. */
 import { type Elements, kindOf, mayShareBuffer, type TypedArray } from "../arrays.js";
 
-/** The loop's counter picks an entry of `list`, from `first` on, and the entry is multiplied by the stride. */
+/** The loop's counter picks an entry of `list`, from `first` on and `gap` apart, and the entry is multiplied by the stride. */
 export interface Lookup {
   readonly list: ArrayLike<number>;
   readonly first: number;
+  readonly gap: number;
   /** The entry is read again for each element, not once for each turn of its loop. */
   readonly reread: boolean;
 }
@@ -65,7 +66,7 @@ export function strideOf(loop: Axis, direction: Direction): number {
 
 /** What a loop adds to a subscript on turn `turn`. */
 export function term(via: Via, stride: number, turn: number): number {
-  return typeof via === "object" ? (via.list[via.first + turn] as number) * stride : turn * stride;
+  return typeof via === "object" ? (via.list[via.first + turn * via.gap] as number) * stride : turn * stride;
 }
 
 /** Adds an inner loop, fused with the one around it where the two count through the same elements as one would. */
@@ -106,7 +107,7 @@ export function reachOf(axes: readonly Axis[], offset: number, direction: Direct
       least = Infinity;
       most = -Infinity;
       for (let turn = 0; turn < loop.count; turn++) {
-        const entry = via.list[via.first + turn] as number;
+        const entry = via.list[via.first + turn * via.gap] as number;
         if (!Number.isInteger(entry)) return { low: NaN, high: NaN };
         if (entry < least) least = entry;
         if (entry > most) most = entry;

@@ -24,8 +24,8 @@ export const NARROW_MASK = 2 ** 29 - 1;
  */
 export const [UNKNOWN, NARROW, ALIGNED] = [0, 1, 2];
 
-/** What a loop's counter does at one end. */
-export const [STRIDES, LOOKS_UP, PICKS] = [0, 1, 2];
+/** What a loop's counter does at one end. `SKIPS` looks up in a list whose gap is not 1. */
+export const [STRIDES, LOOKS_UP, PICKS, SKIPS] = [0, 1, 2, 3];
 
 /**
  * The numbers are, in order: the two kinds of array, the header's fields and the number of loops; for each loop its
@@ -45,7 +45,7 @@ export interface Header {
 
 function stepOf(via: Via): number {
   if (via === undefined) return STRIDES;
-  return via === NEXT_ARRAY ? PICKS : LOOKS_UP;
+  return via === NEXT_ARRAY ? PICKS : via.gap === 1 ? LOOKS_UP : SKIPS;
 }
 
 function kindNumber({ array }: End): number {

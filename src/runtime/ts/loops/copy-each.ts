@@ -8,9 +8,14 @@ import type { Side } from "./sides.js";
 /** One statement of a loop's body, `to = from`, inside loops of its own if `counts` is not empty. */
 export type Part = readonly [counts: readonly number[], from: Side, to: Side];
 
-function holdsNumbers({ array, access }: Side): boolean {
+function isOfNumbers(array: unknown): boolean {
   const kind = kindOf(array);
-  return access === BY_INDEX && kind !== undefined && !holdsBigInts(kind);
+  return kind !== undefined && !holdsBigInts(kind);
+}
+
+function holdsNumbers(side: Side): boolean {
+  const hasLists = listsOf(side).every((list) => Array.isArray(list) || isOfNumbers(list));
+  return side.access === BY_INDEX && isOfNumbers(side.array) && hasLists;
 }
 
 /** Whether two parts that write to one array keep to separate stretches of each record that the shared loops visit. */

@@ -1,7 +1,7 @@
 import { read, write } from "../engine/access.js";
 import { runNest, SMALL_ELEMENTS } from "../engine/run.js";
 import { Position, repeat } from "./literal.js";
-import { checkSteps, lowerAxes, nestOf, totalTurns, withoutViews, writesOwnList } from "./lower.js";
+import { checkSteps, lowerAxes, nestOf, totalTurns, withoutViews, withRowsPicked, writesOwnList } from "./lower.js";
 import { naturalAdvance, type Side } from "./sides.js";
 import { copiedSmall } from "./small.js";
 
@@ -34,7 +34,18 @@ function copyLiterally(counts: readonly number[], from: Side, to: Side): void {
  */
 export function copyLoop(counts: readonly number[], from: Side, to: Side): void {
   checkSteps("copyLoop", counts.length, from, to);
-  if (!copiedSmall(counts, from, to)) copyNest(counts, from, to);
+  if (from.rows !== undefined || to.rows !== undefined) copyPicked(counts, from, to);
+  else if (!copiedSmall(counts, from, to)) copyNest(counts, from, to);
+}
+
+function copyPicked(counts: readonly number[], from: Side, to: Side): void {
+  if (totalTurns(counts) === 0) return;
+  const writing = withRowsPicked(to, counts);
+  // A target that is not typed could be the list from which the source is picked.
+  const isTyped = writing !== to || ArrayBuffer.isView(to.array);
+  const reading = isTyped ? withRowsPicked(from, counts) : from;
+  if (reading.rows !== undefined || writing.rows !== undefined) copyLiterally(counts, from, to);
+  else copyLoop(counts, reading, writing);
 }
 
 function copyNest(counts: readonly number[], from: Side, to: Side): void {

@@ -10,6 +10,8 @@ export class Position {
   readonly #turns: number[] = [];
   /** What each loop adds to the subscript on its present turn. */
   readonly #terms: number[] = [];
+  /** The loops that add to the subscript. */
+  readonly #adding: number;
   #counter: number;
 
   constructor(side: Side, naturalAdvance: number) {
@@ -17,6 +19,7 @@ export class Position {
     this.#steps = side.steps ?? [];
     this.#advance = side.advance ?? naturalAdvance;
     this.#counter = side.offset;
+    this.#adding = this.#steps.filter((step) => step !== 0 && step !== nextArray).length;
   }
 
   enter(depth: number, turn: number): void {
@@ -24,13 +27,17 @@ export class Position {
     const step = this.#steps[depth] as Step;
     this.#turns[depth] = turn;
     if (step === nextArray) this.#terms[depth] = 0;
-    else this.#terms[depth] = isListed(step) ? entryOf(step, turn) : turn * step;
+    else if (!isListed(step)) this.#terms[depth] = turn * step;
+    else if (!step.reread) this.#terms[depth] = entryOf(step, turn);
   }
 
   get array(): Elements {
+    const { rows } = this.#side;
     let { array } = this.#side;
     for (let depth = 0; depth < this.#steps.length; depth++) {
-      if (this.#steps[depth] === nextArray) array = array[this.#turns[depth] as number] as Elements;
+      if (this.#steps[depth] !== nextArray) continue;
+      const turn = this.#turns[depth] as number;
+      array = array[rows === undefined ? turn : rows.first + turn * rows.gap] as Elements;
     }
     return array;
   }
@@ -39,10 +46,12 @@ export class Position {
   take(): number {
     let index = this.#counter;
     if (this.#side.steps === undefined) this.#counter += this.#advance;
+    if (this.#adding === 0 && isKey(index)) return index;
     for (let depth = 0; depth < this.#steps.length; depth++) {
       const step = this.#steps[depth] as Step;
       const fresh = isListed(step) && step.reread;
       const term = fresh ? entryOf(step, this.#turns[depth] as number) : (this.#terms[depth] as number);
+      if (this.#adding === 1 && index === 0 && isKey(term)) return term;
       // In `array[list[i]]` an entry is the subscript as it stands, even if it is undefined.
       index = depth === 0 && index === 0 ? term : index + term;
     }
@@ -50,12 +59,17 @@ export class Position {
   }
 }
 
+/** Untyped code can name a property by a subscript that has one term. Adding 0 would spoil the name. */
+function isKey(value: unknown): boolean {
+  return typeof value === "string" || typeof value === "symbol" || typeof value === "bigint";
+}
+
 export function isListed(step: Step | undefined): step is Listed {
   return typeof step === "object" && step !== null;
 }
 
-function entryOf({ list, first, scale }: Listed, turn: number): number {
-  const entry = list[first + turn] as number;
+function entryOf({ list, first, gap, scale }: Listed, turn: number): number {
+  const entry = list[first + turn * gap] as number;
   return scale === undefined ? entry : entry * scale;
 }
 

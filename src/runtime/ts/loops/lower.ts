@@ -4,7 +4,7 @@ import { arrayKindOf, isLittleEndian } from "../engine/access.js";
 import { addInner, type Axis, axis, BY_INDEX, type Direction, type End, end } from "../engine/nest.js";
 import { type Nest, reachOf, strideOf, type Via, viaOf } from "../engine/nest.js";
 import { isListed } from "./literal.js";
-import { nextArray, type Side, type Step } from "./sides.js";
+import { type Listed, nextArray, type Side, type Step } from "./sides.js";
 
 export function isInt32(value: unknown): value is number {
   return typeof value === "number" && (value | 0) === value;
@@ -36,13 +36,32 @@ function strideFor(side: Side, step: Step, turns: number): number {
   if (typeof step === "number") return step;
   if (step === nextArray) {
     const only = side.steps?.indexOf(step) === side.steps?.lastIndexOf(step);
-    return only && turns <= side.array.length ? 0 : NaN;
+    return only && side.rows === undefined && turns <= side.array.length ? 0 : NaN;
   }
   if (!isListed(step)) return NaN;
-  const { list, first, scale } = step;
-  if (!isInt32(first) || first < 0 || first + turns > list.length) return NaN;
-  if (scale === undefined && Array.isArray(list) && list.includes(undefined)) return NaN;
-  return scale ?? 1;
+  return hasEntries(step, turns) ? (step.scale ?? 1) : NaN;
+}
+
+/** Whether the list has an entry for every turn, which is a number or is multiplied to one. */
+export function hasEntries({ list, first, gap, scale }: Listed, turns: number): boolean {
+  const last = first + (turns - 1) * gap;
+  if (!isInt32(first) || !isInt32(gap) || Math.min(first, last) < 0 || !(Math.max(first, last) < list.length))
+    return false;
+  if (scale !== undefined || ArrayBuffer.isView(list)) return typeof list[first] === "number";
+  for (let turn = 0; turn < turns; turn++) if (typeof list[first + turn * gap] !== "number") return false;
+  return true;
+}
+
+/** The side with a list of just the arrays that it picks, if they are all there and typed. */
+export function withRowsPicked(side: Side, counts: readonly number[]): Side {
+  const { rows, steps = [], access, offset, advance } = side;
+  if (rows === undefined) return side;
+  const turns = turnsOf(counts[steps.indexOf(nextArray)] ?? 0);
+  if (turns === 0 || !(turns <= rows.list.length) || steps.indexOf(nextArray) !== steps.lastIndexOf(nextArray))
+    return side;
+  const array: unknown[] = [];
+  for (let turn = 0; turn < turns; turn++) array.push(rows.list[rows.first + turn * rows.gap]);
+  return array.every(ArrayBuffer.isView) ? { array, access, offset, steps, advance } : side;
 }
 
 function viaFor(step: Step): Via {

@@ -12,8 +12,15 @@ interface Rows extends Uint8Array {
 
 type CopyRow = (source: Rows, start: number, end: number, target: Rows, at: number) => void;
 
+/** A subclass may have methods of its own. */
+function isBuiltIn({ array }: Side): boolean {
+  const kind = kindOf(array);
+  return kind !== undefined && [kind.name, "Buffer"].includes(array.constructor.name);
+}
+
 function copiedByEngine(counts: readonly number[], total: number, length: number, from: Side, to: Side): boolean {
   if (!isInt32(length) || length <= 0 || kindOf(from.array) !== kindOf(to.array)) return false;
+  if (!isBuiltIn(from) || !isBuiltIn(to)) return false;
   const axes = lowerAxes(counts, total, from, to, length, length);
   if (axes === undefined || writesOwnList(from, to)) return false;
   addInner(axes, axis(length, 1, 1));

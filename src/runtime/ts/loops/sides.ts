@@ -22,6 +22,17 @@ export class Viewed {
   ) {}
 }
 
+/** Evenly spaced entries of a list. Made by `stepped`. */
+export class Stepped<Entry = unknown> {
+  constructor(
+    readonly list: ArrayLike<Entry>,
+    readonly first: number,
+    readonly gap: number,
+  ) {}
+}
+
+type Subject = ArrayLike<unknown> | Viewed | Stepped;
+
 /** One side of the assignment. Made by `strided` and `packed`. */
 export interface Side {
   readonly array: Elements;
@@ -30,21 +41,20 @@ export interface Side {
   /** Undefined for a running counter. */
   readonly steps: readonly Step[] | undefined;
   readonly advance: number | undefined;
+  /** Set if `nextArray` does not take the arrays one by one from the start. */
+  readonly rows?: Stepped;
 }
 
-function side(
-  array: ArrayLike<unknown> | Viewed,
-  offset: number,
-  steps: Side["steps"],
-  advance: Side["advance"],
-): Side {
-  if (ArrayBuffer.isView(array) || !(array instanceof Viewed))
+function side(array: Subject, offset: number, steps: Side["steps"], advance: Side["advance"]): Side {
+  if (ArrayBuffer.isView(array) || !(array instanceof Viewed || array instanceof Stepped))
     return { array: array as Elements, access: BY_INDEX, offset, steps, advance };
+  if (array instanceof Stepped)
+    return { array: array.list as Elements, access: BY_INDEX, offset, steps, advance, rows: array };
   return { array: array.view as unknown as Elements, access: array.access, offset, steps, advance };
 }
 
 /** `array[offset + i * steps[0] + j * steps[1] + …]`, with one step for each loop, outermost first. */
-export function strided(array: ArrayLike<unknown> | Viewed, offset: number, steps: readonly Step[]): Side {
+export function strided(array: Subject, offset: number, steps: readonly Step[]): Side {
   return side(array, offset, steps, undefined);
 }
 
@@ -56,17 +66,33 @@ export function packed(array: ArrayLike<unknown> | Viewed, offset?: number, adva
   return side(array, given > 1 ? (offset as number) : 0, undefined, given > 2 ? Number(advance) : undefined);
 }
 
-function lookup(list: ArrayLike<number>, given: number, scale: unknown, first: unknown, reread: boolean): Listed {
-  return { list, first: given > 2 ? Number(first) : 0, reread, scale: given > 1 ? Number(scale) : undefined };
+type IndexList = ArrayLike<number> | Stepped<number>;
+
+function lookup(list: IndexList, given: number, factor: unknown, start: unknown, reread: boolean): Listed {
+  const scale = given > 1 ? Number(factor) : undefined;
+  const first = given > 2 ? Number(start) : 0;
+  if (!(list instanceof Stepped)) return { list, first, gap: 1, reread, scale };
+  return {
+    list: list.list,
+    first: first === 0 ? list.first : list.first + first * list.gap,
+    gap: list.gap,
+    reread,
+    scale,
+  };
+}
+
+/** In place of an index list, or of the arrays for `nextArray`: the list whose entry `i` is `list[first + i * gap]`. */
+export function stepped<Entry>(list: ArrayLike<Entry>, first: number, gap?: number): Stepped<Entry> {
+  return new Stepped(list, Number(first), arguments.length > 2 ? Number(gap) : 1);
 }
 
 /** As a step: `list[first + i] * scale`, read for every element. */
-export function listed(list: ArrayLike<number>, scale?: number, first?: number): Listed {
+export function listed(list: IndexList, scale?: number, first?: number): Listed {
   return lookup(list, arguments.length, scale, first, true);
 }
 
 /** As a step: `list[first + i] * scale`, read once at the top of the loop's body. */
-export function listedOnce(list: ArrayLike<number>, scale?: number, first?: number): Listed {
+export function listedOnce(list: IndexList, scale?: number, first?: number): Listed {
   return lookup(list, arguments.length, scale, first, false);
 }
 
@@ -79,7 +105,18 @@ export function running(step: number): Step {
 export function viewed(view: DataView, type: ViewType, littleEndian?: boolean): Viewed {
   const place = VIEW_TYPES.indexOf(type);
   if (place < 0) throw new TypeError(`viewed: type must be one of ${VIEW_TYPES.join(", ")}, but is ${type}`);
-  return new Viewed(view, 2 * place + (littleEndian ? 1 : 0));
+  const target = ArrayBuffer.isView(view) ? view : relayed(view, type, arguments.length > 2 ? [littleEndian] : []);
+  return new Viewed(target, 2 * place + (littleEndian ? 1 : 0));
+}
+
+type Methods = Record<`${"get" | "set"}${ViewType}`, (...values: unknown[]) => unknown>;
+
+/** An object that only has a DataView's methods may have other defaults, so it gets just the arguments that were given. */
+function relayed(object: Methods, type: ViewType, rest: readonly unknown[]): DataView {
+  return {
+    [`get${type}`]: (index: number) => object[`get${type}`](index, ...rest),
+    [`set${type}`]: (index: number, value: unknown) => object[`set${type}`](index, value, ...rest),
+  } as unknown as DataView;
 }
 
 /** The bytes or elements that one assignment moves a running counter by, unless the side says otherwise. */
@@ -88,13 +125,3 @@ export function naturalAdvance({ access }: Side): number {
 }
 
 const VIEW_WIDTHS = VIEW_TYPES.map((_, place) => arrayKindOf(2 * place).BYTES_PER_ELEMENT);
-
-/** The number of turns of `for (let i = start; i < end; i += step)`. */
-export function trips(start: number, end: number, step: number): number {
-  if (!(start < end)) return 0;
-  if (step <= 0 || (end === Infinity && step < Infinity)) return Infinity;
-  if (Number.isInteger(start) && Number.isInteger(step)) return Math.ceil((Math.ceil(end) - start) / step);
-  let turns = 0;
-  for (let i = start; i < end; i += step) turns++;
-  return turns;
-}

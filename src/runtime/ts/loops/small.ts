@@ -3,7 +3,7 @@ import type { Elements } from "../arrays.js";
 import { commonWidth, copyElement, copyLine } from "../engine/fixed.js";
 import { BY_INDEX } from "../engine/nest.js";
 import { SMALL_ELEMENTS } from "../engine/run.js";
-import { isInt32 } from "./lower.js";
+import { hasEntries, isInt32 } from "./lower.js";
 import { type Listed, nextArray, type Side, type Step } from "./sides.js";
 
 /** The step of one loop, in each turn of which `elements` are copied. A loop that is not there has none. */
@@ -12,11 +12,10 @@ function stepAt({ steps, advance }: Side, loop: number, elements: number): Step 
   return steps === undefined ? (advance ?? 1) * elements : (steps[loop] as Step);
 }
 
-/** Whether the step is a list that starts at its first entry and has one for every turn. */
+/** Whether the step is a list that is read one by one from its start, and has an entry for every turn. */
 function isPlainList(step: Step, turns: number): step is Listed {
   if (typeof step !== "object" || step === null) return false;
-  const { list, first } = step;
-  return first === 0 && turns <= list.length && !(Array.isArray(list) && list.includes(undefined));
+  return step.first === 0 && step.gap === 1 && hasEntries(step, turns);
 }
 
 /** One loop, with a list at one end. */
