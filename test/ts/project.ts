@@ -57,7 +57,9 @@ const libraries = new Map<string, ts.SourceFile | undefined>();
 /** The compiler's complaints about each file. */
 export function typeErrors(files: Files): Record<string, string[]> {
   const host = ts.createCompilerHost(OPTIONS);
-  const fromDisk = host.getSourceFile;
+  const { getSourceFile: fromDisk, fileExists, directoryExists } = host;
+  host.fileExists = (file) => path.relative(ROOT, file) in files || fileExists(file);
+  host.directoryExists = (folder) => path.resolve(folder) === ROOT || (directoryExists?.(folder) ?? true);
   host.getSourceFile = (file, version) => {
     const text = files[path.relative(ROOT, file)];
     if (text !== undefined) return ts.createSourceFile(file, text, version);
