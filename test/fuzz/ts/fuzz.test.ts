@@ -17,7 +17,7 @@ test("a rewrite that is wrong only for a count such as 2.5 is noticed, and shrin
   const shortened = (text: string): string => text.replace(/copyLoop\(\s*\[/g, "$&-0.5 + ");
   const programs = Array.from({ length: 30 }, (_, seed) => writeProgram(Choices.seeded(seed)));
   const simplestFirst = programs.sort((a, b) => a.choices.length - b.choices.length);
-  const failed = (await check(simplestFirst, shortened)).find(({ fault }) => fault);
+  const failed = (await check(simplestFirst, { tamper: shortened })).find(({ fault }) => fault);
   expect(failed?.fault?.kind).toBe("wrong safe rewrite");
   const small = failed && (await shrink(failed, shortened));
   expect(small?.program.text.length).toBeLessThan(failed?.program.text.length ?? 0);

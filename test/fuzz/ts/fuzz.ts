@@ -34,8 +34,15 @@ async function difference(program: Program, after: string, wildRuns: number): Pr
 /** Type checks and second rewrites cost more than all the rest, so one program in three gets them. */
 const isInspected = ({ choices }: Program): boolean => choices.length % 3 === 0;
 
-/** `tamper` changes the rewritten text, to show that a wrong one would be noticed. */
-export async function check(programs: readonly Program[], tamper = (text: string): string => text): Promise<Outcome[]> {
+export interface CheckOptions {
+  /** Changes the rewritten text, to show that a wrong one would be noticed. */
+  readonly tamper?: (text: string) => string;
+  /** False to compare only the runs. */
+  readonly inspects?: boolean;
+}
+
+export async function check(programs: readonly Program[], options: CheckOptions = {}): Promise<Outcome[]> {
+  const { tamper = (text) => text, inspects = true } = options;
   const named = programs.map((program, i) => [`p${i}.${program.extension}`, program] as const);
   const files = Object.fromEntries(named.map(([name, { text }]) => [name, text]));
   const analysis = analyse(files);
@@ -43,11 +50,11 @@ export async function check(programs: readonly Program[], tamper = (text: string
   const inspected = (texts: Files, extension = ""): Files =>
     Object.fromEntries(
       named.flatMap(([name, program]) =>
-        name in all && isInspected(program) && name.endsWith(extension) ? [[name, texts[name] ?? ""]] : [],
+        inspects && name in all && isInspected(program) && name.endsWith(extension) ? [[name, texts[name] ?? ""]] : [],
       ),
     );
   const again = analyse(inspected(safe));
-  const errorsAfter = typeErrors(inspected(all, ".ts"));
+  const errorsAfter = inspects ? typeErrors(inspected(all, ".ts")) : {};
   const errorsBefore = Object.values(errorsAfter).flat().length > 0 ? typeErrors(inspected(files, ".ts")) : {};
   const problems = [
     ...analysis.problems,
@@ -105,7 +112,7 @@ export async function shrink(outcome: Outcome, tamper?: (text: string) => string
   const distinct = [...new Map(smaller.map((each) => [each.text, each])).values()].sort(
     (a, b) => a.text.length - b.text.length,
   );
-  const next = (await check(distinct, tamper)).find((each) => each.fault?.kind === fault?.kind);
+  const next = (await check(distinct, { tamper })).find((each) => each.fault?.kind === fault?.kind);
   return next ? shrink(next, tamper) : outcome;
 }
 

@@ -22,6 +22,8 @@ export interface NestOptions {
   /** Turns the element that is read into the value that is stored. */
   readonly stored?: (element: string) => string;
   readonly bound?: string;
+  /** The head of the outermost loop. */
+  readonly head?: (counter: string) => string;
   /** Used for half of the steps. */
   readonly pitch?: string;
 }
@@ -119,6 +121,7 @@ class NestWriter {
       top: [],
       bottom,
     });
+    if (depth === 0 && options.head) return level(options.head(counter));
     const counted = (start: string, test: string, step: string): Level => {
       const isOutside = choose.oneIn(6);
       if (isOutside) this.before.push(`${keyword} ${counter} = 0;`);

@@ -50,6 +50,7 @@ const HAZARDS: Readonly<Record<string, Hazard>> = {
   },
   "missing object": { options: { source: "maybe«!».data" } },
   "missing object in a step": { options: { pitch: "maybe«!».width" } },
+  "missing object that cancels": { options: { pitch: "(maybe«!».data.length * 0 + 2)" } },
   "missing row": { head: ["const images = [img];"], options: { source: "images[a].data" } },
   "in place": { options: { target: "src" } },
   "writes its list": { options: { target: "list" } },
@@ -61,6 +62,16 @@ const HAZARDS: Readonly<Record<string, Hazard>> = {
     after: () => ["log.push(fresh);"],
   },
   "a step that rounds": { head: ["p = p / 10;", "q = 0.1;"] },
+  "steps over its bound": {
+    options: {
+      head: (counter) => `for (let ${counter} = a; ${FUEL}${counter} !== h; ${counter}++)`,
+      extra: (counter) => [`view.setInt8(${counter} * 40, src[${counter}]);`],
+    },
+  },
+  "not a DataView": {
+    head: ["const sink«: any» = { end: 0, setInt8(at«: number») { this.end = log.push(at); } };"],
+    options: { extra: (counter) => [`sink.setInt8(sink.end, src[${counter}]);`] },
+  },
   "names taken": {
     head: ["const packed = 1, strided = 2, trips = 3;"],
     after: () => ["log.push(packed, strided, trips);"],
@@ -214,10 +225,14 @@ export const PARAMETERS = {
   comm: "Communicator",
 } as const;
 
-export function writeProgram(choose: Choices): Program {
+/** With `wanted`, the program has that hazard. */
+export function writeProgram(choose: Choices, wanted?: string): Program {
   const argumentSeed = 100 * choose.below(1000);
-  const [extension, sends] = [choose.oneIn(4) ? "js" : "ts", choose.oneIn(10)] as const;
-  const hazard = choose.oneIn(2) ? choose.pick(Object.keys(sends ? SEND_HAZARDS : HAZARDS)) : undefined;
+  const [extension, sends] = [
+    choose.oneIn(4) ? "js" : "ts",
+    wanted ? wanted in SEND_HAZARDS : choose.oneIn(10),
+  ] as const;
+  const hazard = wanted ?? (choose.oneIn(2) ? choose.pick(Object.keys(sends ? SEND_HAZARDS : HAZARDS)) : undefined);
   const body = sends
     ? sendBody(choose, SEND_HAZARDS[hazard ?? ""] ?? {})
     : copyBody(choose, HAZARDS[hazard ?? ""] ?? {});
