@@ -32,6 +32,10 @@ const OUTCOMES: Record<string, [body: string, outcome: string]> = {
     "unsafe number-range",
   ],
   "a list that is read backwards": ["for (let i = n - 1; i >= 0; i--) dst[i] = src[3 * list[i]];", "safe"],
+  "a list that is walked by a fraction": [
+    `const ratio = p / n; ${LOOP} dst[i] = src[list[(i + 3) * ratio]];`,
+    "unsafe number-range",
+  ],
   "every second array of a table": [`const rows = [src, src, src]; ${LOOP} dst[i] = rows[2 * i + 1][p];`, "safe"],
   "a remainder": [`${LOOP} dst[i] = src[(i * 3) % p];`, "none irregular-subscript"],
   "a square": [`${LOOP} dst[i] = src[i * i];`, "none irregular-subscript"],

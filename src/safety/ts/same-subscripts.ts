@@ -8,7 +8,7 @@ import { type Call, countsOf, counterSpellings, sidesOf, withPackedSides } from 
 import { polysOfSide } from "../../sites/ts/side.js";
 import type { Traced } from "../../sites/ts/traced.js";
 import { scramble } from "../../symbolic/evaluate.js";
-import { asNumber, negate, type Poly } from "../../symbolic/poly.js";
+import { asNumber, equal, negate, ONE, type Poly } from "../../symbolic/poly.js";
 import { missingFact, type Obstacle } from "../reasons.js";
 import { type Replay, replayCall, replayLoop, type Values } from "./replay.js";
 
@@ -162,22 +162,26 @@ export function sameSubscripts(traced: Traced, draft: Call): Checked {
   const spread = numbers
     .inputsOf(...sidesOf(call).flatMap(({ offset, advance }) => (advance ? [] : [offset])))
     .filter((input) => stepped.includes(input));
+  // A trial cannot see the place in a list round, since any fraction misses the list.
+  const walking = numbers
+    .inputsOf(
+      ...sidesOf(call)
+        .flatMap((side) => side.steps)
+        .flatMap((step) => (step.kind === "listed" && !equal(step.gap, ONE) ? [step.first, step.gap] : [])),
+    )
+    .filter(({ kind, value }) => kind === "inexact" || (kind === "unknown" && value === undefined));
   const needed = [
     ...doubtful.flatMap(({ input, kind }) =>
       input && (kind !== "rounding" || input.kind === "inexact") ? [input] : [],
     ),
-    ...[...computed, ...spread].filter(({ kind }) => kind === "inexact"),
+    ...[...computed, ...spread, ...walking].filter(({ kind }) => kind === "inexact"),
   ];
   const facts = [...new Set(needed)].map(({ node, text }) =>
     missingFact("number-range", nest.script.spanOf(node), `${text} is a whole number`),
   );
   const rounding = [
-    ...new Set(
-      failed.flatMap(({ input, kind }) =>
-        input && kind === "rounding" && input.kind !== "inexact" ? [input.text] : [],
-      ),
-    ),
-  ];
+    ...new Set([...failed.flatMap(({ input, kind }) => (input && kind === "rounding" ? [input] : [])), ...walking]),
+  ].flatMap(({ kind, text }) => (kind === "inexact" ? [] : [text]));
   return {
     call,
     facts,

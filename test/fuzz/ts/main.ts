@@ -2,6 +2,7 @@
 import { describeFault, fuzz, shrink } from "./fuzz.js";
 
 const MAX_SHRUNK = 5;
+const PROGRESS_EVERY = 1000;
 
 const [count = 2000, seed = 0] = process.argv.slice(2).map(Number);
 if (![count, seed].every(Number.isSafeInteger)) throw new Error("usage: npm run fuzz:ts -- [count] [seed]");
@@ -18,6 +19,8 @@ for await (const outcome of fuzz(count, seed)) {
     console.log(
       `seed ${outcome.seed}: ${++total.faults <= MAX_SHRUNK ? describeFault(await shrink(outcome)) : `${fault.kind}: ${fault.detail}`}`,
     );
+  const done = outcome.seed - seed + 1;
+  if (done % PROGRESS_EVERY === 0 && done < count) console.error(`${done} programs, ${total.faults} faults so far`);
 }
 console.log(`${count} programs from seed ${seed}: ${total.faults} faults`);
 console.log(
