@@ -1,4 +1,4 @@
-// Puts the CLI into one CommonJS file, which Node loads several times faster than the modules that it is made of.
+// Puts the CLI into one file, which Node loads several times faster than the modules that it is made of.
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
@@ -20,9 +20,10 @@ const keepModuleUrls = {
   },
 };
 
-/** src/cli/code-cache.ts expects ASCII, which is faster to decode, under a first line that identifies it. */
+/** What src/cli/code-cache.ts expects: text that it need neither decode nor wrap, under a line that identifies it. */
 function forCodeCache(code) {
-  const ascii = code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  const wrapped = `(function (module, require, __filename) {${code}})\n`;
+  const ascii = wrapped.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
   return `// ${createHash("sha256").update(ascii).digest("hex").slice(0, 16)}\n${ascii}`;
 }
 

@@ -8,7 +8,7 @@ import { Script } from "node:vm";
 // An `import` of these evaluates their lazy exports, which loads parts of Node that the CLI never uses.
 const require = createRequire(import.meta.url);
 const fs = require("node:fs") as typeof Fs;
-export const v8 = require("node:v8") as typeof V8;
+const v8 = require("node:v8") as typeof V8;
 
 /**
  * V8 checks little more of bytecode than the length of its source. So the name holds the hash that the build puts in
@@ -57,11 +57,10 @@ function intoCache(cache: string, code: string, filename: string): Script | unde
   }
 }
 
-/** The exports of a CommonJS bundle, which must be ASCII. */
+/** The exports of a bundle: ASCII text that is a CommonJS module within its wrapper function. */
 export function loadBundle(file: string): unknown {
-  const source = fs.readFileSync(file, "latin1");
-  const code = `(function (module, require, __filename) {${source}\n})`;
-  const cache = cacheFileOf(file, source);
+  const code = fs.readFileSync(file, "latin1");
+  const cache = cacheFileOf(file, code);
   const cached = cache === undefined ? undefined : (fromCache(cache, code, file) ?? intoCache(cache, code, file));
   const script = cached ?? new Script(code, { filename: file });
   const module = { exports: {} };

@@ -9,6 +9,7 @@ import {
   type Report,
 } from "../index.js";
 import { progressBar } from "./terminal.js";
+import { keepHeapSmallAtFirst } from "./tuning.js";
 
 export interface AnalysisFlags extends Pick<AnalysisOptions, "target" | "cache" | "staged"> {
   readonly I?: string[];
@@ -50,8 +51,12 @@ export async function analyzeWithFlags(
   const { target, cache, staged, I: includeDirs, D: defines, U: undefines, p: compileCommandsDir } = flags;
   const options = { target, cache, staged, includeDirs, defines, undefines, compileCommandsDir };
   const progress = progressBar();
+  const onProgress: AnalyzeOptions["onProgress"] = (file, done, total) => {
+    if (total === 1 && file.endsWith(".c")) keepHeapSmallAtFirst();
+    progress.update(file, done, total);
+  };
   try {
-    return await analyze(paths, { ...options, findingsOnly, onProgress: progress.update });
+    return await analyze(paths, { ...options, findingsOnly, onProgress });
   } finally {
     progress.clear();
   }

@@ -5,7 +5,7 @@ import { expect, it } from "vitest";
 import { Project, REPOSITORY } from "./project.js";
 
 const LOADER = pathToFileURL(path.join(REPOSITORY, "dist/cli/code-cache.js")).href;
-const bundle = (hash: string, word: string): string => `// ${hash}\nmodule.exports = () => "${word}";`;
+const bundle = (hash: string, word: string): string => `// ${hash}\n(module) => (module.exports = () => "${word}")`;
 
 function projectWithBundle(): Project {
   return new Project({

@@ -1,3 +1,4 @@
+import { channel } from "node:diagnostics_channel";
 import type { FunctionDef, Span, StmtOf, Type, Unit, Variable } from "../../../program/model.js";
 import type { Group } from "../configurations/choices.js";
 import type { ConfigurationFinder } from "../configurations/configured-by.js";
@@ -103,7 +104,11 @@ interface Body {
   readonly error?: FunctionDef["error"];
 }
 
+/** Gives the number of tokens in each body, which is lowered just before it is first analysed. */
+const bodySizes = channel("packlift:c-body");
+
 function lowerBody(head: FunctionHead, { open, last }: FunctionRange): Body {
+  bodySizes.publish(last - open + 1);
   const { context } = head;
   const { text } = context;
   try {

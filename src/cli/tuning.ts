@@ -1,0 +1,25 @@
+/** Settings of V8 that suit short runs. Other versions of Node may lack these flags, and would say so. */
+import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import { setFlagsFromString } from "node:v8";
+
+const IS_NODE_20 = process.versions.node.startsWith("20.");
+/** Up to about this many tokens of functions, the analysis is over before a larger heap would pay for its pages. */
+const SMALL_JOB_TOKENS = 2000;
+
+/** Otherwise a check of one file spends a third of its processor time optimising code that it never runs again. */
+export function delayOptimisation(): void {
+  if (IS_NODE_20) setFlagsFromString("--interrupt-budget=2000000");
+}
+
+/** Stops the young generation from growing, until the C front end has handed over more than a small job. */
+export function keepHeapSmallAtFirst(): void {
+  if (!IS_NODE_20) return;
+  let tokens = 0;
+  const count = (size: unknown): void => {
+    if ((tokens += Number(size)) <= SMALL_JOB_TOKENS) return;
+    setFlagsFromString("--semi-space-growth-factor=2");
+    unsubscribe("packlift:c-body", count);
+  };
+  setFlagsFromString("--semi-space-growth-factor=1");
+  subscribe("packlift:c-body", count);
+}
