@@ -193,11 +193,15 @@ export function mayBeMissingIn({ script, node: loop }: Nest, input: Input): stri
   ].map(bareText);
 }
 
+/** Whether an object is sure to be there once the loop has begun. */
+export const isPresent = ({ script, node: loop }: Nest, object: ts.Expression): boolean =>
+  !mayBeMissing(script, object) || isKnownObject(script, object, loop);
+
 /** Whether the loop can end by throwing: in a method, or because an object or an array is not there. */
 export function canThrow(nest: Nest): boolean {
   const { script, node, inputs } = nest;
   const isDoubtful = ({ expression: array }: ts.ElementAccessExpression): boolean =>
-    arrayKind(script, array) === "unknown" || (mayBeMissing(script, array) && !isKnownObject(script, array, node));
+    arrayKind(script, array) === "unknown" || !isPresent(nest, array);
   return (
     nest.mayThrow ||
     descendants(node).filter(ts.isElementAccessExpression).some(isDoubtful) ||

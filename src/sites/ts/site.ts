@@ -9,6 +9,7 @@ import { containerOf, contains, type Loop, loopsAround } from "../../frontend/ts
 import { LimitError } from "../../program/limit.js";
 import { type Obstacle, refusal } from "../../safety/reasons.js";
 import { inputsUnwritten } from "../../safety/ts/apart.js";
+import { earlyReadsSucceed } from "../../safety/ts/early-reads.js";
 import { boundsMet } from "../../safety/ts/endless.js";
 import { gettersIn } from "../../safety/ts/evaluated-once.js";
 import { guardsOf } from "../../safety/ts/guards.js";
@@ -108,6 +109,7 @@ export function siteAt(script: Script, loop: Loop, candidates: readonly Candidat
       ...present,
       ...gettersIn(traced.nest),
       ...inputsUnwritten(traced, call),
+      ...earlyReadsSucceed(traced),
       ...ordinaryArrays(traced, call),
     ];
     return { ...site, plan: { traced, call, guards }, obstacles, assumptions };

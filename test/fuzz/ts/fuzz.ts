@@ -80,11 +80,12 @@ export async function check(programs: readonly Program[], options: CheckOptions 
       return { kind: "line ends", detail: "they are mixed", after: bold };
     const wrong = after === undefined ? undefined : await difference(program, tamper(after), WILD_RUNS);
     if (wrong) return { kind: "wrong safe rewrite", detail: wrong, after };
-    // A hazard may be just what an unsafe fix says must not be so. So may a second loop over a spent counter.
-    const mayOvershoot = analysis.findings
+    // A hazard may be just what an unsafe fix says must not be so. So may a second loop over a spent counter,
+    // and tame arguments do not keep a read in range.
+    const mayBeUntrue = analysis.findings
       .filter(isOwn)
-      .some(({ reasons }) => reasons.some(({ message }) => message.includes("meets its bound")));
-    const isComparable = bold !== undefined && bold !== after && !program.hazard && !mayOvershoot;
+      .some(({ reasons }) => reasons.some(({ message }) => /meets its bound|is in range/.test(message)));
+    const isComparable = bold !== undefined && bold !== after && !program.hazard && !mayBeUntrue;
     const wrongIfTame = isComparable ? await difference(program, bold, 0) : undefined;
     return wrongIfTame === undefined ? undefined : { kind: "wrong unsafe rewrite", detail: wrongIfTame, after: bold };
   };

@@ -72,6 +72,14 @@ const HAZARDS: Readonly<Record<string, Hazard>> = {
     head: ["const sink«: any» = { end: 0, setInt8(at«: number») { this.end = log.push(at); } };"],
     options: { extra: (counter) => [`sink.setInt8(sink.end, src[${counter}]);`] },
   },
+  "a read ahead that throws": {
+    head: ["const pair = new Float32Array(2);"],
+    options: {
+      target: "pair",
+      extra: () => ["const low = view.getInt8(a), high = view.getInt8(a + 598);", "pair[0] = low;", "pair[1] = high;"],
+    },
+    after: () => ["log.push(pair);"],
+  },
   "names taken": {
     head: ["const packed = 1, strided = 2, trips = 3;"],
     after: () => ["log.push(packed, strided, trips);"],

@@ -21,6 +21,7 @@ const { broken, switchable } = vi.hoisted(() => {
 });
 
 vi.mock("../../../src/safety/ts/apart.js", switchable({ inputsUnwritten: () => [] }));
+vi.mock("../../../src/safety/ts/early-reads.js", switchable({ earlyReadsSucceed: () => [] }));
 vi.mock("../../../src/safety/ts/endless.js", switchable({ boundsMet: () => [] }));
 vi.mock("../../../src/safety/ts/evaluated-once.js", switchable({ gettersIn: () => [], canThrow: () => false }));
 vi.mock("../../../src/safety/ts/guards.js", switchable({ guardsOf: () => ({ guards: [], facts: [] }) }));
@@ -54,6 +55,7 @@ test.for<[string, string]>([
   ["inputsUnwritten", "writes its bounds through a view"],
   ["boundsMet", "steps over its bound"],
   ["canThrow", "steps over its bound"],
+  ["earlyReadsSucceed", "a read ahead that throws"],
   ["gettersIn", "getter"],
   ["guardsOf", "missing object"],
   ["checkNothingCancels", "missing object that cancels"],

@@ -296,6 +296,53 @@ export const OBJECTS: DeviousTable = {
     const out = new Uint8Array(8);
     try { merge(out, [5, 6], [7, 8], undefined, 2); } catch (error) { return [error.name, out]; }`,
   ),
+  "a record that is read whole before it is stored, and is cut short": left(
+    "ts",
+    `const view = new DataView(filled(new Uint8Array(42)).buffer), out = new Int16Array(40);
+    try {
+      for (let i = 0; i < 20; i++) {
+        const x = view.getInt16(4 * i), y = view.getInt16(4 * i + 2);
+        out[2 * i] = x;
+        out[2 * i + 1] = y;
+      }
+    } catch { return out; }`,
+  ),
+  "a value that is read once and stored twice, until the view ends": converted(
+    "ts",
+    `const view = new DataView(filled(new Uint8Array(21)).buffer), out = new Int16Array(40);
+    try {
+      for (let i = 0; i < 20; i++) {
+        const sample = view.getInt16(2 * i);
+        out[2 * i] = sample;
+        out[2 * i + 1] = sample;
+      }
+    } catch { return out; }`,
+  ),
+  "a read that throws ahead of an empty loop": left(
+    "ts",
+    `function repeat(view: DataView, n: number, times: number) {
+      const out = new Uint8Array(n * times);
+      for (let i = 0; i < n; i++) {
+        const value = view.getUint8(i);
+        for (let j = 0; j < times; j++) out[i * times + j] = value;
+      }
+    }
+    try { repeat(new DataView(new ArrayBuffer(2)), 3, 0); } catch (error) { return (error as Error).name; }`,
+  ),
+  "a second channel that is missing, and read ahead": left(
+    "js",
+    `function stereo(first, second, n) {
+      const out = new Float32Array(2 * n);
+      try {
+        for (let i = 0; i < n; i++) {
+          const l = first[i], r = second[i];
+          out[2 * i] = l;
+          out[2 * i + 1] = r;
+        }
+      } catch { return out; }
+    }
+    return stereo([5, 6], undefined, 2);`,
+  ),
   "big integers and numbers": converted(
     "js",
     `function pairs(out, low, high, n) {
