@@ -15,6 +15,8 @@ const v8 = require("node:v8") as typeof V8;
  * the bundle's first line, and all else that the bytecode depends on.
  */
 function cacheFileOf(bundle: string, source: string): string | undefined {
+  // An editor starts its server once, and its V8 may not let flags change.
+  if (process.versions.electron) return undefined;
   const hash = /^\/\/ ([\da-f]+)\n/.exec(source)?.[1];
   return hash && join(dirname(bundle), `${hash}-${process.version}-${process.arch}-${v8.cachedDataVersionTag()}.cache`);
 }

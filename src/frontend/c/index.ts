@@ -14,7 +14,6 @@ export class CFrontEnd {
   private readonly sources: Sources;
   private readonly flags: FlagFinder;
   private readonly units = new Map<string, Unit>();
-  private readonly files = new Set<string>();
 
   /** With `earlier`, it takes over the headers and flags that have been read, and leaves the units behind. */
   constructor(workspace: Workspace, options: AnalysisOptions, earlier?: CFrontEnd) {
@@ -22,15 +21,9 @@ export class CFrontEnd {
     this.flags = earlier?.flags ?? new FlagFinder(workspace, options);
   }
 
-  /** How many files it has been asked to load. */
-  get fileCount(): number {
-    return this.files.size;
-  }
-
   /** Function bodies are lowered on first use, which may also throw a LimitError. */
   load(file: string, pins: Pins = new Map()): Unit {
     const key = JSON.stringify([file, [...pins].sort(([a], [b]) => (a < b ? -1 : 1))]);
-    this.files.add(file);
     return cached(this.units, key, () => {
       const source = this.sources.read(file);
       if (!source) throw new Error(`${file}: no such file`);

@@ -9,8 +9,15 @@ import type { Workspace } from "../../workspace.js";
 import { Configuration, ProgramView } from "./configuration.js";
 import { Neighbours, type ProjectIndex } from "./neighbours.js";
 
+/** A weight measures memory, in characters of source. */
+const MIN_WEIGHT = 1_000_000;
+
 export class Batch {
   readonly frontEnd: CFrontEnd;
+  /** The weight of the files that it has analysed. */
+  weight = 0;
+  private readonly loadedAsNeighbours = new Set<string>();
+  private neighbourWeight = 0;
   private readonly views = new Map<string, ProgramView>();
   readonly configurationOf = memoised((unit: Unit) => new Configuration(unit, this.viewOf(unit)));
 
@@ -25,9 +32,24 @@ export class Batch {
     this.frontEnd = new CFrontEnd(workspace, options, earlier?.frontEnd);
   }
 
-  /** Whether it holds one file that needed no other, and so is of no use to the next. */
-  get isSolitary(): boolean {
-    return this.frontEnd.fileCount === 1;
+  /**
+   * Whether to drop it before the next file. Without neighbours it has nothing to share, and what is dropped young
+   * costs the garbage collector little. With them, it lasts until loading them again is a small part of the work.
+   */
+  get isSpent(): boolean {
+    if (this.loadedAsNeighbours.size === 0) return this.weight > 0;
+    return this.weight > MIN_WEIGHT + 4 * this.neighbourWeight;
+  }
+
+  private neighboursOf(unit: Unit, index: ProjectIndex, main: string | undefined): Neighbours {
+    const load = (file: string, pins?: Pins): Unit => {
+      if (file !== unit.file && !this.loadedAsNeighbours.has(file)) {
+        this.loadedAsNeighbours.add(file);
+        this.neighbourWeight += index.text(file)?.length ?? 0;
+      }
+      return this.frontEnd.load(file, pins);
+    };
+    return new Neighbours(index, { load }, main, unit.pins);
   }
 
   /** Files of one project share a view, unless they have a `main` of their own or are not among its sources. */
@@ -38,8 +60,7 @@ export class Batch {
     const isShared = main === undefined && file.endsWith(".c") && index.includes(file);
     const key = JSON.stringify([isShared ? index.root : file, sorted(pins)]);
     const view =
-      this.views.get(key) ??
-      new ProgramView(new Program(unit, new Neighbours(index, this.frontEnd, main, pins)), this.emitting);
+      this.views.get(key) ?? new ProgramView(new Program(unit, this.neighboursOf(unit, index, main)), this.emitting);
     this.views.set(key, view);
     return view;
   }

@@ -29,7 +29,7 @@ class CAnalysis implements Analysis {
   private readonly owners = new Map<Finding, { path: string; key: string }>();
   private batch: Batch;
   private readonly kept = new Map<string, FileAnalysis>();
-  /** The characters and the sites of the files since all was last dropped, as a measure of their memory. */
+  /** The weight of the files since all was last dropped. */
   private weight = 0;
   private readonly emitting: Emitting;
   private readonly read = memoised((file: string) => this.workspace.read(file) ?? "");
@@ -58,12 +58,11 @@ class CAnalysis implements Analysis {
     return new Batch(this.workspace, this.options, this.emitting, indexFor, earlier);
   }
 
-  /** Besides bounding memory, this saves time: what is dropped young costs the garbage collector little. */
   private dropFinishedFiles(): void {
     const isFull = this.weight > MAX_WEIGHT;
     if (isFull || this.hooks.findingsOnly) this.kept.clear();
     if (isFull) this.weight = 0;
-    if (isFull || this.batch.isSolitary) this.batch = this.newBatch(isFull ? undefined : this.batch);
+    if (isFull || this.batch.isSpent) this.batch = this.newBatch(isFull ? undefined : this.batch);
   }
 
   /** The analysis of a file, made again if it has been dropped. */
@@ -88,7 +87,9 @@ class CAnalysis implements Analysis {
     }
     file.settle();
     this.kept.set(path, file);
-    this.weight += this.read(path).length + SITE_WEIGHT * sites.length;
+    const weight = this.read(path).length + SITE_WEIGHT * sites.length;
+    this.weight += weight;
+    this.batch.weight += weight;
     return file;
   }
 

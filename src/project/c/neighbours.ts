@@ -1,6 +1,6 @@
 /** Finds the other C files of a project that bear on a question, by their text, so that only those are parsed. */
 import { dirname } from "node:path";
-import { cached, lazy } from "../../collections.js";
+import { cached, lazy, memoised } from "../../collections.js";
 import type { CFrontEnd } from "../../frontend/c/index.js";
 import type { Pins, Unit } from "../../program/model.js";
 import type { Neighbourhood } from "../../program/program.js";
@@ -24,6 +24,7 @@ export class ProjectIndex {
     const unreadable = files.flatMap((file, position) => (this.text(file) === undefined ? position : []));
     return { files, unreadable, index: new WordIndex(files.map((file) => this.text(file) ?? "")) };
   });
+  private readonly bodiesIn = memoised((header: string) => bodiesOf(this.text(header) ?? ""));
   private programs: ReadonlySet<string> | undefined;
 
   constructor(
@@ -84,13 +85,12 @@ export class ProjectIndex {
     this.mentions.set(key, []);
     const pattern = new RegExp(`\\b${word}\\b`);
     const holders = this.holdersOf(word, pattern);
-    const carriers = throughHeaders
-      ? holders.filter((file) => !file.endsWith(".c")).flatMap((file) => namesAround(this.text(file) ?? "", pattern))
-      : [];
+    const headers = throughHeaders ? holders.filter((file) => !file.endsWith(".c")) : [];
+    const carriers = headers.flatMap(this.bodiesIn).filter(({ body }) => pattern.test(body));
     found = [
       ...new Set([
         ...holders.filter((file) => file.endsWith(".c")),
-        ...carriers.flatMap((name) => this.mentioning(name)),
+        ...carriers.flatMap(({ name }) => this.mentioning(name)),
       ]),
     ];
     this.mentions.set(key, found);
@@ -98,11 +98,11 @@ export class ProjectIndex {
   }
 }
 
-/** The macros and functions of a header whose bodies match. */
-function namesAround(header: string, pattern: RegExp): string[] {
+/** The macros and functions of a header. */
+function bodiesOf(header: string): { name: string; body: string }[] {
   const macros = [...header.matchAll(/^[ \t]*#[ \t]*define[ \t]+(\w+)((?:.*\\\r?\n)*.*)/gm)];
   const functions = [...header.matchAll(/(\w+)\s*\([^;{}()]*\)\s*\{(.*\}\s*$|[^]*?^\})/gm)];
-  return [...macros, ...functions].flatMap(([, name, body]) => (name && body && pattern.test(body) ? [name] : []));
+  return [...macros, ...functions].flatMap(([, name, body]) => (name && body ? { name, body } : []));
 }
 
 export class Neighbours implements Neighbourhood {
@@ -110,7 +110,7 @@ export class Neighbours implements Neighbourhood {
 
   constructor(
     private readonly index: ProjectIndex,
-    private readonly frontEnd: CFrontEnd,
+    private readonly frontEnd: Pick<CFrontEnd, "load">,
     /** The file with the program's `main`, if it is known which. */
     private readonly main: string | undefined,
     private readonly pins: Pins,

@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import { LimitError } from "../../../program/limit.js";
 import type { Pins, Pragma, Span, Unit } from "../../../program/model.js";
-import { cached } from "../../../collections.js";
+import { cached, NONE } from "../../../collections.js";
 import { Choices, type Branch, type Group, type Visit } from "../configurations/choices.js";
 import type { FileFlags } from "../flags.js";
 import { enforce } from "../limits.js";
@@ -43,7 +43,7 @@ interface Cursor {
   readonly branch: Branch | undefined;
   /** False in text that only another configuration compiles. */
   readonly active: boolean;
-  readonly onEnd?: () => void;
+  readonly onEnd: (() => void) | undefined;
 }
 
 export function preprocess(source: Source, sources: Sources, flags: FileFlags, pins: Pins): Preprocessed {
@@ -241,10 +241,10 @@ class Preprocessor implements TokenSource {
       group.to = this.output.length;
       group.open = false;
     };
-    this.cursors.push({ ...cursor, items: [], next: 0, onEnd });
+    this.cursors.push({ items: NONE, next: 0, visit, branch: cursor.branch, active, onEnd });
     for (const { arm, branch, taken } of arms.toReversed()) {
       visit.branches.set(arm, branch);
-      this.cursors.push({ items: arm.items, next: 0, visit, branch, active: taken });
+      this.cursors.push({ items: arm.items, next: 0, visit, branch, active: taken, onEnd: undefined });
     }
   }
 
