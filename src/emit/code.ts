@@ -66,6 +66,9 @@ export class Unavailable extends Error {
   }
 }
 
+/** Code that cannot be changed, or added to, where it stands. `what` names it. */
+export class Unplaceable extends Unavailable {}
+
 export function attempt<Result>(compute: () => Result): Result | undefined {
   try {
     return compute();

@@ -200,8 +200,7 @@ export function usageOf(within: FunctionDef, statements: readonly Stmt[] = allSt
       else if (kind === "retains") use(cells, "exposed", argument);
       else if (!onlyWrites(name, position)) use(cells, "read", argument);
       const target = withoutCasts(argument);
-      if (kind !== "transient" || !pointee(target.type) || (ALLOCATES_THROUGH.get(name ?? "") ?? position) !== position)
-        continue;
+      if (kind !== "transient" || !pointee(target.type) || ALLOCATES_THROUGH.has(name ?? "")) continue;
       const from: Cell = { kind: "result", call: expr, key: `o:${spanKey(argument.span)}` };
       const stored = pointee(target.type);
       const isResult = target.kind === "address" || name === "MPI_Cart_shift";

@@ -1,5 +1,6 @@
 /** Where values go in a whole program, ignoring order. Only the functions that a question touches are looked at. */
 import { append, distinct } from "../collections.js";
+import { allocates, allocatedArgument } from "./allocators.js";
 import {
   callCell,
   calledPointer,
@@ -67,13 +68,25 @@ export class Flow {
   }
 
   private index(usage: Usage, within: FunctionDef): void {
-    for (const edge of usage.edges) {
-      append(this.edgesInto, edge.to.key, edge);
-      append(this.edgesFrom, edge.from.key, edge);
-    }
+    for (const edge of usage.edges) this.addEdge(edge);
     for (const use of usage.uses) append(this.uses, use.cell.key, use);
-    for (const call of usage.calls) append(this.calls, calleeName(call) ?? "", { call, within });
+    for (const call of usage.calls) {
+      append(this.calls, calleeName(call) ?? "", { call, within });
+      const out = call.arguments[this.allocatedBy({ call, within }) ?? -1];
+      for (const cell of out ? valueCells(out, within) : [])
+        this.addEdge({ from: callCell(call, within), to: pointeeCell(cell), within });
+    }
     for (const variable of usage.locals) this.owners.set(variable.id, within);
+  }
+
+  private addEdge(edge: Edge): void {
+    append(this.edgesInto, edge.to.key, edge);
+    append(this.edgesFrom, edge.from.key, edge);
+  }
+
+  /** Such an argument is not followed into the allocator, where all callers' pointers would meet. */
+  private allocatedBy({ call, within }: CallSite): number | undefined {
+    return allocatedArgument(call, within, this.program);
   }
 
   private includeMentions(word: string, units: readonly Unit[]): void {
@@ -170,19 +183,21 @@ export class Flow {
     const parameter = this.parameterOf(cell);
     for (const { call, within } of parameter ? this.callSites(parameter.owner) : []) {
       const value = call.arguments[parameter?.position ?? 0];
-      if (value) edges.push(...valueCells(value, within).map((from) => ({ from, to: cell, value, within })));
+      if (value && this.allocatedBy({ call, within }) !== parameter?.position)
+        edges.push(...valueCells(value, within).map((from) => ({ from, to: cell, value, within })));
     }
     if (cell.kind === "return") this.include(cell.of);
     if (cell.kind !== "call") return cell.kind === "return" ? (this.edgesInto.get(cell.key) ?? []) : edges;
+    if (this.isFresh(cell)) return [];
     const callees = this.callees({ call: cell.call, within: cell.from });
     if (!callees) {
       // A function that cannot be seen may return a pointer into what it was given, as `memchr` does.
-      const given = cell.call.arguments.filter(({ type }) => pointee(type) && !this.isFresh(cell));
+      const given = cell.call.arguments.filter(({ type }) => pointee(type));
       return given.flatMap((value) =>
         valueCells(value, cell.from).map((from) => ({ from, to: cell, value, within: cell.from })),
       );
     }
-    const passOn = callees.filter((callee) => !this.program.allocates(callee));
+    const passOn = callees.filter((callee) => !allocates(callee, this.program));
     return passOn.map((callee) => ({ from: returnCell(callee), to: cell, within: callee }));
   }
 
@@ -195,7 +210,7 @@ export class Flow {
       passed.add(to.key);
     }
     for (const { kind, call, within, position } of this.usesOf(cell)) {
-      if (kind !== "argument") continue;
+      if (kind !== "argument" || (call && this.allocatedBy({ call, within }) === position)) continue;
       for (const callee of (call && this.callees({ call, within })) || []) {
         const parameter = callee.parameters[position ?? 0];
         this.include(callee);
@@ -259,6 +274,9 @@ export class Flow {
   isFresh(cell: Cell): boolean {
     if (cell.kind !== "call") return false;
     if (libraryKind(calleeName(cell.call) ?? "") === "allocates") return true;
-    return this.callees({ call: cell.call, within: cell.from })?.every((each) => this.program.allocates(each)) ?? false;
+    if (this.allocatedBy({ call: cell.call, within: cell.from }) !== undefined) return true;
+    return (
+      this.callees({ call: cell.call, within: cell.from })?.every((each) => allocates(each, this.program)) ?? false
+    );
   }
 }

@@ -1,6 +1,7 @@
 /** The table of MPI calls in grammars/mpi-calls.json, and MPI's predefined types. */
 import { readFileSync } from "node:fs";
-import type { Type } from "./model.js";
+import { type Expr, type Type } from "./model.js";
+import { calleeName } from "./types.js";
 
 /** One buffer of a call. The numbers are positions among the call's arguments. */
 export interface Side {
@@ -143,3 +144,9 @@ export const datatypeFor = (type: Type): string | undefined =>
 
 /** The C type that a predefined datatype describes. */
 export const predefinedType = (name: string): Type | undefined => PREDEFINED.get(name);
+
+/** The arguments that name buffers, if the expression is an MPI call. */
+export function bufferArguments(expr: Expr): Expr[] {
+  if (expr.kind !== "call") return [];
+  return (mpiCall(calleeName(expr) ?? "")?.sides ?? []).flatMap(({ buffer }) => expr.arguments[buffer] ?? []);
+}

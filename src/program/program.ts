@@ -1,9 +1,8 @@
 /** The program that a unit is part of: which function a name means, and who mentions what. */
-import { dirname } from "node:path";
-import { libraryKind, ALLOCATES_THROUGH } from "./library.js";
+import { basename, dirname, join } from "node:path";
+import { cached } from "../collections.js";
+import { libraryKind } from "./library.js";
 import type { FunctionDef, Unit } from "./model.js";
-import { calleeName, mayHoldPointers } from "./types.js";
-import { expressionsIn } from "./walk.js";
 
 /** The other units that may be linked with one unit. They are only read when they are asked for. */
 export interface Neighbourhood {
@@ -16,9 +15,15 @@ export interface Neighbourhood {
   unreadable(word: string): string | undefined;
 }
 
+const MAX_NAMES_COMPARED = 4;
+
+/** A second `main` may be a test of the same code. */
+const exportedNames = ({ file, functions }: Unit): string[] =>
+  functions.filter(({ local, name, span }) => !local && name !== "main" && span.file === file).map(({ name }) => name);
+
 export class Program {
   private readonly external = new Map<string, readonly FunctionDef[]>();
-  private readonly allocators = new Map<FunctionDef, boolean>();
+  private readonly rivals = new Map<string, boolean>();
 
   constructor(
     readonly unit: Unit,
@@ -32,17 +37,39 @@ export class Program {
 
   /** The one function that the name can mean in a unit. */
   resolve(name: string, from: Unit): FunctionDef | undefined {
+    const found = this.definitions(name, from);
+    return found.length === 1 ? found[0] : undefined;
+  }
+
+  /** The functions that the name may mean: the unit's own, or else those in its folder, or else all. */
+  definitions(name: string, from: Unit): readonly FunctionDef[] {
     const own = from.functions.find((each) => each.name === name);
-    if (own ?? libraryKind(name)) return own;
-    const key = `${dirname(from.file)}:${name}`;
-    let found = this.external.get(key);
-    if (!found) {
+    if (own ?? libraryKind(name)) return own ? [own] : [];
+    const folder = dirname(from.file);
+    return cached(this.external, `${folder}:${name}`, () => {
       const units = [...new Set([this.unit, ...this.others.defining(name, from.file)])];
-      found = units.flatMap((unit) => unit.functions.filter((each) => each.name === name && !each.local));
-      this.external.set(key, found);
-    }
-    const near = found.length > 1 ? found.filter((each) => dirname(each.unit.file) === dirname(from.file)) : found;
-    return near.length === 1 ? near[0] : undefined;
+      const found = units.flatMap((unit) => unit.functions.filter((each) => each.name === name && !each.local));
+      const near = found.filter((each) => dirname(each.unit.file) === folder);
+      return near.length > 0 ? near : found;
+    });
+  }
+
+  /**
+   * Whether `other` belongs to another variant of the program than `own`, as `cuda/halo.c` does to `serial/halo.c`: it
+   * defines a function that `own`, or its namesake in that folder, defines too.
+   */
+  isRival(other: Unit, own: Unit): boolean {
+    return cached(this.rivals, `${other.file}\n${own.file}`, () => {
+      if (other.file === own.file) return false;
+      const names = exportedNames(other);
+      if (exportedNames(own).some((name) => names.includes(name))) return true;
+      const namesake = join(dirname(own.file), basename(other.file));
+      const isInNamesake = (name: string): boolean =>
+        this.others
+          .defining(name, own.file)
+          .some((unit) => unit.file === namesake && exportedNames(unit).includes(name));
+      return namesake !== other.file && names.slice(0, MAX_NAMES_COMPARED).some(isInNamesake);
+    });
   }
 
   /** The units that may use a name; only `owner`, if the name is private to it. */
@@ -52,39 +79,5 @@ export class Program {
 
   functionsMentioning(word: string, owner?: Unit): FunctionDef[] {
     return this.unitsMentioning(word, owner).flatMap((unit) => unit.functions.filter((each) => each.words.has(word)));
-  }
-
-  /** Whether every call returns new memory: it allocates, and has no other pointer to return. */
-  allocates(definition: FunctionDef): boolean {
-    let known = this.allocators.get(definition);
-    if (known === undefined) {
-      this.allocators.set(definition, false);
-      this.allocators.set(definition, (known = this.looksOnlyToAllocate(definition)));
-    }
-    return known;
-  }
-
-  private looksOnlyToAllocate(definition: FunctionDef): boolean {
-    if (definition.returns.kind !== "pointer" || definition.error) return false;
-    const exprs = expressionsIn(definition.body);
-    // A pointer that is only printed, such as a file name for a message, cannot be what is returned.
-    const printed = new Set(
-      exprs.flatMap((expr) =>
-        expr.kind === "call" && libraryKind(calleeName(expr) ?? "") === "output" ? expr.arguments : [],
-      ),
-    );
-    let allocates = false;
-    for (const expr of exprs) {
-      if (expr.kind === "unknown") return false;
-      const shared = expr.kind === "variable" && expr.variable.storage !== "local";
-      if (shared && !printed.has(expr) && (expr.type.kind === "array" || mayHoldPointers(expr.type))) return false;
-      if (expr.kind !== "call") continue;
-      const name = calleeName(expr) ?? "";
-      const callee = this.resolve(name, definition.unit);
-      if (libraryKind(name) === "allocates" || ALLOCATES_THROUGH.has(name) || (callee && this.allocates(callee)))
-        allocates = true;
-      else if (!libraryKind(name) && expr.type.kind === "pointer") return false;
-    }
-    return allocates;
   }
 }

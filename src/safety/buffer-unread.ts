@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import type { Region } from "../layout/regions.js";
 import type { Cell, Use } from "../program/cells.js";
 import { libraryKind } from "../program/library.js";
-import type { Expr, FunctionDef } from "../program/model.js";
+import { type Expr, type FunctionDef, type Unit } from "../program/model.js";
 import { calleeName } from "../program/types.js";
 import { mayLackPeer } from "../sites/peers.js";
 import { endsOf, levelOf, type Site } from "../sites/site.js";
@@ -145,6 +145,8 @@ export type SitesOf = (definition: FunctionDef) => TraceSites | undefined;
 
 const MAX_CALLER_DEPTH = 3;
 
+const isLinkedWith = ({ trace }: Site, unit: Unit): boolean => !trace.flow.program.isRival(unit, trace.root.unit);
+
 /** Whether every run of a read, reached through `calls`, sees only data that was put there for it. */
 function isOwnBusiness(
   proof: Proof,
@@ -172,11 +174,20 @@ function isOwnBusiness(
   if (instances.length > 0 && instances.every(isSettled)) return true;
   if (calls.length >= MAX_CALLER_DEPTH) return false;
   const { flow } = proof.site.trace;
-  if (!within.local && !flow.program.isClosed) return false;
   const callers = flow.callSites(within);
+  if (!within.local && !flow.program.isClosed) {
+    if (callers.length === 0) return false;
+    block(
+      proof.site,
+      missingFact("buffer-escapes", proof.site.transfer.span, "code outside the project", proof.words.buffer),
+    );
+  }
   return (
     within.name !== "main" &&
-    callers.every(({ call, within: caller }) => isOwnBusiness(proof, use, aliases, sitesOf, caller, [...calls, call]))
+    callers.every(
+      ({ call, within: caller }) =>
+        !isLinkedWith(proof.site, caller.unit) || isOwnBusiness(proof, use, aliases, sitesOf, caller, [...calls, call]),
+    )
   );
 }
 
@@ -205,6 +216,7 @@ function checkProject(proof: Proof, cells: readonly Cell[], sitesOf: SitesOf): v
   const { flow } = site.trace;
   const { span } = site.transfer;
   const aliases = cells.flatMap((cell) => flow.aliases(cell));
+  const isLinked = (unit: Unit): boolean => isLinkedWith(site, unit);
   const keys = new Set(aliases.map(({ key }) => key));
   for (const cell of aliases) {
     const reach = flow.reachOf(cell);
@@ -231,7 +243,7 @@ function checkProject(proof: Proof, cells: readonly Cell[], sitesOf: SitesOf): v
           words.buffer,
         ),
       );
-    for (const unit of reach && cell.kind !== "pointee" ? reach.units : []) {
+    for (const unit of reach && cell.kind !== "pointee" ? reach.units.filter(isLinked) : []) {
       const text = unit.inactive.find(
         (each) => each.words.has(reach?.word ?? "") && each.macros.some((macro) => !unit.pins.has(macro)),
       );
@@ -244,7 +256,7 @@ function checkProject(proof: Proof, cells: readonly Cell[], sitesOf: SitesOf): v
           ),
         );
     }
-    for (const use of flow.usesOf(cell)) {
+    for (const use of flow.usesOf(cell).filter(({ within }) => isLinked(within.unit))) {
       const isUnknown =
         use.kind === "argument" &&
         use.call &&

@@ -3,9 +3,18 @@ import { distinct } from "../collections.js";
 import type { Region } from "../layout/regions.js";
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, atLeastZero, type Condition, FALSE, greater, indexAtom, positive } from "../symbolic/build.js";
-import { holdsIn, type Indices, iterations, NoValue, Sample, sampleWhere, usualValue } from "../symbolic/evaluate.js";
+import {
+  holdsIn,
+  type Indices,
+  isInput,
+  iterations,
+  NoValue,
+  Sample,
+  sampleWhere,
+  usualValue,
+} from "../symbolic/evaluate.js";
 import type { Facts } from "../symbolic/facts.js";
-import { inThisBuild, unclamped, withoutPadding } from "../symbolic/forms.js";
+import { expand, inThisBuild, unclamped, withoutPadding } from "../symbolic/forms.js";
 import {
   add,
   allAtoms,
@@ -299,16 +308,31 @@ function meetIn(a: Region, b: Region, sample: Sample): boolean | undefined {
   }
 }
 
+const LONG_ROW = 61;
+
+const atomsIn = (polys: readonly Poly[]): Set<string> =>
+  new Set(allAtoms(polys.map(expand), ({ kind }) => kind !== "load").map(({ key }) => key));
+
+const stridesOf = ({ address, loops }: Region): Poly[] =>
+  loops.flatMap(({ index }) => linearIn(withoutPadding(address), index)?.slope ?? []);
+
 /** Whether the regions meet for nearly all ordinary sizes, which makes the conflict one that the source shows. */
 function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
   const isData = (atom: Atom): boolean =>
     atom.indices.size > 0 && (atom.kind === "unknown" || (atom.kind === "load" && atom.type.kind !== "pointer"));
   if (allAtoms([a.address, b.address]).some(isData)) return false;
+  // A row's length that nothing else uses says only that rows are long enough, so half of the samples make it so.
+  const strides = atomsIn([a, b].flatMap(stridesOf));
+  const lengths = atomsIn(
+    [a, b].flatMap(({ size, loops }) => [size, ...loops.map(({ count }) => count)].flatMap((each) => each ?? [])),
+  );
+  const withLongRows = (atom: Atom): number | undefined =>
+    usualValue(atom) ?? (isInput(atom) && strides.has(atom.key) && !lengths.has(atom.key) ? LONG_ROW : undefined);
   const outcomes: boolean[] = [];
   for (let seed = 0; seed < 16 && outcomes.length < 6; seed++) {
     const pick = (random: number): number => 4 + (random % 9);
-    const sample =
-      (seed < 8 && sampleWhere(facts.conditions, seed, pick, usualValue)) || new Sample(seed, pick, usualValue);
+    const fixed = seed % 2 ? withLongRows : usualValue;
+    const sample = (seed < 8 && sampleWhere(facts.conditions, seed, pick, fixed)) || new Sample(seed, pick, fixed);
     const outcome = meetIn(a, b, sample);
     if (outcome !== undefined) outcomes.push(outcome);
   }
@@ -332,9 +356,7 @@ function rivals(need: Poly): { large: Atom[]; small: Atom[] }[][] {
 
 /** Whether the source shows which of two sizes is meant to be the larger, for each pair that a bound compares. */
 function isShownOrder(need: Poly, regions: readonly Region[], extents: readonly Poly[]): boolean {
-  const strides = regions.flatMap(({ address, loops }) =>
-    loops.flatMap(({ index }) => linearIn(withoutPadding(address), index)?.slope ?? []),
-  );
+  const strides = regions.flatMap(stridesOf);
   // In `nx + 2 * halo`, the side is the one that counts once.
   const sides = strides.map(variablePart).flatMap((stride) => {
     const leading = leadingTerms(stride);

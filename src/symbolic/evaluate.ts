@@ -121,7 +121,7 @@ export function* iterations(index: Atom, count: number, indices: Indices): Gener
   for (let i = 0; i < count; i++) yield inner.set(index.key, i);
 }
 
-const isInput = (atom: Atom): boolean =>
+export const isInput = (atom: Atom): boolean =>
   atom.kind === "index" ||
   ((atom.kind === "unknown" || (atom.kind === "load" && !atom.stored)) && atom.type?.kind !== "pointer") ||
   (atom.kind === "constant" && atom.operands.length === 0);

@@ -202,7 +202,7 @@ function contradictory(conditions: readonly Condition[], splits: number, about: 
     else if (negated)
       alternatives.push({ part, cases: () => [operand(negated, 0), negate(operand(negated, 0))].map(positive) });
   }
-  if (infeasible(withAxioms(bounds))) return true;
+  if (infeasible(withAxioms([...bounds, ...statedIndicators(bounds, parts)]))) return true;
   if (splits === 0) return false;
 
   const isNear = (part: Condition): boolean => isAbout(part, about);
@@ -217,6 +217,14 @@ function contradictory(conditions: readonly Condition[], splits: number, about: 
     });
   const rest = parts.filter((part) => part !== first?.part);
   return first?.cases().every((each) => contradictory([each, ...rest], splits - 1, about)) ?? false;
+}
+
+/** Bounds for the conditions that are used as numbers, where `parts` say how they come out. */
+function statedIndicators(bounds: readonly Poly[], parts: readonly Condition[]): Poly[] {
+  const isStated = (condition: Condition): boolean =>
+    conjuncts(condition).every((each) => parts.some((part) => equal(part, each)));
+  const indicators = bounds.flatMap((bound) => atomsOf(bound).filter(isConditionAtom)).map(ofAtom);
+  return indicators.flatMap((each) => (isStated(each) ? [plus(each, -1)] : isStated(not(each)) ? [negate(each)] : []));
 }
 
 /** A clamp, a minimum or a maximum: its test compares the values that it chooses between. */

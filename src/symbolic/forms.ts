@@ -120,13 +120,13 @@ const usual = form((atom, inner) => (atom.kind === "constant" && atom.usual ? in
 export const inThisBuild = (poly: Poly): Poly => withoutPadding(usual(expand(poly)));
 
 /** `c ? a : b` becomes `b + c * (a - b)`, so that sums of conditional parts have one form. */
-export function withIndicators(poly: Poly, wanted: (choice: Atom) => boolean = () => true): Poly {
+export function withIndicators(poly: Poly): Poly {
   const opened = mapAtoms(poly, (atom) => {
-    if (atom.kind === "not") return subtract(ONE, withIndicators(operand(atom, 0), wanted));
-    if (atom.kind === "and") return atom.operands.map((each) => withIndicators(each, wanted)).reduce(multiply);
-    if (atom.kind === "sum") return sum(atom.binder, withIndicators(operand(atom, 0), wanted), operand(atom, 1));
-    if (atom.kind !== "choice" || !wanted(atom)) return undefined;
-    const [condition, then, otherwise] = atom.operands.map((each) => withIndicators(each, wanted));
+    if (atom.kind === "not") return subtract(ONE, withIndicators(operand(atom, 0)));
+    if (atom.kind === "and") return atom.operands.map((each) => withIndicators(each)).reduce(multiply);
+    if (atom.kind === "sum") return sum(atom.binder, withIndicators(operand(atom, 0)), operand(atom, 1));
+    if (atom.kind !== "choice") return undefined;
+    const [condition, then, otherwise] = atom.operands.map((each) => withIndicators(each));
     return condition && then && otherwise && add(otherwise, multiply(condition, subtract(then, otherwise)));
   });
   const once = (atom: Atom, i: number, atoms: readonly Atom[]): boolean =>

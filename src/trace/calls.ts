@@ -1,24 +1,21 @@
 /** Calls to the program's own functions, which are inlined if they are small enough, and to unknown ones. */
+import { allocates, allocatedArgument } from "../program/allocators.js";
 import { libraryKind } from "../program/library.js";
-import { type Expr, type ExprOf, type FunctionDef, type Span, type Stmt, type Type } from "../program/model.js";
-import type { Program } from "../program/program.js";
+import { type Expr, type ExprOf, type FunctionDef, type Type } from "../program/model.js";
 import { assignedVariables } from "../program/registers.js";
 import { calleeName, INT, isPlace, pointee, typeName } from "../program/types.js";
-import { allExpressions, allStatements, contains, expressionsIn, substatements } from "../program/walk.js";
+import { allExpressions, expressionsIn } from "../program/walk.js";
 import { truthy } from "../symbolic/build.js";
 import { add, asAtom, atomic, type Poly, ZERO } from "../symbolic/poly.js";
 import { callChain, type Frame, type Opaque } from "./events.js";
 import { branch, convertValue, valueOf } from "./expressions.js";
+import { mayInline } from "./inlining.js";
 import { callLibrary } from "./library-calls.js";
 import { type Place } from "./memory.js";
 import { join } from "./merge.js";
 import { addressOf, memberOf, objectAddress, read, tracedSize, write } from "./places.js";
 import { fixLengths, run } from "./statements.js";
 import type { Tracer } from "./tracer.js";
-
-const MAX_INLINE_DEPTH = 8;
-/** Statements in a callee and those that it calls, at the first level and at deeper ones. */
-const MAX_INLINED = [2500, 400];
 
 export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
   const within = tracer.frame.definition;
@@ -29,13 +26,14 @@ export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
 
   const callees = name === undefined ? tracer.flow.callees({ call: expr, within }) : own && [own];
   const [only] = callees?.length === 1 ? callees : [];
-  if (only && tracer.flow.program.allocates(only)) {
+  if (only && allocates(only, tracer.flow.program)) {
     tracer.sizes.push(...expr.arguments.map((each) => valueOf(tracer, each)));
     return allocate(tracer, expr);
   }
-  if (only && mayInline(tracer, only, expr)) return inline(tracer, only, expr);
+  const isFollowed = (callee: FunctionDef): boolean => mayInline(tracer.frame, callee, expr, tracer.flow.program);
+  if (only && isFollowed(only)) return inline(tracer, only, expr);
   // Which of several functions runs is not known, so each runs under a condition of its own.
-  if (callees && callees.length > 1 && callees.length <= 8 && callees.every((each) => mayInline(tracer, each, expr)))
+  if (callees && callees.length > 1 && callees.length <= 8 && callees.every(isFollowed))
     if (!expr.arguments.some(hasEffects)) return inlineAny(tracer, callees, expr);
 
   const passed = expr.arguments.map((each) =>
@@ -67,55 +65,13 @@ function inlineAny(tracer: Tracer, [first, ...rest]: readonly FunctionDef[], exp
 
 export function allocate(tracer: Tracer, expr: ExprOf<"call">): Poly {
   const id = `${tracer.frame.id}/${tracer.nodeId(expr)}`;
-  return atomic({ kind: "allocation", id, expr, within: tracer.frame.definition }, tracer.openIndices());
-}
-
-const jumps = new WeakMap<FunctionDef, Span | undefined>();
-
-/** A jump that the trace cannot follow: backwards, or into the middle of a statement. */
-export function unstructuredJump(definition: FunctionDef): Span | undefined {
-  if (jumps.has(definition)) return jumps.get(definition);
-  const statements = allStatements(definition.body);
-  const parents = new Map(
-    statements.flatMap((parent) => substatements(parent).map((child) => [child, parent] as const)),
-  );
-  const isWild = (statement: Stmt, position: number): boolean => {
-    if (statement.kind === "case") return parents.get(statement)?.kind !== "switch";
-    if (statement.kind !== "goto") return false;
-    const label = statements.slice(position).find((each) => each.kind === "label" && each.name === statement.label);
-    const block = label && parents.get(label);
-    return !block || !contains(block.span, statement.span);
-  };
-  const savesContext = ["setjmp", "sigsetjmp", "_setjmp"].some((name) => definition.words.has(name));
-  jumps.set(definition, definition.error?.span ?? (savesContext ? definition.span : statements.find(isWild)?.span));
-  return jumps.get(definition);
-}
-
-const weights = new WeakMap<FunctionDef, number>();
-
-/** Roughly how many statements a call brings in. Callees that are too large count as one, since they stay opaque. */
-function weight(definition: FunctionDef, program: Program, depth: number): number {
-  let total = weights.get(definition);
-  if (total !== undefined) return total;
-  total = allStatements(definition.body).length;
-  if (depth >= MAX_INLINE_DEPTH || total > (MAX_INLINED[Math.min(depth, 1)] ?? 0)) return total;
-  weights.set(definition, total);
-  for (const expr of expressionsIn(definition.body)) {
-    const callee = expr.kind === "call" ? program.resolve(calleeName(expr) ?? "", definition.unit) : undefined;
-    const added = callee ? weight(callee, program, depth + 1) : 0;
-    if (added <= (MAX_INLINED[1] ?? 0)) total += added;
-    if (total > (MAX_INLINED[0] ?? 0)) break;
+  // The rest of the program knows the memory by the outermost call of an allocator.
+  let origin = { expr, within: tracer.frame.definition };
+  for (const { call, caller } of callChain(tracer.frame)) {
+    if (!call || !caller || allocatedArgument(call, caller.frame.definition, tracer.flow.program) === undefined) break;
+    origin = { expr: call, within: caller.frame.definition };
   }
-  weights.set(definition, total);
-  return total;
-}
-
-function mayInline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): boolean {
-  const chain = callChain(tracer.frame);
-  if (chain.length > MAX_INLINE_DEPTH || chain.some((frame) => frame.definition === callee)) return false;
-  if (callee.variadic || callee.parameters.length !== expr.arguments.length || unstructuredJump(callee)) return false;
-  const depth = Math.min(chain.length - 1, 1);
-  return weight(callee, tracer.flow.program, depth) <= (MAX_INLINED[depth] ?? 0);
+  return atomic({ kind: "allocation", id, ...origin }, tracer.openIndices());
 }
 
 /** A record passed by value can stand for the caller's if the callee has no way to change either. */

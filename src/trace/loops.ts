@@ -6,7 +6,7 @@ import type { StmtOf, Variable } from "../program/model.js";
 import { assignedVariables } from "../program/registers.js";
 import { INT } from "../program/types.js";
 import { allExpressions } from "../program/walk.js";
-import { type Atom } from "../symbolic/atom.js";
+import { type Atom, operand } from "../symbolic/atom.js";
 import {
   atIndex,
   choice,
@@ -29,7 +29,9 @@ import {
   atomic,
   dependsOn,
   isZero,
+  mapAtoms,
   mentions,
+  multiply,
   ofAtom,
   plus,
   type Poly,
@@ -155,10 +157,18 @@ function runPass(tracer: Tracer, statement: LoopStmt, entry: State, changing: re
   return { test, end: tracer.alive ? tracer.state.env : undefined, leavesEarly };
 }
 
-/** What one iteration adds to a register. */
+/** What one iteration adds to a register. A condition stays one factor, so that it is plain that a step is not negative. */
 function increment(end: Poly, index: Atom, head: Atom): Poly {
-  const change = subtract(openNames(end, [index]), ofAtom(head));
-  return withIndicators(change, (atom) => mentions(ofAtom(atom), head));
+  const opened = (value: Poly): Poly =>
+    mapAtoms(value, (atom) => {
+      if (atom.kind !== "choice" || !mentions(ofAtom(atom), head)) return undefined;
+      const [test, then, otherwise] = [operand(atom, 0), opened(operand(atom, 1)), opened(operand(atom, 2))];
+      const gain = subtract(then, otherwise);
+      return gain.terms.every(({ coefficient }) => coefficient < 0)
+        ? subtract(then, multiply(not(test), gain))
+        : add(otherwise, multiply(test, gain));
+    });
+  return subtract(opened(openNames(end, [index])), ofAtom(head));
 }
 
 /** A register that grows by an amount that does not depend on itself is its first value plus a sum. */

@@ -4,8 +4,9 @@ import type { Flow } from "../program/flow.js";
 import type { Expr, FunctionDef, Span } from "../program/model.js";
 import type { Poly } from "../symbolic/poly.js";
 import { Bases } from "./bases.js";
-import { unstructuredJump } from "./calls.js";
+
 import type { Event, Transfer, Visit } from "./events.js";
+import { unstructuredJump } from "./inlining.js";
 import type { Memory } from "./memory.js";
 import { fixLengths, run } from "./statements.js";
 import { Tracer } from "./tracer.js";

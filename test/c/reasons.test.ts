@@ -122,6 +122,16 @@ const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: strin
     "more settings than are tried",
     `${PACK}\n${Array.from({ length: 12 }, (_, i) => `#ifdef OPTION_${i}\nb[${i}] = out[${i}];\n#endif\n`).join("")}${SEND}`,
   ],
+  [
+    "configuration",
+    "unsafe",
+    "more combinations than are tried",
+    `${PACK} ${SEND.replace(" 0,", " TAG_0 + TAG_1 + TAG_2 + TAG_3 + TAG_4 + TAG_5,")}`,
+    Array.from(
+      { length: 6 },
+      (_, i) => `#ifdef OPTION_${i}\n#define TAG_${i} m\n#else\n#define TAG_${i} n\n#endif\n`,
+    ).join(""),
+  ],
   ["control-flow", "none", "a backward goto", `again: ${PACK} ${SEND} if (m--) goto again;`],
   [
     "changes-protocol",

@@ -9,10 +9,10 @@ import type { Shape, Site } from "../../sites/site.js";
 import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
 import { and, positive } from "../../symbolic/build.js";
 import { inThisBuild } from "../../symbolic/forms.js";
-import { allAtoms, asNumber, multiply, variesInLoops, ZERO } from "../../symbolic/poly.js";
-import { baseOf } from "../../trace/bases.js";
+import { allAtoms, asNumber, atomsOf, multiply, variesInLoops, ZERO } from "../../symbolic/poly.js";
+import { baseOf, offsetFrom } from "../../trace/bases.js";
 import { argument, type Call, factsAt } from "../../trace/events.js";
-import { type Code, type Read, Unavailable, word } from "../code.js";
+import { attempt, type Code, type Read, Unavailable, Unplaceable, word } from "../code.js";
 import { type CallPlace, isEditable } from "../editable.js";
 import { type Checking, writeChecks } from "./checks.js";
 import { type CallSubject, runtimeHeaders, spellerAtCall, type TextOf } from "./context.js";
@@ -85,11 +85,19 @@ export function faultTest(sites: readonly CallSubject[]): (atom: Atom) => boolea
       if (key && !touched.has(key) && event.guard.every((each) => facts.implies(each))) touched.add(key);
     }
   }
+  // Every caller passes the address of a record, so a member of it is there to be read.
+  const isMemberOfKnownObject = (load: Atom, base: Atom): boolean => {
+    const flow = sites[0]?.trace.flow;
+    if (!flow || base.kind !== "unknown" || base.variable?.storage !== "parameter") return false;
+    if (!atomsOf(offsetFrom(base, operand(load, 0))).every(({ kind }) => kind === "offset")) return false;
+    const ends = flow.ends([variableCell(base.variable)]);
+    return ends.length > 0 && ends.every(({ kind }) => kind === "object");
+  };
   return (atom) => {
     if (atom.kind === "operation")
       return "/%".includes(atom.operator) && asNumber(inThisBuild(operand(atom, 1))) === undefined;
     const base = atom.kind === "load" ? baseOf(operand(atom, 0)) : undefined;
-    return base !== undefined && base.kind !== "object" && !touched.has(base.key);
+    return base !== undefined && base.kind !== "object" && !touched.has(base.key) && !isMemberOfKnownObject(atom, base);
   };
 }
 
@@ -186,7 +194,12 @@ export function rewriteCall(
     const base = baseOf(value);
     if (mpi.roles[position] === "result" && base?.kind === "object" && !speller.holders.sees(base.variable))
       return "MPI_STATUS_IGNORE";
-    return speller.use(base && expr?.type.kind !== "opaque" ? speller.pointer(value) : speller.code(value));
+    const code = attempt(() => (base && expr?.type.kind !== "opaque" ? speller.pointer(value) : speller.code(value)));
+    if (!code)
+      throw new Unplaceable(
+        `a call that needs ${expr ? emitting.textOf(expr.span) : "an argument"} from inside its wrapper`,
+      );
+    return speller.use(code);
   };
   let current = first;
   const datatype = (): string => original(current.transfer.side.type ?? 0);
@@ -300,7 +313,7 @@ export function rewriteCall(
       .flatMap(allExpressions)
       .some((each) => each.kind === "assign" || (each.kind === "call" && hasEffects(place, call, trace)))
   )
-    throw new Unavailable("an argument with a side effect");
+    throw new Unplaceable("an argument with a side effect");
   const usesRuntime = (throughRuntime || call.name.startsWith("pl_")) && name !== mpi.perPeerTypes;
   return {
     name: usesRuntime ? runtimeName(name) : name,

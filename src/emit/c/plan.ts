@@ -6,7 +6,7 @@ import type { Site } from "../../sites/site.js";
 import { runtimeName } from "../../program/mpi.js";
 import { asAtom, type Poly, subtract } from "../../symbolic/poly.js";
 import { ancestors, type Call, factsAt, type Visit } from "../../trace/events.js";
-import { attempt, Unavailable } from "../code.js";
+import { attempt, Unavailable, Unplaceable } from "../code.js";
 import { Changes, type Replacement } from "../dead-code/changes.js";
 import { eliminate } from "../dead-code/eliminate.js";
 import { functionRemovals, removalEdits } from "../dead-code/removals.js";
@@ -104,10 +104,9 @@ function namer(
 function unwritable(sites: readonly Site[], call: Call, error: unknown): Unplannable {
   if (!(error instanceof Unavailable)) throw error;
 
-  const isAboutPlace = /^(a place|an argument)/.test(error.what);
   return new Unplannable(
     sites,
-    isAboutPlace ? refusal("cannot-edit", call.span, "the call") : refusal("layout-changes", call.span, error.what),
+    refusal(error instanceof Unplaceable ? "cannot-edit" : "layout-changes", call.span, error.what),
   );
 }
 
@@ -144,7 +143,7 @@ export function planCall(
       call.guard.length === visit.before.guard.length &&
       call.loops.length === visit.before.loops.length &&
       !hasEffects(place, call, first.trace);
-    if (rewritten.before.length > 0 && !runsFirst) throw new Unavailable("a place for a statement");
+    if (rewritten.before.length > 0 && !runsFirst) throw new Unplaceable("the call");
     return { rewritten, visit, edit: callEdit(emitting.read(expr.span.file), place, rewritten, fresh) };
   } catch (error) {
     throw unwritable(sites, call, error);

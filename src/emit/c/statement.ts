@@ -1,7 +1,7 @@
 /** Puts a rewritten call, and the statements around it, into the source. */
 import type { Span, Stmt } from "../../program/model.js";
 import { substatements } from "../../program/walk.js";
-import { Unavailable } from "../code.js";
+import { Unplaceable } from "../code.js";
 import type { CallPlace } from "../editable.js";
 import { type Edit, indentAt, indentUnit, layOut, lineEndAt, lineStart, startsLine } from "../edits.js";
 import type { NewCall } from "./call.js";
@@ -118,14 +118,14 @@ export function callEdit(text: string, place: CallPlace, call: NewCall, fresh: (
     !["expression", "declare", "return", "if"].includes(statement.kind) ||
     (visit.parent?.statement.kind === "loop" && visit.parent.statement.init === statement)
   )
-    throw new Unavailable("a place for a statement");
+    throw new Unplaceable("the call");
 
   // A variable-length table may not be jumped over, so it gets a block of its own.
   const hasTable = before.some((line) => /^\w+ \w+\[[^\d\]]/.test(line));
   const braces =
     before.length + after.length > 0 &&
     (!standsInList(statement, visit.parent?.statement, before[0]) || (hasTable && statement.kind !== "declare"));
-  if (braces && statement.kind === "declare") throw new Unavailable("a place for a statement");
+  if (braces && statement.kind === "declare") throw new Unplaceable("the call");
   const { start, end } = statement.span;
   const isOwnLine = startsLine(text, start);
   const unit = braces ? indentUnit(text) : "";

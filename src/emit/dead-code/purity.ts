@@ -1,4 +1,5 @@
 /** Which expressions can be left out. */
+import { allocates } from "../../program/allocators.js";
 import { libraryKind } from "../../program/library.js";
 import type { Expr, FunctionDef, Variable } from "../../program/model.js";
 import type { Program } from "../../program/program.js";
@@ -22,7 +23,7 @@ export class Purity {
     if (!callee) return libraryKind(calleeName(call) ?? "") === "allocates";
     // An allocator that keeps statistics does more than allocate.
     const keepsState = expressionsIn(callee.body).some((each) => each.kind === "assign" && isShared(each.target));
-    return this.program.allocates(callee) && !keepsState;
+    return allocates(callee, this.program) && !keepsState;
   }
 
   /** `free`, or a function that does nothing else. */

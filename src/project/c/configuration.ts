@@ -4,16 +4,17 @@ import { placeOfCall } from "../../emit/editable.js";
 import { Flow } from "../../program/flow.js";
 import { LimitError } from "../../program/limit.js";
 import type { FunctionDef, Unit } from "../../program/model.js";
-import { movesData, mpiCall } from "../../program/mpi.js";
+import { bufferArguments, movesData } from "../../program/mpi.js";
 import type { Program } from "../../program/program.js";
 import { addressedVariable } from "../../program/registers.js";
-import { calleeName, isAggregate } from "../../program/types.js";
+import { isAggregate } from "../../program/types.js";
 import { allStatements, expressionsIn, spanKey } from "../../program/walk.js";
 import { completionCalls, completionOf } from "../../sites/completion.js";
 import { isFixable, type Site } from "../../sites/site.js";
 import { type TraceSites } from "../../sites/trace-sites.js";
 import { baseOf, isNew, possibleBases } from "../../trace/bases.js";
 import type { Transfer } from "../../trace/events.js";
+import { isCrowded } from "../../trace/inlining.js";
 import { lift, perBlockSites, prove, rootSite } from "./stages.js";
 
 const MAX_CALLER_DEPTH = 2;
@@ -25,15 +26,10 @@ export const mentionsTransfer = (words: Iterable<string>): boolean =>
 
 /** Whether a function passes MPI a buffer that is more than one variable. */
 function hasBuffers(definition: FunctionDef): boolean {
-  if (!mentionsTransfer(definition.words)) return false;
-  return expressionsIn(definition.body).some((expr) => {
-    const name = calleeName(expr) ?? "";
-    return (mpiCall(name)?.sides ?? []).some(({ buffer }) => {
-      const argument = expr.kind === "call" ? expr.arguments[buffer] : undefined;
-      const variable = argument && addressedVariable(argument);
-      return argument && (!variable || isAggregate(variable.type));
-    });
-  });
+  return expressionsIn(definition.body)
+    .flatMap(bufferArguments)
+    .map(addressedVariable)
+    .some((variable) => !variable || isAggregate(variable.type));
 }
 
 /** The same for a site in every configuration. */
@@ -110,7 +106,7 @@ export class Configuration {
       const open = depth === 0 ? transfers.filter(({ call }) => !call.visit.frame.caller) : transfers;
       if (depth >= MAX_CALLER_DEPTH || !open.some((transfer) => reachesOut(lifted, transfer))) return;
       for (const caller of new Set(view.flow.callSites(definition).map(({ within }) => within)))
-        this.analyse(caller, depth + 1);
+        if (!isCrowded(caller, view.flow.program)) this.analyse(caller, depth + 1);
     });
   }
 
@@ -128,7 +124,9 @@ export class Configuration {
     for (const site of own) {
       const known = this.sites.get(keyOf(site));
       const isBetter =
-        (depth === 0 || site.shape !== undefined) &&
+        (depth === 0 ||
+          site.shape !== undefined ||
+          site.moves.some(({ write, loops }) => write.source && loops.length > 0)) &&
         (!known?.shape || known.obstacles.some(({ code }) => code === "never-waited"));
       if (isFixable(site) || isBetter) this.sites.set(keyOf(site), site);
     }

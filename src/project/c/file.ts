@@ -1,4 +1,5 @@
 /** One C file under every configuration that bears on its sites. */
+import { append } from "../../collections.js";
 import type { Emitting } from "../../emit/c/call.js";
 import { type Plan, planSites, Unplannable } from "../../emit/c/plan.js";
 import { leavesOf } from "../../emit/doomed.js";
@@ -6,7 +7,7 @@ import type { Edit } from "../../emit/edits.js";
 import { mergeVariants } from "../../emit/merge.js";
 import type { Pins, Span, Unit } from "../../program/model.js";
 import { mayHoldPointers } from "../../program/types.js";
-import { contains } from "../../program/walk.js";
+import { contains, spanKey } from "../../program/walk.js";
 import { block } from "../../safety/context.js";
 import { exposure } from "../../safety/data-untouched.js";
 import { configuration, missingFact, type Obstacle, refusal } from "../../safety/reasons.js";
@@ -14,8 +15,8 @@ import { isFixable, levelOf, type Site } from "../../sites/site.js";
 import { baseOf } from "../../trace/bases.js";
 import { callChain, type Frame } from "../../trace/events.js";
 import type { FixLevel } from "../../types.js";
-import { type Configuration, mentionsTransfer } from "./configuration.js";
-import { partnersOf, shareFates } from "./stages.js";
+import { type Configuration, keyOf, mentionsTransfer } from "./configuration.js";
+import { shareFates } from "./stages.js";
 
 export const MAX_CONFIGURATIONS = 16;
 
@@ -66,8 +67,15 @@ export interface Merged {
   readonly plans: readonly Plan[];
 }
 
+/** The places of each key's copying statements, and the keys that each place copies for. */
+interface Copying {
+  readonly copies: Map<string, string[]>;
+  readonly owners: Map<string, string[]>;
+}
+
 export class FileAnalysis {
   configurations: readonly Configuration[];
+  private copying: Copying | undefined;
   private readonly settings = new Map<string, readonly (string | undefined)[]>();
 
   constructor(
@@ -91,17 +99,37 @@ export class FileAnalysis {
       const made = this.combinations().map(this.configure);
       this.configurations = base.unit.rejected ? made : made.filter(({ unit }) => !unit.rejected);
     } while (this.configurations.length > 0);
+    const triedAlone = this.tryOpenMacrosAlone();
     for (const site of this.allSites()) {
       const { needed, helpful } = macrosOf(site);
       const { span } = site.transfer;
       if (needed.length > 0 && !site.obstacles.some(({ code }) => code === "configuration"))
-        block(site, configuration(span, needed));
+        block(
+          site,
+          needed.every((macro) => triedAlone.includes(macro))
+            ? missingFact("configuration", span, triedAlone.join(", "), "together")
+            : configuration(span, needed),
+        );
       if (helpful.length > 0 && !site.obstacles.some(({ macros }) => macros))
         block(
           site,
           missingFact("opaque-call", span, `the code for other settings of ${helpful.join(", ")}`, "touch", "the data"),
         );
     }
+  }
+
+  /** Where there is no room for every combination, each macro that is left is still varied by itself. */
+  private tryOpenMacrosAlone(): string[] {
+    const waiting = this.allSites().filter((site) => isFixable(site) && macrosOf(site).needed.length > 0);
+    const macros = [...new Set(waiting.flatMap((site) => macrosOf(site).needed))];
+    const unit = waiting[0]?.trace.root.unit;
+    if (!unit) return [];
+    const trials = macros.flatMap((macro) =>
+      settingsIn(unit, macro).map((value) => new Map(unit.pins).set(macro, value)),
+    );
+    if (trials.length > MAX_CONFIGURATIONS) return [];
+    this.configurations = [...this.configurations, ...trials.map(this.configure).filter((each) => !each.unit.rejected)];
+    return macros;
   }
 
   private pinIfRoom(macros: readonly string[], unit: Unit): void {
@@ -140,17 +168,41 @@ export class FileAnalysis {
     return this.versions(key).every(isFixable) ? levelOf(this.obstacles(key)) : "none";
   }
 
+  /** The keys whose copies, in any configuration, are in a statement that has to go for this one. */
+  private partnerKeys(key: string): string[] {
+    const { copies, owners } = (this.copying ??= this.findCopying());
+    const twins = this.versions(key).flatMap(({ twin }) => (twin ? keyOf(twin) : []));
+    return [...twins, ...(copies.get(key) ?? []).flatMap((place) => owners.get(place) ?? [])];
+  }
+
+  private findCopying(): Copying {
+    const found: Copying = { copies: new Map(), owners: new Map() };
+    for (const { sites } of this.configurations)
+      for (const [key, site] of sites)
+        for (const leaf of site.shape && !site.replacesLoop ? leavesOf(site) : []) {
+          if (!leaf) continue;
+          append(found.copies, key, spanKey(leaf.statement.span));
+          append(found.owners, spanKey(leaf.statement.span), key);
+        }
+    return found;
+  }
+
   /** The keys, and those that must be converted with them. */
   withPartners(keys: readonly string[]): string[] {
     const all = new Set(keys);
-    for (const key of all) {
-      for (const { sites } of this.configurations) {
-        const site = sites.get(key);
-        const partners = site ? partnersOf(site, [...sites.values()]) : [];
-        for (const [other, each] of sites) if (partners.includes(each)) all.add(other);
-      }
-    }
+    for (const key of all) for (const partner of this.partnerKeys(key)) all.add(partner);
     return [...all];
+  }
+
+  /** A call under one `#if` may share its loop with a call under another. */
+  private shareFatesAcrossConfigurations(): void {
+    for (const key of this.keys) {
+      const group = this.withPartners([key]);
+      const [staying] = group.filter((each) => this.level(each) === "none").flatMap((each) => this.versions(each));
+      for (const site of this.versions(key).filter(isFixable))
+        if (staying) block(site, refusal("partner-stays", staying.transfer.span));
+        else for (const obstacle of group.flatMap((each) => this.obstacles(each))) block(site, obstacle);
+    }
   }
 
   /** Throws Unplannable if the sites cannot be converted together. */
@@ -198,6 +250,7 @@ export class FileAnalysis {
       for (const key of this.keys)
         for (const site of this.versions(key)) for (const obstacle of this.obstacles(key)) block(site, obstacle);
       for (const { sites } of this.configurations) shareFates([...sites.values()]);
+      if (this.configurations.length > 1) this.shareFatesAcrossConfigurations();
       const [safe, all] = [["safe"], ["safe", "unsafe"]].map((levels) =>
         this.keys.filter((key) => levels.includes(this.level(key))),
       );

@@ -95,7 +95,7 @@ function proveWritable({ site }: Proof, emitting: Emitting): void {
 }
 
 /** The sites whose copies are in a statement that has to go for this one. */
-export function partnersOf(site: Site, sites: readonly Site[]): Site[] {
+function partnersOf(site: Site, sites: readonly Site[]): Site[] {
   if (site.replacesLoop) return site.twin ? [site.twin] : [];
   const own = leavesOf(site);
   return sites.filter(
