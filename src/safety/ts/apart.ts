@@ -85,6 +85,8 @@ interface Watched {
   readonly isLength?: boolean;
   /** An array or object in a list. A list of those is not taken for the target under another name. */
   readonly isRow?: boolean;
+  /** `array` is a list of arrays, and the value is in one of them. */
+  readonly isInRow?: boolean;
 }
 
 function watchedIn(script: Script, input: Input, arrays: readonly Input[]): Watched[] {
@@ -124,9 +126,18 @@ function staleReads(traced: Traced, call: Call): Watched[] {
         }),
       );
       const [source] = from.arrays;
-      const early = [copy.read, traced.readOf(asAtom(copy.from.array))].flatMap((read) =>
+      const row = traced.readOf(asAtom(copy.from.array));
+      const early = [copy.read, row].flatMap((read) =>
         source && read && isStale(traced, read, copy)
-          ? [{ array: source.node, at: read.node, what: source.text, isRow: read !== copy.read }]
+          ? [
+              {
+                array: source.node,
+                at: read.node,
+                what: source.text,
+                isRow: read === row,
+                isInRow: row && read !== row,
+              },
+            ]
           : [],
       );
       return [...lists, ...early];
@@ -152,8 +163,11 @@ export function inputsUnwritten(traced: Traced, call: Call): Obstacle[] {
   return call.parts.flatMap(({ to }) => {
     const isTable = to.arrays.length === 1 && to.steps.some(({ kind }) => kind === "nextArray");
     return to.arrays.flatMap((target) =>
-      watched.flatMap(({ array, at, what, isLength: onlyLength, isRow }) => {
-        const [kind, other] = [(isTable ? rowKind : arrayKind)(script, target.node), arrayKind(script, array)];
+      watched.flatMap(({ array, at, what, isLength: onlyLength, isRow, isInRow }) => {
+        const [kind, other] = [
+          (isTable ? rowKind : arrayKind)(script, target.node),
+          (isInRow ? rowKind : arrayKind)(script, array),
+        ];
         const isSame = bareText(array) === target.key;
         if (isRow && (isTable || !isSame)) return [];
         if (
@@ -172,7 +186,8 @@ export function inputsUnwritten(traced: Traced, call: Call): Obstacle[] {
             ? [missingFact("writes-own-input", script.spanOf(at), target.text, what)]
             : [refusal("writes-own-input", script.spanOf(at), target.text, what, "yes")];
         const differ = other === "plain" && (kind === "typed" || kind === "view" || call.method !== "element");
-        const isApart = differ || (!isTable && isFresh(script, target.node, loop)) || isFresh(script, array, loop);
+        const isApart =
+          differ || (!isTable && isFresh(script, target.node, loop)) || (!isInRow && isFresh(script, array, loop));
         return isApart ? [] : [missingFact("writes-own-input", script.spanOf(at), target.text, what)];
       }),
     );

@@ -343,6 +343,20 @@ export const OBJECTS: DeviousTable = {
     }
     return stereo([5, 6], undefined, 2);`,
   ),
+  "values read ahead from a plane that is the target": left(
+    "ts",
+    `function swap(planes: Uint8Array[], out: Uint8Array, n: number) {
+      for (let c = 0; c < planes.length; c++)
+        for (let i = 0; i < n; i += 2) {
+          const a = planes[c][i], b = planes[c][i + 1];
+          out[c * n + i] = b;
+          out[c * n + i + 1] = a;
+        }
+    }
+    const plane = Uint8Array.of(1, 2, 3, 4);
+    swap([plane], plane, 4);
+    return plane;`,
+  ),
   "big integers and numbers": converted(
     "js",
     `function pairs(out, low, high, n) {
