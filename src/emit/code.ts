@@ -69,6 +69,9 @@ export class Unavailable extends Error {
 /** Code that cannot be changed, or added to, where it stands. `what` names it. */
 export class Unplaceable extends Unavailable {}
 
+/** A value that could be written, but that nobody would want to read. */
+export class Unreadable extends Unavailable {}
+
 export function attempt<Result>(compute: () => Result): Result | undefined {
   try {
     return compute();

@@ -6,13 +6,14 @@ import { libraryKind } from "../program/library.js";
 import { type Expr, type FunctionDef, type Unit } from "../program/model.js";
 import { calleeName } from "../program/types.js";
 import { mayLackPeer } from "../sites/peers.js";
-import { endsOf, levelOf, type Site } from "../sites/site.js";
+import { endsOf, levelOf, type Move, type Site } from "../sites/site.js";
 import { type TraceSites } from "../sites/trace-sites.js";
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, greater } from "../symbolic/build.js";
-import { inThisBuild } from "../symbolic/forms.js";
-import { add, asNumber, ONE, plus, type Poly, subtract, variesInLoops } from "../symbolic/poly.js";
-import { baseOf, isNew, possibleBases } from "../trace/bases.js";
+import { Facts } from "../symbolic/facts.js";
+import { expand, inThisBuild } from "../symbolic/forms.js";
+import { add, allAtoms, asNumber, ONE, plus, type Poly, subtract, variesInLoops } from "../symbolic/poly.js";
+import { baseOf, isNew, offsetFrom, possibleBases } from "../trace/bases.js";
 import {
   type Access,
   callChain,
@@ -21,9 +22,10 @@ import {
   type Frame,
   sharedLoops,
   type Transfer,
+  withinCount,
 } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
-import { block, keepApart, type Proof } from "./context.js";
+import { block, keepApart, type Proof, type ShapedSite } from "./context.js";
 import { around, baseAround, plain, regionOf } from "./footprint.js";
 import { configuration, missingFact, refusal } from "./reasons.js";
 import { filledRegions } from "./same-message.js";
@@ -67,8 +69,10 @@ function suppliedBy(trace: Trace, read: Reading): Transfer | undefined {
 
 /** The parts of a read that may see what some other loop or receive left behind. */
 function exposedParts(sites: TraceSites, read: Reading): Region[] {
-  const owner = sites.involving(read).find((site) => site.sends === (read.kind === "transfer"));
-  if (!owner?.selfContained || !owner.shape) return suppliedBy(sites.trace, read) ? [] : [regionOf(read)];
+  const owners = sites.involving(read).filter((site) => site.sends === (read.kind === "transfer"));
+  const [owner] = owners;
+  if (!owner?.shape || !owners.every(({ selfContained }) => selfContained))
+    return suppliedBy(sites.trace, read) ? [] : [regionOf(read)];
   if (!owner.sends) return [];
   const tail = owner.unprovedTail ? [{ ...owner.unprovedTail, when: [] }] : [];
   return [...owner.shape.gaps, ...tail].map(({ position, size, when }) => ({
@@ -77,12 +81,38 @@ function exposedParts(sites: TraceSites, read: Reading): Region[] {
   }));
 }
 
+/** What a send's loop, or a receive, leaves in the buffer, and what is known whenever it does. */
+function leftBehind(site: ShapedSite): { regions: Region[]; facts: Facts } {
+  const { sends, moves, transfer, facts } = site;
+  const leadsToCall = ({ write, aligned }: Move): boolean => {
+    const known = Facts.none.with(
+      ...factsAt(write).conditions.map(aligned),
+      ...(site.activeWhen ? [site.activeWhen] : []),
+    );
+    const guard = site.activeWhen ? transfer.guard.slice(0, -1) : transfer.guard;
+    return [...guard, ...transfer.loops.flatMap(withinCount)].every((condition) => known.implies(condition));
+  };
+  if (!sends || moves.every(leadsToCall)) return { regions: filledRegions(site), facts };
+  // The loop can run without the call, so nothing that is known at the call may be used.
+  const regions = moves.map(({ write }) => ({ ...regionOf(write), loops: write.loops, conditions: write.guard }));
+  return { regions, facts: Facts.none };
+}
+
+/** Whether a part of a buffer is the same in every call of the function. */
+const isFixedPart = ({ address, size }: Region): boolean => {
+  const base = baseOf(address);
+  const values = base && size ? [offsetFrom(base, address), size].map(expand) : undefined;
+  return values !== undefined && !allAtoms(values).some(({ kind }) => kind === "unknown" || kind === "load");
+};
+
 function checkTrace(proof: Proof, persists: boolean): void {
   const { site, sites, words } = proof;
   const { trace, transfer } = site;
   const base = baseOf(transfer.address);
   const written = site.sends ? endsOf(site.moves).first : transfer;
   const own = new Set<Event>(site.sends ? [] : site.moves.map(({ buffer }) => buffer));
+  const { regions, facts } = leftBehind(site);
+  const isCalledAgain = persists && trace.root.name !== "main";
   for (const event of trace.events) {
     const repeats = persists || sharedLoops(event, written).length > 0;
     if ((event.order < written.order && !repeats) || own.has(event)) continue;
@@ -104,13 +134,14 @@ function checkTrace(proof: Proof, persists: boolean): void {
       );
     const parts = isShared || suppliedBy(trace, event) === transfer ? [regionOf(event)] : exposedParts(sites, event);
     for (const part of parts) {
-      // A later call of the function has other arguments, so its conditions say nothing about this one's.
+      // A later call of the function has other arguments, so its conditions and offsets say nothing about this one's.
+      const moves = isCalledAgain && !isFixedPart(part) && !regions.every(isFixedPart);
       const theirs = around(
         persists ? { ...event, guard: [], known: [] } : event,
-        persists ? { ...part, conditions: [] } : part,
+        persists ? { ...part, size: moves ? undefined : part.size, conditions: [] } : part,
         [],
       );
-      if (filledRegions(site).every((region) => keepApart(proof, region, theirs) === "apart")) continue;
+      if (regions.every((region) => keepApart(proof, region, theirs, { facts }) === "apart")) continue;
       const isPadding = event.kind === "transfer" && sites.of(event)?.selfContained && !isShared;
       block(
         site,

@@ -4,6 +4,7 @@ import type { Check, Shape, Site } from "../sites/site.js";
 import { type TraceSites } from "../sites/trace-sites.js";
 import type { Wording } from "../sites/wording.js";
 import { atLeastZero, not, positive, substitute } from "../symbolic/build.js";
+import { type Facts } from "../symbolic/facts.js";
 import { inThisBuild } from "../symbolic/forms.js";
 import { asNumber, atomsOf, dependsOn, integer, type Poly } from "../symbolic/poly.js";
 import { baseOf } from "../trace/bases.js";
@@ -54,6 +55,8 @@ export interface Keeping {
   /** Staging is known now to make up for any overlap. */
   readonly alwaysStages?: boolean;
   readonly against?: Site;
+  /** What may be used in place of all that is known at the call. A check at the call is then of no use. */
+  readonly facts?: Facts;
 }
 
 /** Tries to keep two regions apart, and records what that rests on. */
@@ -63,8 +66,9 @@ export function keepApart(
   b: Region,
   how: Keeping = {},
 ): Separation["kind"] {
-  const { trace, facts } = site;
-  const canCheck = (value: Poly): boolean => words.canWrite(value);
+  const { trace } = site;
+  const facts = how.facts ?? site.facts;
+  const canCheck = (value: Poly): boolean => facts === site.facts && words.canWrite(value);
   const isOftenEmpty = baseOf(a.address)?.key === baseOf(site.transfer.address)?.key;
   const found = separate(a, b, { trace, facts, canCheck, maySpeculate: canStage && how.alwaysStages, isOftenEmpty });
   if (found.kind !== "apart") return found.kind;

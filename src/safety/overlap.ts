@@ -2,22 +2,20 @@
 import { distinct } from "../collections.js";
 import type { Region } from "../layout/regions.js";
 import { type Atom, operand } from "../symbolic/atom.js";
-import { atIndex, atLeastZero, type Condition, FALSE, greater, indexAtom, positive } from "../symbolic/build.js";
 import {
-  holdsIn,
-  type Indices,
-  isInput,
-  iterations,
-  NoValue,
-  Sample,
-  sampleWhere,
-  usualValue,
-} from "../symbolic/evaluate.js";
+  atIndex,
+  atLeastZero,
+  type Condition,
+  equals,
+  FALSE,
+  greater,
+  indexAtom,
+  positive,
+} from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
-import { expand, inThisBuild, unclamped, withoutPadding } from "../symbolic/forms.js";
+import { inThisBuild, unclamped, withoutPadding } from "../symbolic/forms.js";
 import {
   add,
-  allAtoms,
   asNumber,
   atomsOf,
   constantTerm,
@@ -40,9 +38,10 @@ import {
   tighten,
   variesInLoops,
 } from "../symbolic/poly.js";
-import { baseOf, offsetFrom } from "../trace/bases.js";
+import { baseOf, fromOneCall, offsetFrom } from "../trace/bases.js";
 import type { Trace } from "../trace/trace.js";
 import { better, type Needs, NonZero } from "./non-zero.js";
+import { keepsApart, SMALLEST_SAMPLE, usuallyMeet } from "./sampled-overlap.js";
 
 export type Separation =
   /** `needs` must be at least zero. They fail only for degenerate sizes, unless `speculative`. */
@@ -94,6 +93,9 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
     ...boundsOf(a),
     ...boundsOf(b),
     ...[a, b].flatMap(({ size }) => (size ? [positive(size)] : [])),
+    ...(baseA && baseB && fromOneCall(baseA, baseB)
+      ? baseA.operands.map((turn, i) => equals(turn, operand(baseB, i)))
+      : []),
   );
   const never = (): boolean =>
     [a, b].some((each) => boundsOf(each).some((bound) => facts.refutes(bound))) || facts.implies(FALSE);
@@ -264,80 +266,8 @@ export function isAboutSizes(value: Poly, extents: readonly Poly[]): boolean {
     : explain(variable, false, true, 3);
 }
 
-const MAX_POINTS = 4000;
-const SMALLEST_SAMPLE = 4;
-
-/** `outer` has the values of indices that belong to another region. */
-function pointsOf(
-  region: Region,
-  sample: Sample,
-  outer: Indices = new Map(),
-): { start: number; end: number; indices: Indices }[] {
-  const found: ReturnType<typeof pointsOf> = [];
-  const isDecidable = (condition: Condition): boolean => region.loops.some(({ index }) => dependsOn(condition, index));
-  const visit = (depth: number, indices: Indices): void => {
-    const loop = region.loops[depth];
-    if (loop && outer.has(loop.index.key)) visit(depth + 1, indices);
-    else if (loop) {
-      const count = loop.count ? sample.value(loop.count, indices) : 2;
-      for (const each of iterations(loop.index, count, indices)) if (found.length < MAX_POINTS) visit(depth + 1, each);
-    } else if (region.conditions.every((each) => !isDecidable(each) || sample.value(each, indices))) {
-      const start = sample.value(region.address, indices);
-      found.push({
-        start,
-        end: start + (region.size ? sample.value(region.size, indices) : 1),
-        indices: new Map(indices),
-      });
-    }
-  };
-  visit(0, outer);
-  return found;
-}
-
-/** Whether the regions meet in one sample. Undefined if one is empty in it. */
-function meetIn(a: Region, b: Region, sample: Sample): boolean | undefined {
-  try {
-    const first = pointsOf(a, sample);
-    const isTied = a.loops.some(({ index }) => dependsOn(b.address, index));
-    const second = pointsOf(b, sample, isTied ? first[0]?.indices : undefined);
-    if (first.length === 0 || second.length === 0) return undefined;
-    return (isTied ? first.slice(0, 1) : first).some((x) => second.some((y) => x.start < y.end && y.start < x.end));
-  } catch (error) {
-    if (error instanceof NoValue) return undefined;
-    throw error;
-  }
-}
-
-const LONG_ROW = 61;
-
-const atomsIn = (polys: readonly Poly[]): Set<string> =>
-  new Set(allAtoms(polys.map(expand), ({ kind }) => kind !== "load").map(({ key }) => key));
-
 const stridesOf = ({ address, loops }: Region): Poly[] =>
   loops.flatMap(({ index }) => linearIn(withoutPadding(address), index)?.slope ?? []);
-
-/** Whether the regions meet for nearly all ordinary sizes, which makes the conflict one that the source shows. */
-function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
-  const isData = (atom: Atom): boolean =>
-    atom.indices.size > 0 && (atom.kind === "unknown" || (atom.kind === "load" && atom.type.kind !== "pointer"));
-  if (allAtoms([a.address, b.address]).some(isData)) return false;
-  // A row's length that nothing else uses says only that rows are long enough, so half of the samples make it so.
-  const strides = atomsIn([a, b].flatMap(stridesOf));
-  const lengths = atomsIn(
-    [a, b].flatMap(({ size, loops }) => [size, ...loops.map(({ count }) => count)].flatMap((each) => each ?? [])),
-  );
-  const withLongRows = (atom: Atom): number | undefined =>
-    usualValue(atom) ?? (isInput(atom) && strides.has(atom.key) && !lengths.has(atom.key) ? LONG_ROW : undefined);
-  const outcomes: boolean[] = [];
-  for (let seed = 0; seed < 16 && outcomes.length < 6; seed++) {
-    const pick = (random: number): number => 4 + (random % 9);
-    const fixed = seed % 2 ? withLongRows : usualValue;
-    const sample = (seed < 8 && sampleWhere(facts.conditions, seed, pick, fixed)) || new Sample(seed, pick, fixed);
-    const outcome = meetIn(a, b, sample);
-    if (outcome !== undefined) outcomes.push(outcome);
-  }
-  return outcomes.length > 0 && outcomes.filter(Boolean).length >= outcomes.length * 0.8;
-}
 
 /** The terms that a bound holds against larger ones. `nx >= ny` has one; `nx * ny >= 2 * ny` holds for any large sizes. */
 function rivals(need: Poly): { large: Atom[]; small: Atom[] }[][] {
@@ -378,18 +308,4 @@ function isShownOrder(need: Poly, regions: readonly Region[], extents: readonly 
           (weightIn(extent, small) < 0 || weightIn(extent, small) > weightIn(extent, large)),
       ));
   return rivals(need).every((pairs) => pairs.some(isShown));
-}
-
-/** Such a bound may only stop a program if ordinary sizes that break it can make the regions meet. */
-function keepsApart(need: Poly, a: Region, b: Region): boolean {
-  // A region is sampled against its own later iterations from its first point only, which shows too little.
-  if (a.loops.some(({ index }) => dependsOn(b.address, index))) return true;
-  let apart = 0;
-  for (let seed = 0; seed < 60 && apart < 8; seed++) {
-    const sample = new Sample(seed, (random) => SMALLEST_SAMPLE + (random % 12), usualValue);
-    const meets = holdsIn(atLeastZero(need), sample) ? undefined : meetIn(a, b, sample);
-    if (meets) return true;
-    if (meets === false) apart++;
-  }
-  return apart === 0;
 }

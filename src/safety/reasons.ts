@@ -220,6 +220,11 @@ export const REASONS = {
       "The buffer has to stay, but the loop transposes, which the runtime's blocked kernels do faster. `rewrite --staged` replaces only the loop.",
     message: () => "--staged can replace the loop by a faster copy, and keep the buffer",
   },
+  "harder-to-read": {
+    about:
+      "The datatype could be written, but would be harder to read than the loop. That happens when many cases share one call: give each case a call of its own.",
+    message: (what) => `the datatype would need an expression with ${what}`,
+  },
   "too-complex": {
     about: "A documented limit of the analysis was reached.",
     message: (limit) => limit,

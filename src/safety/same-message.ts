@@ -5,11 +5,12 @@
 import type { Region } from "../layout/regions.js";
 import { completionCalls, isBlocking } from "../sites/completion.js";
 import { notACopy } from "../sites/find.js";
-import { candidateMoves } from "../sites/moves.js";
+import { candidateMoves, exclusive } from "../sites/moves.js";
 import { mayLackPeer } from "../sites/peers.js";
 import { endsOf } from "../sites/site.js";
+import { and, or, type Condition } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
-import { add } from "../symbolic/poly.js";
+import { add, type Poly } from "../symbolic/poly.js";
 import { baseOf, isSameBase } from "../trace/bases.js";
 import { type Access, type Event, factsAt, isAccess, type Transfer } from "../trace/events.js";
 import { block, DIFFERENT_POINTERS, keepApart, MESSAGE_FILLS, type Proof, type ShapedSite } from "./context.js";
@@ -87,6 +88,23 @@ function checkPeer({ site, words }: Proof): void {
   );
 }
 
+/** The receives of the same message that run in place of this one, as when even and odd ranks take turns. */
+function alternativesTo({ trace, transfer, moves }: ShapedSite): Transfer[] {
+  const same = (a: Poly | undefined, b: Poly | undefined): boolean =>
+    a !== undefined && b !== undefined && Facts.none.same(a, b);
+  return trace.transfers.filter(
+    (other) =>
+      other.side.direction === "receive" &&
+      other.call !== transfer.call &&
+      other.order < endsOf(moves).first.order &&
+      other.loops.at(-1) === transfer.loops.at(-1) &&
+      same(other.address, transfer.address) &&
+      same(other.count, transfer.count) &&
+      same(other.datatype, transfer.datatype) &&
+      exclusive(transfer, other),
+  );
+}
+
 export function proveSameMessage(proof: Proof): void {
   const { site } = proof;
   const { trace, transfer } = site;
@@ -109,11 +127,16 @@ export function proveSameMessage(proof: Proof): void {
     block(site, refusal("different-conditions", cancel.span));
   }
   const runs = site.activeWhen ? [...transfer.guard.slice(0, -1), site.activeWhen] : transfer.guard;
-  const runsAlone = site.moves.some(({ write, aligned }) => {
-    const facts = Facts.none.with(...factsAt(write).conditions.map(aligned));
-    return !runs.every((condition) => facts.implies(condition));
-  });
-  if (runsAlone) {
+  const alwaysFollows = (condition: Condition): boolean =>
+    site.moves.every(({ write, aligned }) =>
+      Facts.none.with(...factsAt(write).conditions.map(aligned)).implies(condition),
+    );
+  if (!runs.every(alwaysFollows)) {
+    const others = alternativesTo(site);
+    if (others.length > 0 && alwaysFollows(or(and(...runs), ...others.map(({ guard }) => and(...guard)))))
+      site.alternatives = others;
+  }
+  if (!site.alternatives && !runs.every(alwaysFollows)) {
     site.selfContained = false;
     block(site, refusal("different-conditions", transfer.span));
   }

@@ -107,6 +107,9 @@ export function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
   return moves;
 }
 
+/** Unpacking reads one element at a time, or the two halves of a complex number. */
+const MIN_STENCIL_POINTS = 3;
+
 /** Whether the call's buffer is one of the program's working arrays, which a nearby copy just happens to touch. */
 export function isWorkingArray(trace: Trace, transfer: Transfer, moves: readonly Move[]): boolean {
   const base = baseOf(transfer.address);
@@ -135,7 +138,10 @@ export function isWorkingArray(trace: Trace, transfer: Transfer, moves: readonly
     write.source !== undefined &&
     isOwn(write) !== isOwn(write.source) &&
     (isOwn(write) ? isBuffer(write.source.address, "receive") : isBuffer(write.address, "send"));
-  if (moves.every(({ write }) => !write.source) && writes.some(isPackedOrUnpacked)) return true;
+  const isStencil = ({ write }: Move): boolean =>
+    (write.inputs ?? []).filter((each) => each.type?.kind !== "pointer" && isOwn(each)).length >= MIN_STENCIL_POINTS;
+  if (moves.some(isStencil) || (moves.every(({ write }) => !write.source) && writes.some(isPackedOrUnpacked)))
+    return true;
   if (sends)
     return (
       !isOppositeBuffer(transfer.address) &&

@@ -92,6 +92,8 @@ export interface Site {
   readonly assumptions: Set<string>;
   /** The loop is replaced where it stands: by a copy to or from the buffer, or by one transfer of all its blocks. */
   replacesLoop?: "staged" | "merged";
+  /** Receives that fill the buffer for the same loop where this one does not run. They have to change with it. */
+  alternatives?: readonly Transfer[];
   /** The other end of a merged transfer, which has to change with it. */
   twin?: Site;
 }

@@ -136,7 +136,7 @@ export class Bases {
         !x || !y || x.terms.length === 0 || y.terms.length === 0 || this.relate(baseOf(x), baseOf(y)) === "different";
       return pairs.every(apart) ? "different" : "aliased";
     }
-    if (isSameBase(a, b)) return "same";
+    if (isSameBase(a, b) || fromOneCall(a, b)) return "same";
     if (isMadeHere(a) && isMadeHere(b)) return "different";
     if ((isNew(a) && isParameter(b)) || (isNew(b) && isParameter(a))) return "different";
     const [cellsA, cellsB] = [this.cellsOf(a), this.cellsOf(b)];
@@ -169,6 +169,10 @@ export class Bases {
     return this.cellsOf(row).some((cell) => this.evidence.among(cell));
   }
 }
+
+/** Memory from one call in a loop is the same if it is from the same iteration, which the indices cannot rule out. */
+export const fromOneCall = (a: Atom, b: Atom): boolean =>
+  a.kind === "allocation" && b.kind === "allocation" && a.id === b.id;
 
 const isMadeHere = (atom: Atom): boolean => atom.kind === "object" || atom.kind === "allocation";
 const isParameter = (atom: Atom): boolean => atom.kind === "unknown" && atom.variable?.storage === "parameter";

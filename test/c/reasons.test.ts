@@ -132,6 +132,12 @@ const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: strin
       (_, i) => `#ifdef OPTION_${i}\n#define TAG_${i} m\n#else\n#define TAG_${i} n\n#endif\n`,
     ).join(""),
   ],
+  [
+    "harder-to-read",
+    "none",
+    "five cases behind one receive",
+    `${RECV} ${[0, 1, 2, 3, 4].map((side) => `if (m == ${side}) for (int i = 0; i < list[${side}]; i++) a[i * nx + ${side}] = in[i];`).join(" else ")}`,
+  ],
   ["control-flow", "none", "a backward goto", `again: ${PACK} ${SEND} if (m--) goto again;`],
   [
     "changes-protocol",

@@ -5,7 +5,7 @@ import { type Site, unitsOf } from "../../sites/site.js";
 import { wholeMessage } from "../../sites/staging.js";
 import { ZERO } from "../../symbolic/poly.js";
 import { type Event, factsAt, type Visit } from "../../trace/events.js";
-import { attempt, Unavailable } from "../code.js";
+import { attempt, Unplaceable } from "../code.js";
 import { canGo } from "../dead-code/sweep.js";
 import { doesOnly } from "../doomed.js";
 import { isEditable } from "../editable.js";
@@ -33,7 +33,7 @@ export function replaceLoop(
   const [visit] = unitsOf(site.moves);
   const own = new Set<Event>([call, transfer, ...site.moves.map(({ write }) => write)]);
   if (!shape || !visit || !isEditable(trace, visit.frame) || !canGo(visit.statement) || !doesOnly(site, visit, own))
-    throw new Unavailable("a place for a statement");
+    throw new Unplaceable("the loop");
   const facts = factsAt(visit.before);
   const speller = spellerAt(visit, visit.before.order, [site], { facts });
   const value = (position: number | undefined): string =>

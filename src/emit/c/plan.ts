@@ -6,7 +6,7 @@ import type { Site } from "../../sites/site.js";
 import { runtimeName } from "../../program/mpi.js";
 import { asAtom, type Poly, subtract } from "../../symbolic/poly.js";
 import { ancestors, type Call, factsAt, type Visit } from "../../trace/events.js";
-import { attempt, Unavailable, Unplaceable } from "../code.js";
+import { attempt, Unavailable, Unplaceable, Unreadable } from "../code.js";
 import { Changes, type Replacement } from "../dead-code/changes.js";
 import { eliminate } from "../dead-code/eliminate.js";
 import { functionRemovals, removalEdits } from "../dead-code/removals.js";
@@ -103,7 +103,7 @@ function namer(
 
 function unwritable(sites: readonly Site[], call: Call, error: unknown): Unplannable {
   if (!(error instanceof Unavailable)) throw error;
-
+  if (error instanceof Unreadable) return new Unplannable(sites, refusal("harder-to-read", call.span, error.what));
   return new Unplannable(
     sites,
     refusal(error instanceof Unplaceable ? "cannot-edit" : "layout-changes", call.span, error.what),

@@ -159,11 +159,7 @@ export class RuntimeTarget implements Target {
       writer.assuming(entry.condition, () => side(entry.entries)),
       writer.assuming(not(entry.condition), () => side(entry.otherwise)),
     ];
-    return (
-      then &&
-      otherwise &&
-      `${/[?]/.test(test) ? `(${test})` : test} ? ${then} : ${otherwise.includes("?") ? `(${otherwise})` : otherwise}`
-    );
+    return then && otherwise && `${test.includes("?") ? `(${test})` : test} ? ${then} : ${otherwise}`;
   }
 
   private add(list: string, entries: readonly Entry[]): void {

@@ -114,6 +114,10 @@ export class Speller {
     );
   }
 
+  get isTrial(): boolean {
+    return this.setting.trial ?? false;
+  }
+
   /** Gives a loop index the name of a variable in the emitted code. */
   bind(index: Atom, name: string): void {
     this.bound.set(index.key, name);

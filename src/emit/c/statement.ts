@@ -25,13 +25,22 @@ function splitCall(text: string): { head: string; parts: string[] } | undefined 
   return head === undefined ? undefined : { head, parts: parts.map((part) => part.trim()) };
 }
 
+/** The parts of `test ? pl_block(...) : otherwise`. */
+function splitChoice(text: string): { test: string; then: string; otherwise: string } | undefined {
+  const [, test, rest = ""] = /^((?:(?!pl_).)+?) \? (pl_block\(.*)$/.exec(text) ?? [];
+  const colon = [...rest.matchAll(/ : /g)].find(({ index }) => splitCall(rest.slice(0, index)))?.index;
+  return test && colon ? { test, then: rest.slice(0, colon), otherwise: rest.slice(colon + " : ".length) } : undefined;
+}
+
 /** Breaks a nested constructor over lines. `margin` is the white space that reaches the column where it starts. */
 export function wrapped(text: string, margin: string, newline: string): string {
   if (columns(margin) + text.length <= WIDTH) return text;
-  const [, test, then = "", otherwise = ""] = /^(.+?) \? (pl_block\(.*\)) : (pl_block\([^?]*\))$/.exec(text) ?? [];
-  const branch = (mark: string, part: string): string =>
-    `${newline}${margin}  ${mark} ${wrapped(part, `${margin}    `, newline)}`;
-  if (test && splitCall(then) && splitCall(otherwise)) return test + branch("?", then) + branch(":", otherwise);
+  const choice = splitChoice(text);
+  if (choice) {
+    const branch = (mark: string, part: string): string =>
+      `${newline}${margin}  ${mark} ${wrapped(part, `${margin}    `, newline)}`;
+    return choice.test + branch("?", choice.then) + branch(":", choice.otherwise);
+  }
   const call = splitCall(text);
   if (!call?.head.startsWith("pl_")) return text;
   const inner = margin + " ".repeat(call.head.length);

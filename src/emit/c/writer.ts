@@ -17,7 +17,7 @@ import {
   type Poly,
   term,
 } from "../../symbolic/poly.js";
-import { type Code, comparand, type Read, ternary, word } from "../code.js";
+import { type Code, comparand, type Read, ternary, Unreadable, word } from "../code.js";
 import type { Speller, Style } from "./speller.js";
 
 export interface WriterSetting {
@@ -30,6 +30,11 @@ export interface WriterSetting {
   /** Whether the atom could fault if it were evaluated where the loop would not have run. */
   readonly mayFault: (atom: Atom) => boolean;
 }
+
+export const MAX_OPERANDS = 32;
+
+/** A member or an element counts once, however long its path. */
+const operandsIn = ({ text }: Code): number => text.split(/ [-+*/%?:] /).length;
 
 export class Writer {
   /** A leading tab stands for one level of indentation. */
@@ -119,6 +124,8 @@ export class Writer {
   }
 
   private guarded(code: Code, fallback: string): string {
+    if (!this.speller.isTrial && operandsIn(code) > MAX_OPERANDS)
+      throw new Unreadable(`more than ${MAX_OPERANDS} operands`);
     const isRisky = this.mayFault(code.reads);
     const open = isRisky
       ? this.reached.flatMap(conjuncts).filter((each) => !this.given.implies(each) && asNumber(inThisBuild(each)) !== 1)

@@ -90,7 +90,13 @@ export function removalEdits(text: string, statement: Stmt, parent: Stmt | undef
   const next = siblings.slice(position + 1).find((each) => !isGone(each));
   const followsLabel =
     ["case", "label"].includes(siblings[position - 1]?.kind ?? "") && (!next || next.kind === "declare");
-  return [removal(text, span, keepComments, lines.length === 0 && followsLabel ? [";"] : lines)];
+  // The semicolon after a macro that expands to a block is a statement of its own.
+  const after = siblings[position + 1];
+  const end =
+    statement.kind === "block" && after?.kind === "empty" && after.span.start === span.end && text[span.end] === ";"
+      ? span.end + 1
+      : span.end;
+  return [removal(text, { ...span, end }, keepComments, lines.length === 0 && followsLabel ? [";"] : lines)];
 }
 
 /** A function goes with its prototypes, and with the comment that sits directly on it. */

@@ -125,6 +125,11 @@ export function shareFates(sites: readonly Site[]): void {
             ? refusal("shared-helper", span, visit.frame.definition.name)
             : refusal("cannot-edit", span, "this copy"),
         );
+      const hasSameCopies = ({ moves }: Site): boolean =>
+        moves.length === site.moves.length && moves.every(({ write }, i) => write === site.moves[i]?.write);
+      for (const other of site.replacesLoop ? [] : (site.alternatives ?? []))
+        if (!partners.some((each) => each.transfer === other && hasSameCopies(each)))
+          block(site, refusal("partner-stays", other.span));
       for (const partner of partners) {
         if (!isFixable(partner)) block(site, refusal("partner-stays", partner.transfer.span));
         else for (const obstacle of partner.obstacles) block(site, obstacle);

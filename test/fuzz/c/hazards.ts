@@ -123,6 +123,15 @@ export const HAZARDS = {
     const slot = choices.pick<Slot>(["unpacked", "end", "waited", "start"]);
     draft.slots[slot].push(read(draft, choices, `${buffer}[${choices.pick(["0", "count / 2"])}]`));
   },
+  "read instead of sent": (draft, choices) => {
+    const [sends, keeps] = choices.pick([
+      ["if (flag)", "else"],
+      ["if (n != 3)", "if (n == 3)"],
+      ["for (int turn = 0; turn < flag; turn++)", "if (flag < 1)"],
+    ]);
+    draft.slots.packed.push(`${sends} {`);
+    draft.slots.unpacked.push(`} ${keeps} { ${read(draft, choices, "out[0]")} }`);
+  },
   "buffer reused": (draft, choices) => {
     const { buffer } = draft[eitherCopy(draft, choices)];
     const count = choices.pick(["count", "1"]);

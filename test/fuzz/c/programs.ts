@@ -38,6 +38,7 @@ function chooseCalls(choices: Choices, { grid, sends, receives, source, sendCoun
     { post: irecv, send: isend, wait: waitAll },
     { post: irecv, send: isend, wait: `${wait(1)} ${wait(0)}` },
     { post: irecv, send, wait: wait(1) },
+    { send: `if (flag) { ${send} ${recv} } else { ${recv} ${send} }` },
     { post: irecv, send: isend, wait: `for (int r = 0; r < 2; r++) MPI_Wait(requests + r, MPI_STATUS_IGNORE);` },
     sendCount === "count" && choices.oneIn(8) ? { send: collective } : { send: isend, wait: `${recv} ${wait(0)}` },
   ]);
@@ -158,7 +159,7 @@ export function generate(choices: Choices, only?: readonly [HazardName] | readon
   const hazard = only ? only[0] : isHazardous ? drawn : undefined;
   const grid = chooseGrid(choices);
   const { inner, halo } = chooseRegions(choices);
-  const direction = choices.pick(["send", "receive", "both", "both"]);
+  const direction = hazard === "read instead of sent" ? "send" : choices.pick(["send", "receive", "both", "both"]);
   const needsReceive = hazard && ["read in flight", "no neighbour", "overlap"].includes(hazard);
   const needsSend = hazard && ["wrong count", "overlap", "private buffer", "changed list"].includes(hazard);
   const draft: Draft = {
@@ -177,17 +178,21 @@ export function generate(choices: Choices, only?: readonly [HazardName] | readon
 
   const exchange = spellExchange(choices, draft, !hazard);
   const update = `${grid.at("a", ["1", "1", "1"])} = (${grid.type})step;`;
-  const steps = choices.oneIn(3) ? block("for (int step = 0; step < 3; step++)", [...exchange, update]) : exchange;
-  const body = [...steps, ...(hazard === "leaves between" ? ["done:;"] : []), ...draft.slots.end];
+  const used = [...exchange, ...draft.slots.end].join("\n");
+  const buffers = ["out", "in"]
+    .filter((name) => new RegExp(`\\b${name}\\b`).test(used))
+    .map((name) => declareBuffer(choices, grid.type, name, hazard !== undefined));
+  const [starts, ends] = [buffers.map(({ start }) => start), buffers.flatMap(({ end }) => end)];
+  const last = [...(hazard === "leaves between" ? ["done:;"] : []), ...draft.slots.end, ...ends];
+  const steps = (lines: readonly string[]): string[] =>
+    block("for (int step = 0; step < 3; step++)", [...lines, update]);
+  const once = [...starts, ...exchange, ...last];
+  const body = choices.pick([once, once, once, [...starts, ...steps(exchange), ...last], steps(once)]);
   const uses = (name: string): boolean => new RegExp(`\\b${name}\\b`).test(body.join("\n"));
   const arrays = ["a", "b", "c", "d"].filter(uses);
-  const buffers = ["out", "in"]
-    .filter(uses)
-    .map((name) => declareBuffer(choices, grid.type, name, hazard !== undefined));
   const lines = block("void exchange_@(int nz, int ny, int nx, int n, int w, int flag, int peer)", [
     `int count = ${arraysCopied > 1 ? `${arraysCopied} * ` : ""}${countOf(inner)};`,
     ...arrays.flatMap((name) => grid.declare(name)),
-    ...buffers.map(({ start }) => start),
     ...declarations(body, {
       ...COUNTERS,
       "\\blist\\b": "int list[6] = {4, 0, 5, 2, 1, 3};",
@@ -197,7 +202,6 @@ export function generate(choices: Choices, only?: readonly [HazardName] | readon
     ...body,
     ...arrays.map((name) => grid.digest(name)),
     ...(uses("seen") ? ["case_digest(&seen, sizeof seen);"] : []),
-    ...buffers.flatMap(({ end }) => end),
   ]);
   return { text: [...draft.fileScope, ...lines, ""].join("\n"), hazard, choices: choices.made };
 }
