@@ -5,7 +5,7 @@ import { addSizes, explain, type ExplainFlags } from "./explain.js";
 import { withAnalysisFlags } from "./options.js";
 import { rewrite, type RewriteFlags } from "./rewrite.js";
 import { EXIT, printProblems } from "./terminal.js";
-import { delayOptimisation } from "./tuning.js";
+import { delayOptimisation, limitHeapGrowth } from "./tuning.js";
 
 const PATHS = "files or folders (default: the paths in packlift.json, or .)";
 
@@ -87,6 +87,7 @@ function statusAfter(error: unknown): number {
 
 export async function run(): Promise<void> {
   delayOptimisation();
+  limitHeapGrowth();
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     // A reader such as `head` may stop early.
     if (error.code === "EPIPE") return;

@@ -1,4 +1,4 @@
-/** Settings of V8 that suit short runs. Other versions of Node may lack these flags, and would say so. */
+/** Settings of V8 that suit the CLI. Other versions of Node may lack these flags, and would say so. */
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { setFlagsFromString } from "node:v8";
 
@@ -9,6 +9,11 @@ const SMALL_JOB_TOKENS = 2000;
 /** Otherwise a check of one file spends a third of its processor time optimising code that it never runs again. */
 export function delayOptimisation(): void {
   if (IS_NODE_20) setFlagsFromString("--interrupt-budget=2000000");
+}
+
+/** Otherwise the heap grows to four times what is in use before it is collected, which is most of a long run's memory. */
+export function limitHeapGrowth(): void {
+  if (IS_NODE_20) setFlagsFromString("--heap-growing-percent=150");
 }
 
 /** Stops the young generation from growing, until the C front end has handed over more than a small job. */
