@@ -75,7 +75,3 @@ export function assignedVariables(root: Stmt): ReadonlySet<Variable> {
   assigned.set(root, (found = new Set([...byExpressions, ...byStatements])));
   return found;
 }
-
-/** Under these directives an assignment may go to a private copy, and leave the variable itself as it was. */
-export const hasPrivateCopies = ({ pragmas }: Stmt): boolean =>
-  pragmas.some(({ text }) => /^omp (task|parallel|target|teams)\b|^(omp|acc) .*private/.test(text));

@@ -6,7 +6,7 @@ import { libraryKind } from "../program/library.js";
 import { type Expr, type FunctionDef, type Unit } from "../program/model.js";
 import { calleeName } from "../program/types.js";
 import { mayLackPeer } from "../sites/peers.js";
-import { endsOf, levelOf, type Move, type Site } from "../sites/site.js";
+import { endsOf, haveSameCopies, levelOf, type Move, type Site } from "../sites/site.js";
 import { type TraceSites } from "../sites/trace-sites.js";
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, greater } from "../symbolic/build.js";
@@ -127,11 +127,15 @@ function checkTrace(proof: Proof, persists: boolean): void {
       checkOwnPadding(proof, repeats);
       continue;
     }
-    const isShared = sites
+    const sharers = sites
       .involving(event)
-      .some(
+      .filter(
         (other) => other !== site && other.moves.some(({ write }) => site.moves.some((move) => move.write === write)),
       );
+    const isAlternative =
+      event.kind === "transfer" && sharers.some((other) => other.selfContained && haveSameCopies(site, other));
+    if (isAlternative) site.alternatives = [...(site.alternatives ?? []), event];
+    const isShared = sharers.length > 0 && !isAlternative;
     const parts = isShared || suppliedBy(trace, event) === transfer ? [regionOf(event)] : exposedParts(sites, event);
     for (const part of parts) {
       // A later call of the function has other arguments, so its conditions and offsets say nothing about this one's.

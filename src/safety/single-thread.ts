@@ -1,16 +1,10 @@
 /** No other thread or device takes part between the loop and its transfer. A loop's own `parallel for` goes with it. */
-import type { Pragma } from "../program/model.js";
+import { involvesThreads, forksAndJoins, staysOnHost } from "../program/pragmas.js";
 import { unitsOf } from "../sites/site.js";
 import { ancestors, type Visit } from "../trace/events.js";
 import { block, type Proof } from "./context.js";
 import { exposure } from "./data-untouched.js";
 import { refusal } from "./reasons.js";
-
-const involvesThreads = ({ text }: Pragma): boolean =>
-  /^(omp|acc)\b/.test(text) && !/^omp (simd|declare|unroll|tile)\b/.test(text);
-
-/** It starts its own threads, and they have all finished when the statement has. */
-export const forksAndJoins = ({ text }: Pragma): boolean => /^omp parallel\b/.test(text);
 
 export function proveSingleThread({ site }: Proof): void {
   const { from, to } = exposure(site);
@@ -22,7 +16,7 @@ export function proveSingleThread({ site }: Proof): void {
   for (const visit of site.trace.visits) {
     const pragma = visit.statement.pragmas.find(involvesThreads);
     if (!pragma || (!units.has(visit) && (visit.after.order <= from || visit.before.order > to))) continue;
-    const offloads = !/^omp (parallel|single|master|masked|critical|section|task\b|for)/.test(pragma.text);
+    const offloads = !staysOnHost(pragma);
     if (isInsideFork(visit) || (holdsAll(visit) && !offloads)) continue;
     block(site, refusal("threads", pragma.span, pragma.text));
   }

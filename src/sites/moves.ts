@@ -1,7 +1,8 @@
 /** Finds the assignments that may fill a send's buffer or drain a receive's. */
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, equals } from "../symbolic/build.js";
-import { asNumber, dependsOn, ofAtom, type Poly } from "../symbolic/poly.js";
+import { expand } from "../symbolic/forms.js";
+import { asNumber, dependsOn, equal, ofAtom, type Poly } from "../symbolic/poly.js";
 import { baseOf, isSameBase, possibleBases } from "../trace/bases.js";
 import { type Access, type Event, factsAt, type Point, sharedLoops, type Transfer } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
@@ -138,10 +139,16 @@ export function isWorkingArray(trace: Trace, transfer: Transfer, moves: readonly
     write.source !== undefined &&
     isOwn(write) !== isOwn(write.source) &&
     (isOwn(write) ? isBuffer(write.source.address, "receive") : isBuffer(write.address, "send"));
-  const isStencil = ({ write }: Move): boolean =>
-    (write.inputs ?? []).filter((each) => each.type?.kind !== "pointer" && isOwn(each)).length >= MIN_STENCIL_POINTS;
-  if (moves.some(isStencil) || (moves.every(({ write }) => !write.source) && writes.some(isPackedOrUnpacked)))
-    return true;
+  const computesWith = ({ write }: Move): boolean => {
+    const elements = (write.inputs ?? []).filter(
+      ({ type, expr }) => type?.kind === write.type?.kind && expr.kind === "element",
+    );
+    const isThirdArray = (read: Access): boolean =>
+      !isOwn(read) && read.type?.kind === "float" && !equal(expand(read.address), expand(write.address));
+    return elements.filter(isOwn).length >= MIN_STENCIL_POINTS || (!write.source && elements.some(isThirdArray));
+  };
+  if (!sends && moves.some(computesWith)) return true;
+  if (moves.every(({ write }) => !write.source) && writes.some(isPackedOrUnpacked)) return true;
   if (sends)
     return (
       !isOppositeBuffer(transfer.address) &&

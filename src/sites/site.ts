@@ -92,7 +92,7 @@ export interface Site {
   readonly assumptions: Set<string>;
   /** The loop is replaced where it stands: by a copy to or from the buffer, or by one transfer of all its blocks. */
   replacesLoop?: "staged" | "merged";
-  /** Receives that fill the buffer for the same loop where this one does not run. They have to change with it. */
+  /** Transfers that the same copies serve where this one does not run. They have to change with it. */
   alternatives?: readonly Transfer[];
   /** The other end of a merged transfer, which has to change with it. */
   twin?: Site;
@@ -105,6 +105,9 @@ export const levelOf = (obstacles: readonly Obstacle[]): "safe" | "unsafe" | "no
 
 export const isFixable = (site: Site): site is Site & { shape: Shape } =>
   site.shape !== undefined && levelOf(site.obstacles) !== "none";
+
+export const haveSameCopies = (a: Site, b: Site): boolean =>
+  a.moves.length === b.moves.length && a.moves.every(({ write }, i) => write === b.moves[i]?.write);
 
 /** The outermost statements that hold the moves: their loops, or where they have none, themselves. */
 export const unitsOf = (moves: readonly Move[]): Visit[] => [

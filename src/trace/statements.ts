@@ -1,6 +1,7 @@
 /** Runs statements. Paths that part are joined again, so each statement is visited once. */
 import type { Declarator, Stmt, StmtOf } from "../program/model.js";
-import { hasPrivateCopies, assignedVariables } from "../program/registers.js";
+import { makesPrivateCopies } from "../program/pragmas.js";
+import { assignedVariables } from "../program/registers.js";
 import { INT } from "../program/types.js";
 import { allStatements, arrayLengths } from "../program/walk.js";
 import { equals, not, truthy } from "../symbolic/build.js";
@@ -21,7 +22,7 @@ export function run(tracer: Tracer, statement: Stmt): void {
   tracer.visits.push(visit);
   tracer.visit = visit;
   dispatch(tracer, statement);
-  if (hasPrivateCopies(statement) && tracer.alive)
+  if (statement.pragmas.some(makesPrivateCopies) && tracer.alive)
     for (const variable of assignedVariables(statement))
       if (tracer.isRegister(variable)) tracer.set(variable, tracer.fresh({ type: variable.type, variable }));
   visit.after = tracer.here();

@@ -1,4 +1,5 @@
 /** The state of one symbolic run. The statements, loops, expressions and calls that change it have a file each. */
+import { cached } from "../collections.js";
 import type { Flow } from "../program/flow.js";
 import { LimitError } from "../program/limit.js";
 import type { Expr, FunctionDef, Type, Variable } from "../program/model.js";
@@ -112,8 +113,7 @@ export class Tracer {
 
   /** Tells apart nodes that share a span, as those from one macro do. */
   nodeId(node: object): string {
-    if (!this.numbers.has(node)) this.numbers.set(node, this.numbers.size);
-    return `${this.root.name}#${this.numbers.get(node)}`;
+    return `${this.root.name}#${cached(this.numbers, node, () => this.numbers.size)}`;
   }
 
   fresh(provenance: Provenance = {}): Poly {

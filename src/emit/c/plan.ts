@@ -4,6 +4,7 @@ import type { FunctionDef, Stmt, Unit, Variable } from "../../program/model.js";
 import { type Obstacle, refusal } from "../../safety/reasons.js";
 import type { Site } from "../../sites/site.js";
 import { runtimeName } from "../../program/mpi.js";
+import { isOpenMp } from "../../program/pragmas.js";
 import { asAtom, type Poly, subtract } from "../../symbolic/poly.js";
 import { ancestors, type Call, factsAt, type Visit } from "../../trace/events.js";
 import { attempt, Unavailable, Unplaceable, Unreadable } from "../code.js";
@@ -129,7 +130,7 @@ export function planCall(
   try {
     const fresh = namer(taken, visit);
     const isThreaded =
-      ancestors(visit).some(({ statement }) => statement.pragmas.some(({ text }) => text.startsWith("omp"))) ||
+      ancestors(visit).some(({ statement }) => statement.pragmas.some(isOpenMp)) ||
       first.trace.flow.program.functionsMentioning("MPI_THREAD_MULTIPLE").length > 0;
     const rewritten = rewriteCall(
       place,

@@ -1,9 +1,9 @@
-/** Writes symbolic values in C, in the words that are in scope at one place, or says that it cannot. */
+/** Finds words for symbolic values among those that are in scope at one place, or says that there are none. */
 import { distinct } from "../../collections.js";
 import { type FunctionDef, type IntegerType, type Type, type Variable } from "../../program/model.js";
 import { allStatements } from "../../program/walk.js";
 import { type Atom, type AtomOf, operand, variableOf } from "../../symbolic/atom.js";
-import { asInequality, type Condition, isConditionAtom, not, substitute } from "../../symbolic/build.js";
+import { type Condition, isConditionAtom, substitute } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
 import { expand, inThisBuild, unfoldSizes } from "../../symbolic/forms.js";
 import {
@@ -11,18 +11,15 @@ import {
   allAtoms,
   asAtom,
   asNumber,
-  atomic,
   atomsOf,
   constantTerm,
   divide,
   equal,
-  filterTerms,
   isZero,
   leadingTerms,
   linearIn,
   mapAtoms,
   multiply,
-  negate,
   ofAtom,
   ONE,
   plus,
@@ -35,9 +32,10 @@ import {
 import { baseOf, possibleBases } from "../../trace/bases.js";
 import { sizeOf } from "../../trace/places.js";
 import type { Trace } from "../../trace/trace.js";
-import { attempt, type Code, compose, joined, Level, type Read, ternary, Unavailable, word } from "../code.js";
-import { printPolynomial } from "../polynomial.js";
+import { attempt, type Code, compose, Level, type Read, ternary, Unavailable, word } from "../code.js";
+import { comparison, conditionCode } from "./conditions.js";
 import type { Holders } from "./holders.js";
+import { Leaves, type Style } from "./leaves.js";
 import { lvalue, pointer } from "./places.js";
 
 export interface SpellerSetting {
@@ -58,18 +56,6 @@ export interface SpellerSetting {
   readonly total?: (sum: AtomOf<"sum">) => Code;
 }
 
-interface Leaf {
-  readonly code: Code;
-  readonly type?: Type;
-}
-
-export interface Style {
-  /** The context is 64 bits wide, so products must be too. */
-  readonly inBytes?: boolean;
-  /** The value is compared, so unsigned arithmetic would change its meaning. */
-  readonly compared?: boolean;
-}
-
 const FOREIGN_COST = 14;
 const OPERATOR_LEVELS: Readonly<Record<string, number>> = {
   "*": Level.product,
@@ -87,8 +73,8 @@ export class Speller {
   /** All that the text handed out so far reads. */
   readonly reads: Read[] = [];
   readonly headers = new Set<string>();
+  readonly leaves: Leaves;
   private readonly bound = new Map<string, string>();
-  private readonly leaves = new Map<string, Leaf>();
   private readonly resolved = new Map<string, Poly | Unavailable>();
   private readonly names: readonly AtomOf<"named">[];
   private sums: readonly Poly[] | undefined;
@@ -97,6 +83,7 @@ export class Speller {
   constructor(private readonly setting: SpellerSetting) {
     ({ trace: this.trace, holders: this.holders, mentioned: this.mentioned } = setting);
     this.loose = setting.loose ?? false;
+    this.leaves = new Leaves(this.loose, this.trace.multipliesWide, () => (setting.trial ? [] : this.brackets()));
     const inUse = new Set(allAtoms(setting.vocabulary).map(({ key }) => key));
     // A difference of two values in use, such as `height` for `jend - jstart + 1`, is worth its name too.
     const differences = this.holders.all
@@ -148,6 +135,10 @@ export class Speller {
     return pointer(this, address);
   }
 
+  conditionCode(condition: Condition): Code {
+    return conditionCode(this, condition);
+  }
+
   describeBase(address: Poly): string {
     const base = baseOf(address);
     const holder = base && this.holders.all.find(({ value }) => baseOf(value)?.key === base.key)?.variable;
@@ -157,13 +148,13 @@ export class Speller {
   }
 
   code(value: Poly, style: Style = {}): Code {
-    return this.print(this.inLeaves(value), style);
+    return this.leaves.print(this.inLeaves(value), style);
   }
 
   /** The value over atoms that each stand for a piece of text, in the best of the names on offer. */
-  private inLeaves(original: Poly): Poly {
+  inLeaves(original: Poly): Poly {
     const cost = (value: Poly): number => {
-      const text = attempt(() => this.print(this.resolve(value), {}).text)
+      const text = attempt(() => this.leaves.print(this.resolve(value), {}).text)
         ?.replace(/\(MPI_Aint\)|[ ()]/g, "")
         .replace(/\w+/g, "x");
       const foreign = atomsOf(value).filter(({ key }) => !this.familiar.has(key)).length;
@@ -225,38 +216,8 @@ export class Speller {
       const { quotient, remainder } = divide(rest, held, lead);
       return isZero(quotient)
         ? rest
-        : add(multiply(quotient, this.leaf(this.variable(variable), variable.type)), remainder);
+        : add(multiply(quotient, this.leaves.add(this.variable(variable), variable.type)), remainder);
     }, value);
-  }
-
-  private print(value: Poly, { inBytes, compared }: Style): Code {
-    const leafOf = (atom: Atom): Leaf => this.leaves.get(atom.key) ?? { code: word("?") };
-    const types = atomsOf(value).map((atom) => leafOf(atom).type);
-    const isUnsigned = (type: Type | undefined): type is IntegerType =>
-      type?.kind === "integer" && !type.signed && type.bits >= 32;
-    const mayGoNegative =
-      value.terms.some(({ coefficient }) => coefficient < 0) || (compared === true && !types.every(isUnsigned));
-    const wide = (code: Code): Code =>
-      this.loose || code.text.startsWith("(MPI_Aint)") ? code : compose(Level.unary, Level.unary, "(MPI_Aint)", code);
-    const leaf = (atom: Atom): Code => {
-      const { code, type } = leafOf(atom);
-      const isSize = /^(sizeof|offsetof)\(/.test(code.text);
-      if (!isUnsigned(type) || (isSize && inBytes && !mayGoNegative)) return code;
-      return mayGoNegative || (type.bits === 32 && types.length > 1) || (compared && types.length > 1)
-        ? wide(code)
-        : code;
-    };
-    const own = new Set(atomsOf(value).map(({ key }) => key));
-    const usable = value.terms.length > 1 && !this.setting.trial ? this.brackets() : [];
-    const sortKey = (atom: Atom): string => `${leafOf(atom).code.reads.length > 0 ? 0 : 1}${leafOf(atom).code.text}`;
-    const ranked = atomsOf(value).sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1));
-    const style = {
-      leaf,
-      rank: (atom: Atom) => ranked.findIndex(({ key }) => key === atom.key),
-      factors: usable.filter((each) => each.terms.length > 1 && atomsOf(each).every(({ key }) => own.has(key))),
-      widen: this.trace.multipliesWide || inBytes ? wide : undefined,
-    };
-    return printPolynomial(value, style);
   }
 
   /** The sums that the source has, as candidates for factors. */
@@ -270,16 +231,9 @@ export class Speller {
     return (this.sums = distinct(written).flatMap((each) => attempt(() => this.resolve(each)) ?? []));
   }
 
-  private leaf(code: Code, type?: Type): Poly {
-    const value = atomic({ kind: "function", name: code.text });
-    const key = asAtom(value)?.key ?? "";
-    if (!this.leaves.has(key)) this.leaves.set(key, { code, type });
-    return value;
-  }
-
   private resolve(value: Poly): Poly {
     return mapAtoms(unfoldSizes(value), (atom) => {
-      if (this.leaves.has(atom.key)) return undefined;
+      if (this.leaves.has(atom)) return undefined;
       let result = this.resolved.get(atom.key);
       if (!result) {
         this.resolved.set(atom.key, new Unavailable(this.describe(atom)));
@@ -287,7 +241,7 @@ export class Speller {
           result = this.resolveAtom(atom);
         } catch (error) {
           if (!(error instanceof Unavailable)) throw error;
-          result = this.solveFor(atom) ?? (this.loose ? this.leaf(word(this.describe(atom))) : error);
+          result = this.solveFor(atom) ?? (this.loose ? this.leaves.add(word(this.describe(atom))) : error);
         }
         this.resolved.set(atom.key, result);
       }
@@ -310,14 +264,14 @@ export class Speller {
         variable.type.kind === "integer" ? (linearIn(value, atom) ?? linearIn(expand(value), atom)) : undefined;
       const sign = line && asNumber(line.slope);
       const rest = line && (sign === 1 || sign === -1) ? attempt(() => this.resolve(line.rest)) : undefined;
-      if (rest && sign) return scale(subtract(this.leaf(this.variable(variable), variable.type), rest), sign);
+      if (rest && sign) return scale(subtract(this.leaves.add(this.variable(variable), variable.type), rest), sign);
     }
     return undefined;
   }
 
   private resolveAtom(atom: Atom): Poly {
     const name = this.bound.get(atom.key);
-    if (name) return this.leaf(word(name, [{ text: name, isPointer: false, varies: true }]));
+    if (name) return this.leaves.add(word(name, [{ text: name, isPointer: false, varies: true }]));
     const computable =
       atom.kind === "constant" ||
       atom.kind === "size" ||
@@ -328,14 +282,15 @@ export class Speller {
     const isPreferred =
       holder &&
       (atom.kind === "named" || atom.kind === "unknown" || atom.kind === "choice" || this.mentioned.has(holder));
-    if (holder && isPreferred && !this.holders.avoid.has(holder)) return this.leaf(this.variable(holder), holder.type);
+    if (holder && isPreferred && !this.holders.avoid.has(holder))
+      return this.leaves.add(this.variable(holder), holder.type);
     const computed = holder ? attempt(() => this.compute(atom)) : this.compute(atom);
-    return computed ?? this.leaf(holder ? this.variable(holder) : word("?"), holder?.type);
+    return computed ?? this.leaves.add(holder ? this.variable(holder) : word("?"), holder?.type);
   }
 
   private compute(atom: Atom): Poly {
     const first = (): Poly => operand(atom, 0);
-    if (isConditionAtom(atom)) return this.leaf(this.conditionCode(ofAtom(atom)));
+    if (isConditionAtom(atom)) return this.leaves.add(this.conditionCode(ofAtom(atom)));
     switch (atom.kind) {
       case "named":
         return this.resolve(first());
@@ -346,23 +301,23 @@ export class Speller {
           this.holders.scope.knows(atom.name) ||
           this.trace.root.words.has(atom.name)
         )
-          return this.leaf(word(atom.name), atom.type);
+          return this.leaves.add(word(atom.name), atom.type);
         if (atom.operands.length > 0) return this.resolve(first());
         break;
       case "load":
         if (this.loose || this.holders.stillHolds(atom))
-          return this.leaf(lvalue(this, first(), atom.type, atom), atom.type);
+          return this.leaves.add(lvalue(this, first(), atom.type, atom), atom.type);
         if (atom.stored) return this.resolve(atom.stored);
         break;
       case "size":
         if (asNumber(expand(ofAtom(atom))) === 1 && /char/.test(atom.type.spelling ?? "char")) return ONE;
-        return this.leaf(word(`sizeof(${this.typeText(atom.type)})`), SIZE);
+        return this.leaves.add(word(`sizeof(${this.typeText(atom.type)})`), SIZE);
       case "offset":
-        return this.leaf(word(`offsetof(${this.typeText(atom.record)}, ${atom.field})`), SIZE);
+        return this.leaves.add(word(`offsetof(${this.typeText(atom.record)}, ${atom.field})`), SIZE);
       case "clamp":
         return this.clamped(first());
       case "choice":
-        return this.leaf(
+        return this.leaves.add(
           ternary(
             this.conditionCode(first()),
             this.code(operand(atom, 1), { compared: true }),
@@ -370,7 +325,7 @@ export class Speller {
           ),
         );
       case "convert":
-        return this.leaf(
+        return this.leaves.add(
           compose(Level.unary, Level.unary, `(${this.typeText(atom.type)})`, this.code(first())),
           atom.type,
         );
@@ -388,15 +343,15 @@ export class Speller {
         };
         const code = compose(level, Level.unary, leftText, ` ${atom.operator} `, side(operand(atom, 1)));
         const division = code.reads.length > 0 ? [{ text: "", isPointer: false, varies: false, partial: atom }] : [];
-        return this.leaf({ ...code, reads: [...code.reads, ...division] }, atom.type);
+        return this.leaves.add({ ...code, reads: [...code.reads, ...division] }, atom.type);
       }
       case "sum":
-        if (this.setting.total && !this.varies(ofAtom(atom))) return this.leaf(this.setting.total(atom));
+        if (this.setting.total && !this.varies(ofAtom(atom))) return this.leaves.add(this.setting.total(atom));
         break;
       case "unknown":
         if (["rank", "size", "neighbours"].includes(atom.id) && this.setting.groupValue) {
           const comm = this.code(first());
-          return this.leaf(word(this.setting.groupValue(atom.id, comm), comm.reads));
+          return this.leaves.add(word(this.setting.groupValue(atom.id, comm), comm.reads));
         }
         break;
       default:
@@ -408,7 +363,9 @@ export class Speller {
     const usual = asNumber(inThisBuild(value));
     if (this.loose || (usual !== undefined && usual >= 0) || this.setting.facts.atLeastZero(value))
       return this.inLeaves(value);
-    return this.leaf(ternary(this.comparison(plus(value, -1), true), this.code(value, { compared: true }), word("0")));
+    return this.leaves.add(
+      ternary(comparison(this, plus(value, -1), true), this.code(value, { compared: true }), word("0")),
+    );
   }
 
   private typeText(type: Type): string {
@@ -422,75 +379,6 @@ export class Speller {
     const found = names.find((each) => each !== undefined && isVisible(each));
     if (found === undefined) throw new Unavailable(`the type ${spelling ?? "of the elements"}`);
     return found;
-  }
-
-  /** `value >= 0`, with nothing negative on either side. */
-  private comparison(value: Poly, strictIfNeat = false): Code {
-    const leaves = this.inLeaves(value);
-    const variable = plus(leaves, -constantTerm(leaves));
-    const left = filterTerms(variable, ({ coefficient }) => coefficient > 0);
-    const side = (part: Poly): Code => this.print(part, { compared: true });
-    const relation = (a: Poly, operator: string, b: Poly): Code => {
-      const mixed =
-        [a, b].some((part) => asNumber(part) === undefined) &&
-        (constantTerm(b) < 0 || [a, b].every((part) => asNumber(part) === undefined));
-      const print = (part: Poly): Code => (mixed ? this.signed(side(part), part) : side(part));
-      return compose(Level.comparison, Level.sum, print(a), ` ${operator} `, print(b));
-    };
-    if (isZero(left)) return relation(negate(variable), "<", plus(subtract(leaves, variable), 1));
-    const right = subtract(left, leaves);
-    const isStrict = strictIfNeat || (constantTerm(right) === 1 && right.terms.length > 1);
-    return isStrict ? relation(left, ">", plus(right, -1)) : relation(left, ">=", right);
-  }
-
-  private signed(code: Code, value: Poly): Code {
-    const isUnsigned = atomsOf(value).some((atom) => {
-      const type = this.leaves.get(atom.key)?.type;
-      return type?.kind === "integer" && !type.signed && type.bits >= 32;
-    });
-    return isUnsigned && !this.loose && !code.text.includes("(MPI_Aint)")
-      ? compose(Level.unary, Level.unary, "(MPI_Aint)", code)
-      : code;
-  }
-
-  conditionCode(condition: Condition): Code {
-    const atom = asAtom(condition);
-    if (!atom) return word(isZero(condition) ? "0" : "1");
-    const negated = atom.kind === "not" ? asAtom(operand(atom, 0)) : undefined;
-    const parts = (of: Atom, map: (each: Condition) => Condition): Code[] =>
-      of.operands.map((each) => this.conditionCode(map(each)));
-    if (atom.kind === "and")
-      return joined(
-        Level.and,
-        Level.comparison,
-        " && ",
-        parts(atom, (each) => each),
-      );
-    if (negated?.kind === "and") return joined(Level.or, Level.comparison, " || ", parts(negated, not));
-    const bound = asInequality(condition);
-    // A wrapped 64-bit value does not fit the signed comparisons that are written here.
-    const wraps =
-      bound && atomsOf(bound).some((each) => each.kind === "convert" && !each.type.signed && each.type.bits === 64);
-    if (wraps && !this.loose) throw new Unavailable("an unsigned comparison");
-    if (bound) return this.comparison(bound);
-    const tested = operand(negated ?? atom, 0);
-    const operator = negated ? " != " : " == ";
-    const [base, other] = atomsOf(tested).filter(
-      (each) => baseOf(ofAtom(each)) && (each.kind !== "unknown" || each.type?.kind === "pointer"),
-    );
-    if (base && other) throw new Unavailable("a comparison of pointers");
-    if (base) return compose(Level.comparison, Level.sum, this.pointer(ofAtom(base)), operator, "NULL");
-    const leaves = this.inLeaves(tested);
-    const variables = filterTerms(leaves, (each) =>
-      each.atoms.some(({ key }) => (this.leaves.get(key)?.code.reads.length ?? 0) > 0),
-    );
-    const oriented = (variables.terms[0] ?? leaves.terms.at(-1))?.coefficient ?? 1;
-    const value = oriented < 0 && !variables.terms.some(({ coefficient }) => coefficient > 0) ? negate(leaves) : leaves;
-    const left = filterTerms(value, (each) => each.coefficient > 0 && each.key !== "");
-    const [a, b] = [left, subtract(left, value)].map((part) =>
-      this.signed(this.print(part, { compared: true }), equal(left, value) ? ZERO : part),
-    );
-    return compose(Level.comparison, Level.sum, a ?? "0", operator, b ?? "0");
   }
 }
 

@@ -1,5 +1,6 @@
 /** Puts a rewritten call, and the statements around it, into the source. */
 import type { Span, Stmt } from "../../program/model.js";
+import { governsStatement } from "../../program/pragmas.js";
 import { substatements } from "../../program/walk.js";
 import { Unplaceable } from "../code.js";
 import type { CallPlace } from "../editable.js";
@@ -103,11 +104,7 @@ function callText(text: string, { expr, throughWrapper }: CallPlace, call: NewCa
 
 /** Whether statements can be put in front of it without braces. */
 function standsInList(statement: Stmt, parent: Stmt | undefined, first: string | undefined): boolean {
-  if (
-    !parent ||
-    !["block", "switch", "configured"].includes(parent.kind) ||
-    statement.pragmas.some(({ text }) => /^(omp|acc) (?!barrier|flush|taskwait)/.test(text))
-  )
+  if (!parent || !["block", "switch", "configured"].includes(parent.kind) || statement.pragmas.some(governsStatement))
     return false;
   const siblings = substatements(parent);
   const previous = siblings[siblings.indexOf(statement) - 1];

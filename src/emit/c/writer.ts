@@ -18,7 +18,8 @@ import {
   term,
 } from "../../symbolic/poly.js";
 import { type Code, comparand, type Read, ternary, Unreadable, word } from "../code.js";
-import type { Speller, Style } from "./speller.js";
+import type { Style } from "./leaves.js";
+import type { Speller } from "./speller.js";
 
 export interface WriterSetting {
   readonly speller: Speller;
@@ -31,7 +32,7 @@ export interface WriterSetting {
   readonly mayFault: (atom: Atom) => boolean;
 }
 
-export const MAX_OPERANDS = 32;
+const MAX_OPERANDS = 32;
 
 /** A member or an element counts once, however long its path. */
 const operandsIn = ({ text }: Code): number => text.split(/ [-+*/%?:] /).length;

@@ -2,8 +2,9 @@
  * One backward pass over a function that decides, from which registers are still needed, whether each packing loop can
  * go, has to leave its counters behind, or can only lose its copies. Stores that fed nothing but removed code go too.
  */
-import type { Expr, FunctionDef, InactiveText, Pragma, Stmt, StmtOf, Variable } from "../../program/model.js";
-import { assignedVariables, hasPrivateCopies } from "../../program/registers.js";
+import type { Expr, FunctionDef, InactiveText, Stmt, StmtOf, Variable } from "../../program/model.js";
+import { belongsToLoop, isOpenMp, makesPrivateCopies } from "../../program/pragmas.js";
+import { assignedVariables } from "../../program/registers.js";
 import { allStatements, mentionedVariables, ownExpressions, substatements } from "../../program/walk.js";
 import type { Changes, Replacement } from "./changes.js";
 import type { Purity } from "./purity.js";
@@ -31,12 +32,6 @@ interface Jumps {
 }
 
 const union = (...sets: readonly Iterable<Variable>[]): Set<Variable> => new Set(sets.flatMap((set) => [...set]));
-
-/** Hints to the compiler about one loop, which mean nothing without it. */
-const belongsToLoop = ({ text }: Pragma): boolean =>
-  /^(omp (parallel|simd|unroll)|GCC (ivdep|unroll)|ivdep|simd|(no)?unroll|(no)?vector|loop_count|clang loop)/.test(
-    text,
-  );
 
 export const canGo = (statement: Stmt): boolean => statement.exact && statement.pragmas.every(belongsToLoop);
 
@@ -78,9 +73,7 @@ export class Sweep {
     const doomed = this.doomed.get(statement);
     if (doomed && statement.kind === "declare") return this.declaration(statement, doomed, after);
     const needed = doomed ? [...assignedVariables(statement)].filter((each) => after.has(each)) : [];
-    const isThreaded =
-      needed.length > 0 &&
-      allStatements(statement).some(({ pragmas }) => pragmas.some(({ text }) => text.startsWith("omp")));
+    const isThreaded = needed.length > 0 && allStatements(statement).some(({ pragmas }) => pragmas.some(isOpenMp));
     const replacement = doomed && mayGo && canGo(statement) && !isThreaded ? doomed.settle(needed) : undefined;
     if (replacement) {
       changes.gone.set(statement, replacement.lines.length > 0 ? replacement : undefined);
@@ -90,7 +83,7 @@ export class Sweep {
       );
     }
     if (doomed?.isLeaf) throw new CannotRemove(statement);
-    const survivors = hasPrivateCopies(statement) ? after : [];
+    const survivors = statement.pragmas.some(makesPrivateCopies) ? after : [];
     const before = union(this.keep(statement, after, jumps), changes.added.get(statement) ?? [], survivors);
     if (!mayGo || !canGo(statement) || !this.isLeftOver(statement, after)) return before;
     changes.gone.set(statement, undefined);

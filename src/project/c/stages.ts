@@ -21,7 +21,7 @@ import { proveTransfersApart } from "../../safety/transfers-apart.js";
 import { completionOf } from "../../sites/completion.js";
 import { findSite } from "../../sites/find.js";
 import { findPerBlockPairs } from "../../sites/per-block.js";
-import { isFixable, levelOf, type Move, type Site } from "../../sites/site.js";
+import { haveSameCopies, isFixable, levelOf, type Move, type Site } from "../../sites/site.js";
 import { isWorthStaging } from "../../sites/staging.js";
 import { TraceSites } from "../../sites/trace-sites.js";
 import { callChain, type Event, type Frame, type Transfer } from "../../trace/events.js";
@@ -125,10 +125,8 @@ export function shareFates(sites: readonly Site[]): void {
             ? refusal("shared-helper", span, visit.frame.definition.name)
             : refusal("cannot-edit", span, "this copy"),
         );
-      const hasSameCopies = ({ moves }: Site): boolean =>
-        moves.length === site.moves.length && moves.every(({ write }, i) => write === site.moves[i]?.write);
       for (const other of site.replacesLoop ? [] : (site.alternatives ?? []))
-        if (!partners.some((each) => each.transfer === other && hasSameCopies(each)))
+        if (!partners.some((each) => each.transfer === other && haveSameCopies(site, each)))
           block(site, refusal("partner-stays", other.span));
       for (const partner of partners) {
         if (!isFixable(partner)) block(site, refusal("partner-stays", partner.transfer.span));
