@@ -6,4 +6,6 @@ export interface Workspace {
   rootOf(file: string): string;
   /** Every C source and header under a root that is not ignored. */
   cFilesUnder(root: string): readonly string[];
+  /** The sources under a root that may be linked with C but are not analysed: C++, Fortran and fragments. */
+  otherSourcesUnder?(root: string): readonly string[];
 }

@@ -1,8 +1,9 @@
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
+import { cached } from "../collections.js";
 import type { Workspace } from "../workspace.js";
 import { findSourceFiles } from "./find.js";
-import { isCFile, isGeneratedFile } from "./languages.js";
+import { isCFile, isGeneratedFile, mayLinkWithC } from "./languages.js";
 import { foldersUpFrom, isWithin } from "./paths.js";
 import { readText } from "./read.js";
 
@@ -22,7 +23,7 @@ export class DiskWorkspace implements Workspace {
   private readonly unsaved = new Map<string, string>();
   private readonly saved = new Map<string, { readonly text: string | undefined; readonly stamp: string }>();
   private readonly markedRoots = new Map<string, string | undefined>();
-  private readonly listings = new Map<string, readonly string[]>();
+  private readonly listings = new Map<string, ReturnType<DiskWorkspace["listing"]>>();
 
   constructor(private readonly workingFolder: string = process.cwd()) {}
 
@@ -44,9 +45,19 @@ export class DiskWorkspace implements Workspace {
     return this.markedRoots.get(folder) ?? (isWithin(this.workingFolder, file) ? this.workingFolder : folder);
   }
 
+  private listing(root: string): { c: readonly string[]; others: readonly string[] } {
+    return cached(this.listings, root, () => {
+      const { files } = findSourceFiles([root], { isWanted: (file) => isCFile(file) || mayLinkWithC(file) });
+      return { c: files.filter(isCFile), others: files.filter(mayLinkWithC) };
+    });
+  }
+
+  otherSourcesUnder(root: string): readonly string[] {
+    return this.listing(root).others;
+  }
+
   cFilesUnder(root: string): readonly string[] {
-    const onDisk = this.listings.get(root) ?? findSourceFiles([root]).files.filter(isCFile);
-    this.listings.set(root, onDisk);
+    const onDisk = this.listing(root).c;
     const neverSaved = [...this.unsaved.keys()].filter(
       (file) => isCFile(file) && !isGeneratedFile(file) && isWithin(root, file) && !existsSync(file),
     );

@@ -16,6 +16,8 @@ export interface FindOptions {
   readonly isExcluded?: (file: string, isFolder: boolean) => boolean;
   /** Whether a file that is not on disk exists all the same, in an editor. */
   readonly isUnsaved?: (file: string) => boolean;
+  /** Which files of a folder to take, if not the ones that packlift reads. */
+  readonly isWanted?: (file: string) => boolean;
 }
 
 const SKIPPED_FOLDERS = new Set([".git", ".hg", ".svn", "node_modules"]);
@@ -40,7 +42,10 @@ function withoutAliases(files: readonly string[]): string[] {
 }
 
 /** The source files at or under absolute paths. Links to folders are followed only when named. */
-export function findSourceFiles(paths: readonly string[], { isExcluded, isUnsaved }: FindOptions = {}): FoundFiles {
+export function findSourceFiles(
+  paths: readonly string[],
+  { isExcluded, isUnsaved, isWanted = isSourceFile }: FindOptions = {},
+): FoundFiles {
   const files: string[] = [];
   const problems: Problem[] = [];
 
@@ -57,7 +62,7 @@ export function findSourceFiles(paths: readonly string[], { isExcluded, isUnsave
     const rules = inherited.entering(folder);
     for (const entry of entriesOf(folder)) {
       const isFolder = entry.isDirectory();
-      if (isFolder ? SKIPPED_FOLDERS.has(entry.name) : !isSourceFile(entry.name) || isGeneratedFile(entry.name)) {
+      if (isFolder ? SKIPPED_FOLDERS.has(entry.name) : !isWanted(entry.name) || isGeneratedFile(entry.name)) {
         continue;
       }
       const file = path.join(folder, entry.name);

@@ -15,9 +15,13 @@ export function isGeneratedFile(file: string): boolean {
   return path.basename(file) === RUNTIME_HEADER || /\.(d\.[cm]?ts|min\.[cm]?js)$/.test(file);
 }
 
+const isCxx = (file: string): boolean => /\.[CH]$/.test(file) || /\.(cc|cpp|cxx|c\+\+|cu|hh|hpp|hxx)$/i.test(file);
+const isFortran = (file: string): boolean => /\.(f|for|ftn|fpp|f\d\d)$/i.test(file);
+
+/** Not analysed, but it may use a C program's variables and functions. */
+export const mayLinkWithC = (file: string): boolean => isCxx(file) || isFortran(file) || /\.(inc|inl)$/.test(file);
+
 export function whyUnsupported(file: string): string {
-  const isCxx = /\.[CH]$/.test(file) || /\.(cc|cpp|cxx|c\+\+|cu|hh|hpp|hxx)$/i.test(file);
-  const isFortran = /\.(f|for|ftn|fpp|f\d\d)$/i.test(file);
-  const language = isCxx ? "C++" : isFortran ? "Fortran" : "this kind of file";
+  const language = isCxx(file) ? "C++" : isFortran(file) ? "Fortran" : "this kind of file";
   return `${language} is not supported; packlift reads C, TypeScript and JavaScript`;
 }

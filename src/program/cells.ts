@@ -1,8 +1,17 @@
 /** Cells are the places that hold values, whichever run or element it is. This file lists how one function uses them. */
 import { ALLOCATES_THROUGH, libraryKind, onlyWrites } from "./library.js";
 import type { Expr, ExprOf, FunctionDef, Stmt, Type, Variable } from "./model.js";
+import { bufferArguments, IN_PLACE } from "./mpi.js";
 import { calleeName, INT, isAggregate, isPlace, isUntyped, mayHoldPointers, pointee, withoutCasts } from "./types.js";
-import { allStatements, expressionKey, ownExpressions, spanKey, subexpressions, substatements } from "./walk.js";
+import {
+  allExpressions,
+  allStatements,
+  expressionKey,
+  ownExpressions,
+  spanKey,
+  subexpressions,
+  substatements,
+} from "./walk.js";
 
 type CellData =
   | { readonly kind: "variable"; readonly variable: Variable }
@@ -77,7 +86,8 @@ export function valueCells(expr: Expr, within: FunctionDef): Cell[] {
     case "function":
       return [functionCell(expr.name)];
     case "constant":
-      return expr.definition
+      // A build may give an adjustable number any other value.
+      return expr.definition && !(expr.adjustable && expr.definition.kind === "integer")
         ? valueCells(expr.definition, within)
         : [{ kind: "constant", name: expr.name, key: expr.name }];
     case "binary": {
@@ -160,7 +170,7 @@ export function usageOf(within: FunctionDef, statements: readonly Stmt[] = allSt
   };
   const copyBytes = ([target, source]: readonly Expr[]): void => {
     const held = source && pointee(withoutCasts(source).type);
-    if (!target || !source || !held || !mayHoldPointers(held)) return;
+    if (!target || !source || !held || !(mayHoldPointers(held) || held.kind === "integer")) return;
     const value: Expr = {
       ...source,
       kind: "element",
@@ -193,13 +203,18 @@ export function usageOf(within: FunctionDef, statements: readonly Stmt[] = allSt
     if (name === "memcpy" || name === "memmove") copyBytes(expr.arguments);
     const kind = name === undefined ? undefined : libraryKind(name);
     if (name === undefined) use(valueCells(calledPointer(expr.callee), within), "callee", expr, { call: expr });
+    const isInPlace = bufferArguments(expr)
+      .flatMap(allExpressions)
+      .some((each) => expressionKey(each) === IN_PLACE);
     for (const [position, argument] of expr.arguments.entries()) {
       const cells = valueCells(argument, within);
       if (argument.type.kind === "integer" || argument.type.kind === "float") continue;
       if (name === undefined || !kind) use(cells, "argument", argument, { call: expr, position });
-      else if (kind === "retains") use(cells, "exposed", argument);
-      else if (!onlyWrites(name, position)) use(cells, "read", argument);
+      else if (kind === "retains") use(cells, "exposed", argument, { call: expr });
+      else if (!onlyWrites(name, position) || isInPlace) use(cells, "read", argument);
       const target = withoutCasts(argument);
+      if (name?.startsWith("MPI_Win_allocate") && pointee(target.type)?.kind === "pointer")
+        use(cells.map(pointeeCell), "exposed", argument, { call: expr });
       if (kind !== "transient" || !pointee(target.type) || ALLOCATES_THROUGH.has(name ?? "")) continue;
       const from: Cell = { kind: "result", call: expr, key: `o:${spanKey(argument.span)}` };
       const stored = pointee(target.type);
@@ -233,12 +248,22 @@ export function usageOf(within: FunctionDef, statements: readonly Stmt[] = allSt
     if (statement.kind === "unknown")
       use(statement.mentions.flatMap(wholeVariable), "exposed", { ...statement, type: within.returns });
     if (statement.kind !== "declare") continue;
-    for (const { variable, initial } of statement.declarators) {
+    for (const { variable, initial, span } of statement.declarators) {
       if (variable.storage === "local") usage.locals.push(variable);
       if (initial) store([variableCell(variable)], variable.type, initial);
+      if (startsWithZeros(variable, initial))
+        store([variableCell(variable)], INT, { kind: "integer", value: 0, type: INT, span, exact: false });
     }
   }
   return usage;
+}
+
+/** Whether C fills some of an array of integers with zeros that the source does not show. */
+function startsWithZeros({ type, storage }: Variable, initial: Expr | undefined): boolean {
+  if (type.kind !== "array" || type.of.kind !== "integer") return false;
+  if (initial?.kind !== "aggregate") return !initial && storage !== "local";
+  const length = type.length?.kind === "constant" ? type.length.definition : type.length;
+  return type.length !== undefined && !(length?.kind === "integer" && length.value <= initial.items.length);
 }
 
 const wholeVariable = (variable: Variable): Cell[] => [variableCell(variable), objectCell(variableCell(variable))];

@@ -17,9 +17,10 @@ import {
   variableCell,
 } from "./cells.js";
 import { libraryKind } from "./library.js";
-import type { ExprOf, FunctionDef, Unit } from "./model.js";
+import { type ExprOf, type FunctionDef, type InactiveText, type Unit } from "./model.js";
 import type { Program } from "./program.js";
 import { calleeName, pointee } from "./types.js";
+import { contains } from "./walk.js";
 
 export interface CallSite {
   readonly call: ExprOf<"call">;
@@ -122,6 +123,20 @@ export class Flow {
     this.touched.add(cell.key);
     const reach = cell.kind === "object" && !isArray(cell.of) ? this.addressTakers(cell.of) : this.reachOf(cell);
     if (reach) this.includeMentions(reach.word, reach.units);
+  }
+
+  /** The code for other configurations that names a cell. */
+  inactiveMentions(cell: Cell): { unit: Unit; text: InactiveText }[] {
+    if (cell.kind === "object" || cell.kind === "pointee") return this.inactiveMentions(cell.of);
+    const owner = this.ownerOf(cell);
+    const { word = "", units = [] } =
+      (owner && cell.kind === "variable" ? { word: cell.variable.name, units: [owner.unit] } : this.reachOf(cell)) ??
+      {};
+    return units.flatMap((unit) =>
+      unit.inactive
+        .filter(({ span, words }) => (!owner || contains(owner.span, span)) && words.has(word))
+        .map((text) => ({ unit, text })),
+    );
   }
 
   ownerOf(cell: Cell): FunctionDef | undefined {

@@ -93,6 +93,8 @@ export interface Scope {
   variables(): Iterable<Variable>;
   /** Whether the name is a macro, enumerator, typedef, tag (`struct cell`), built-in type or function here. */
   knows(name: string): boolean;
+  /** For a macro or an enumerator, a text that differs wherever the name stands for something else. */
+  meaningOf(name: string): string | undefined;
 }
 
 // ---- Expressions ----

@@ -145,6 +145,8 @@ export const datatypeFor = (type: Type): string | undefined =>
 /** The C type that a predefined datatype describes. */
 export const predefinedType = (name: string): Type | undefined => PREDEFINED.get(name);
 
+export const IN_PLACE = "MPI_IN_PLACE";
+
 /** The arguments that name buffers, if the expression is an MPI call. */
 export function bufferArguments(expr: Expr): Expr[] {
   if (expr.kind !== "call") return [];

@@ -47,8 +47,14 @@ export class Program {
     if (own ?? libraryKind(name)) return own ? [own] : [];
     const folder = dirname(from.file);
     return cached(this.external, `${folder}:${name}`, () => {
-      const units = [...new Set([this.unit, ...this.others.defining(name, from.file)])];
+      const defining = this.others.defining(name, from.file);
+      const units = [...new Set([this.unit, ...defining])];
       const found = units.flatMap((unit) => unit.functions.filter((each) => each.name === name && !each.local));
+      // Another build takes the function from another file, so no one body can be trusted.
+      const hidesOne = ({ functions, inactive, pins }: Unit): boolean =>
+        !functions.some((each) => each.name === name) &&
+        inactive.some(({ words, macros }) => words.has(name) && macros.some((macro) => !pins.has(macro)));
+      if (defining.some(hidesOne)) return [];
       const near = found.filter((each) => dirname(each.unit.file) === folder);
       return near.length > 0 ? near : found;
     });

@@ -191,9 +191,8 @@ function isOwnBusiness(
   within: FunctionDef,
   calls: readonly Expr[],
 ): boolean {
-  if (within === proof.site.trace.root)
-    return instancesIn(proof.site.trace, use, calls).length > 0 || isDeadIn(proof.site.trace, within, calls);
-  const analysed = sitesOf(within);
+  const isRoot = within === proof.site.trace.root;
+  const analysed = isRoot ? proof.sites : sitesOf(within);
   const instances = analysed ? instancesIn(analysed.trace, use, calls) : [];
   const isCovered = (sites: TraceSites, read: Reading): boolean => {
     if (exposedParts(sites, read).length === 0) return true;
@@ -206,6 +205,15 @@ function isOwnBusiness(
     const isOther = analysed && base && !analysed.trace.bases.cellsOf(base).some((cell) => aliases.has(cell.key));
     return isOther === true || (analysed !== undefined && isCovered(analysed, read));
   };
+  // The trace's own check covers the root, except where it reads a buffer that another of its calls made.
+  const isChecked = (read: Reading): boolean => {
+    const base = baseOf(read.address);
+    return isPersistent(proof.site) || (base !== undefined && possibleBases(base).every(isNew));
+  };
+  if (isRoot)
+    return instances.length > 0
+      ? instances.every((read) => isChecked(read) || isSettled(read))
+      : isDeadIn(proof.site.trace, within, calls);
   if (instances.length > 0 && instances.every(isSettled)) return true;
   if (calls.length >= MAX_CALLER_DEPTH) return false;
   const { flow } = proof.site.trace;
@@ -278,18 +286,11 @@ function checkProject(proof: Proof, cells: readonly Cell[], sitesOf: SitesOf): v
           words.buffer,
         ),
       );
-    for (const unit of reach && cell.kind !== "pointee" ? reach.units.filter(isLinked) : []) {
-      const text = unit.inactive.find(
-        (each) => each.words.has(reach?.word ?? "") && each.macros.some((macro) => !unit.pins.has(macro)),
-      );
-      if (text)
-        block(
-          site,
-          configuration(
-            text.span,
-            text.macros.filter((macro) => !unit.pins.has(macro)),
-          ),
-        );
+    for (const { unit, text } of cell.kind === "pointee" ? [] : flow.inactiveMentions(cell)) {
+      const open = text.macros.filter((macro) => !unit.pins.has(macro));
+      // The root's own variables are followed through such code by its trace.
+      const isTraced = flow.ownerOf(cell.kind === "object" ? cell.of : cell) === site.trace.root;
+      if (open.length > 0 && !isTraced && isLinked(unit)) block(site, configuration(text.span, open));
     }
     for (const use of flow.usesOf(cell).filter(({ within }) => isLinked(within.unit))) {
       const isUnknown =

@@ -2,15 +2,27 @@
  * Between the loop and the completion of its transfer, nothing writes a send's source, and nothing reads or writes a
  * receive's target.
  */
+import { type Variable } from "../program/model.js";
 import { completionCalls, completionOf, requestOf } from "../sites/completion.js";
 import { exclusive } from "../sites/moves.js";
 import { endsOf, type Site } from "../sites/site.js";
-import { type Atom, operand } from "../symbolic/atom.js";
-import { type Poly, ZERO } from "../symbolic/poly.js";
+import { type Atom, operand, variableOf } from "../symbolic/atom.js";
+import { inThisBuild } from "../symbolic/forms.js";
+import { asNumber, atomsOf, ONE, type Poly, ZERO } from "../symbolic/poly.js";
 import { baseOf, isNew, possibleBases } from "../trace/bases.js";
-import { argument, type Call, type Event, isAccess, type Opaque, sharedLoops } from "../trace/events.js";
+import {
+  ancestors,
+  argument,
+  type Call,
+  type Event,
+  isAccess,
+  type Opaque,
+  sharedLoops,
+  type Visit,
+} from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import { block, DIFFERENT_POINTERS, keepApart, type Keeping, type Proof } from "./context.js";
+import { checkExposedData } from "./exposed-data.js";
 import { around, baseAround, during, regionOf, stretch, type Stretch, writes } from "./footprint.js";
 import { configuration, missingFact, refusal } from "./reasons.js";
 
@@ -82,22 +94,25 @@ function leadsTo(trace: Trace, event: Opaque, base: Atom | undefined): boolean {
   );
 }
 
+/** Whether the trace has posted enough transfers to account for all of a call's requests. */
+function completesOnlyKnown(trace: Trace, call: Call): boolean {
+  const posted = trace.transfers.filter(
+    (each) => each.order < call.order && requestOf(each) && completionCalls(trace, each).includes(call),
+  );
+  const length = inThisBuild(argument(call, "length") ?? ONE);
+  const isCounted = atomsOf(length).every(({ kind }) => kind !== "unknown" && kind !== "load");
+  const isRepeated = posted.some((each) => each.loops.length > sharedLoops(each, call).length);
+  return isRepeated || (isCounted && posted.length >= (asNumber(length) ?? 1));
+}
+
 /** A wait for a request from outside the trace ends a transfer about which nothing is known. */
 function checkForeignWait({ site, words }: Proof, call: Call): void {
   const { trace } = site;
-  const isKnown = trace.transfers.some(
-    (each) => each.order < call.order && requestOf(each) && completionCalls(trace, each).includes(call),
-  );
   const requests = baseOf(argument(call, "request") ?? ZERO);
   const [region] = site.shape.regions;
-  if (
-    isKnown ||
-    !requests ||
-    !region ||
-    possibleBases(requests).every(isNew) ||
-    !trace.memory.isReachable(baseOf(region.address))
-  )
-    return;
+  const isOwn = (atom: Atom): boolean => isNew(atom) && variableOf(atom)?.storage !== "parameter";
+  if (!requests || !region || possibleBases(requests).every(isOwn) || completesOnlyKnown(trace, call)) return;
+  if (!trace.memory.isReachable(baseOf(region.address))) return;
   block(
     site,
     missingFact(
@@ -110,10 +125,31 @@ function checkForeignWait({ site, words }: Proof, call: Call): void {
   );
 }
 
+/** The run of the block that declares a local, from a statement inside it. */
+function lifetimeOf(variable: Variable, from: Visit): Visit | undefined {
+  const outermost = ancestors(from).findLast(({ statement }) => statement.scope.variable(variable.name) === variable);
+  return outermost?.parent?.frame === outermost?.frame ? outermost?.parent : outermost;
+}
+
+/** A local array goes with its block, which the buffer may outlast. */
+function checkLifetimes({ site, words }: Proof): void {
+  const around = site.sends && site.completion ? ancestors(site.completion.call.visit) : undefined;
+  for (const { data, write } of around ? site.moves : []) {
+    const base = baseOf(data.address);
+    for (const object of base ? possibleBases(base) : []) {
+      const lifetime = object.kind === "object" && isNew(object) ? lifetimeOf(object.variable, write.visit) : undefined;
+      if (lifetime?.parent && !around?.includes(lifetime))
+        block(site, refusal("source-ends", write.span, words.array(data.address)));
+    }
+  }
+}
+
 export function proveDataUntouched(proof: Proof): void {
   const { site, words } = proof;
+  checkLifetimes(proof);
   const window = exposure(site);
   const own = new Set<Event>(site.sends ? [] : site.moves.map(({ write }) => write));
+  checkExposedData(proof, site.trace.events.slice(window.from, window.to + 1));
   for (const { event, fixed } of during(site.trace, window)) {
     if (event.kind === "opaque" && !exclusiveIn(site, event, window)) checkUnknownCode(proof, event);
     if (event.kind === "call" && event.mpi?.completes && !site.sends) checkForeignWait(proof, event);

@@ -72,6 +72,11 @@ export const REASONS = {
         ? `${data} is written here, before the send is complete`
         : `this write never touches the elements of ${data} that are being sent`,
   },
+  "source-ends": {
+    about:
+      "The source is a local variable whose block ends before the send is complete. Declare it further out, or wait for the send first.",
+    message: (data) => `${data} goes out of scope before the send is complete`,
+  },
   "target-touched": {
     about:
       "The target is used after the receive is posted and before the loop has run. Post the receive later, or use `--staged`.",
@@ -106,6 +111,11 @@ export const REASONS = {
     about:
       "No call that completes the transfer was found on every path, in this function or its only caller. Add an `MPI_Wait`.",
     message: () => "no call completes this transfer on every path",
+  },
+  "short-message": {
+    about:
+      "The program asks for the message's length, but the loop copies a fixed amount. After a short message it copies what the buffer held before, and a direct receive would leave that part of the target as it is.",
+    message: (buffer) => `the message always fills the part of ${buffer} that the loop reads`,
   },
   "no-neighbour": {
     about:

@@ -3,6 +3,8 @@
  * changed in between, both run together, and the transfer is seen to its end.
  */
 import type { Region } from "../layout/regions.js";
+import { addressedVariable } from "../program/registers.js";
+import { mentionedVariables } from "../program/walk.js";
 import { completionCalls, isBlocking } from "../sites/completion.js";
 import { notACopy } from "../sites/find.js";
 import { candidateMoves, exclusive } from "../sites/moves.js";
@@ -10,9 +12,10 @@ import { mayLackPeer } from "../sites/peers.js";
 import { endsOf } from "../sites/site.js";
 import { and, or, type Condition } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
-import { add, type Poly } from "../symbolic/poly.js";
+import { add, type Poly, ZERO } from "../symbolic/poly.js";
 import { baseOf, isSameBase } from "../trace/bases.js";
-import { type Access, type Event, factsAt, isAccess, type Transfer } from "../trace/events.js";
+import { type Access, argument, type Event, factsAt, isAccess, type Transfer } from "../trace/events.js";
+import { worksInPlace } from "../trace/transfers.js";
 import { block, DIFFERENT_POINTERS, keepApart, MESSAGE_FILLS, type Proof, type ShapedSite } from "./context.js";
 import { around, during, plain, regionOf, stretch, writes } from "./footprint.js";
 import { separate } from "./overlap.js";
@@ -45,7 +48,8 @@ function bufferChanges(proof: Proof): Obstacle | undefined {
         (each) => baseOf(each) && trace.bases.relate(baseOf(each), base) !== "different",
       );
       if (event.macros && isPassed) return configuration(event.span, event.macros);
-      if (isPassed) block(site, missingFact("opaque-call", event.span, event.name, "write", words.buffer));
+      if (isPassed || (!event.macros && trace.memory.isReachable(base, event.order) && !exclusive(transfer, event)))
+        block(site, missingFact("opaque-call", event.span, event.name, "write", words.buffer));
     }
     if (!(isAccess(event) || event.kind === "transfer") || !writes(event) || own.has(event)) continue;
     if (event.kind === "transfer" && event.call === transfer.call) continue;
@@ -88,6 +92,26 @@ function checkPeer({ site, words }: Proof): void {
   );
 }
 
+/** A program that asks how long a message is expects that to vary, yet this loop does not go by the answer. */
+function checkLength({ site, words }: Proof): void {
+  const { trace, transfer, completion, shape } = site;
+  const statuses = [transfer.call, completion?.call].flatMap(
+    (call) => baseOf((call && argument(call, "result")) ?? ZERO) ?? [],
+  );
+  const countExpr = transfer.call.expr.arguments[transfer.side.count ?? -1];
+  const counted = countExpr ? mentionedVariables(countExpr) : [];
+  const asks = trace.events.find((event) => {
+    if (event.kind !== "call" || event.name !== "MPI_Get_count") return false;
+    const answer = event.expr.arguments[2] && addressedVariable(event.expr.arguments[2]);
+    if (event.order < transfer.order) return !shape.fillsCount && answer !== undefined && counted.includes(answer);
+    const isProbed = trace.events
+      .slice(transfer.order, event.order)
+      .some((each) => each.kind === "call" && /probe/i.test(each.name));
+    return !isProbed && statuses.some((status) => isSameBase(status, baseOf(event.values[0] ?? ZERO)));
+  });
+  if (asks) block(site, missingFact("short-message", asks.span, words.buffer));
+}
+
 /** The receives of the same message that run in place of this one, as when even and odd ranks take turns. */
 function alternativesTo({ trace, transfer, moves }: ShapedSite): Transfer[] {
   const same = (a: Poly | undefined, b: Poly | undefined): boolean =>
@@ -119,6 +143,10 @@ export function proveSameMessage(proof: Proof): void {
       completionCalls(trace, transfer).some(({ order }) => order < endsOf(site.moves).last.order);
   if (!isFollowed) block(site, refusal("never-waited", transfer.span));
   if (site.sends) return;
+  if (worksInPlace(transfer.call)) {
+    site.selfContained = false;
+    block(site, refusal("buffer-read", transfer.span, proof.words.buffer));
+  }
   const cancel = trace.events
     .slice(transfer.order, endsOf(site.moves).last.order)
     .find((event) => event.kind === "call" && event.name === "MPI_Cancel");
@@ -141,4 +169,5 @@ export function proveSameMessage(proof: Proof): void {
     block(site, refusal("different-conditions", transfer.span));
   }
   checkPeer(proof);
+  checkLength(proof);
 }

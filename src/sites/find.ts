@@ -2,12 +2,14 @@
 import { type Element } from "../layout/ir.js";
 import { isUntyped, sameRepresentation, typeName } from "../program/types.js";
 import { type Obstacle, refusal } from "../safety/reasons.js";
-import { atLeastZero } from "../symbolic/build.js";
+import { and, atLeastZero, type Condition, TRUE } from "../symbolic/build.js";
+import { equal } from "../symbolic/poly.js";
 import { factsAt, type Transfer } from "../trace/events.js";
 import type { Trace } from "../trace/trace.js";
 import { completionOf } from "./completion.js";
 import { isPacking, isWorkingArray } from "./moves.js";
 import { partsShape } from "./parts.js";
+import { hasPeer } from "./peers.js";
 import { type Lifting, messageElement, wholeShape } from "./shape.js";
 import { type Move, never, type Site, unitsOf } from "./site.js";
 import type { Wording } from "./wording.js";
@@ -49,6 +51,13 @@ function macrosAround(trace: Trace, moves: readonly Move[]): string[] {
   return [...new Set(events.flatMap((event) => (event.kind === "opaque" ? (event.macros ?? []) : [])))];
 }
 
+function testsLeftOut({ transfer, facts }: Lifting, moves: readonly Move[]): Condition {
+  const [first = [], ...others] = moves.map(({ write, aligned }) => write.guard.map(aligned));
+  const shared = first.filter((test) => others.every((guard) => guard.some((each) => equal(each, test))));
+  const given = facts.with(hasPeer(transfer));
+  return and(...shared.filter((test) => !factsAt(transfer.call).implies(test) && given.implies(test)));
+}
+
 export function findSite(
   trace: Trace,
   transfer: Transfer,
@@ -71,7 +80,9 @@ export function findSite(
   const found = isTractable && element ? lift(element) : undefined;
   if (found ? !isPacking(found.used) : isWorking) return undefined;
 
-  const { obstacles, facts, needs } = lifting;
+  const { obstacles, facts, needs, rootCheck } = lifting;
+  if (found && needs.some((each) => facts.refutes(each)))
+    obstacles.push(refusal("irregular-buffer", transfer.span, words.buffer));
   if (!found && !obstacles.some(({ level }) => level === "none")) {
     obstacles.length = 0;
     obstacles.push(whyNoShape(candidates, words.buffer) ?? refusal("irregular-buffer", transfer.span, words.buffer));
@@ -91,14 +102,15 @@ export function findSite(
     unprovedTail: lifting.unprovedTail,
     selfContained: found !== undefined,
     obstacles,
-    checks: needs
+    usedWhen: found ? testsLeftOut(lifting, found.used) : TRUE,
+    checks: [...needs, ...(rootCheck ? [rootCheck] : [])]
       .filter(
         (each) =>
           !factsAt(transfer.call)
             .with(...hasCount)
             .implies(each),
       )
-      .map((condition) => ({ condition, excuses: [], stages: never })),
+      .map((condition) => ({ condition, excuses: [], stages: never, isUnconditional: condition === rootCheck })),
     assumptions: new Set(),
   };
 }

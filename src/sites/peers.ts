@@ -44,15 +44,15 @@ function mayHoldNull(trace: Trace, value: Poly, written: readonly Cell[]): boole
   if (atom?.kind === "choice") return atom.operands.slice(1).some((each) => mayHoldNull(trace, each, written));
   if (!atom || atom.kind === "constant") return atomsOf(value).some((each) => isMpiConstant(ofAtom(each), NO_PEER));
   const cells = trace.bases.cellsOf(atom);
-  return trace.flow
-    .origins(cells.length > 0 || atom.kind !== "unknown" ? cells : written)
-    .some((cell) =>
-      cell.kind === "result"
-        ? calleeName(cell.call) === "MPI_Cart_shift" && !gridsArePeriodic(trace)
-        : cell.kind === "computed"
-          ? computesWithNull(cell.expr)
-          : cell.kind === "constant" && cell.name === NO_PEER,
-    );
+  const isNull = (cell: Cell): boolean => {
+    if (cell.kind === "result") return calleeName(cell.call) === "MPI_Cart_shift" && !gridsArePeriodic(trace);
+    if (cell.kind === "computed") return computesWithNull(cell.expr);
+    if (cell.kind === "constant") return cell.name === NO_PEER;
+    return trace.flow
+      .inactiveMentions(cell)
+      .some(({ text }) => text.words.has(NO_PEER) || text.words.has("MPI_Cart_shift"));
+  };
+  return trace.flow.origins(cells.length > 0 || atom.kind !== "unknown" ? cells : written).some(isNull);
 }
 
 function isComparedWithNull({ call, side }: Transfer): boolean {

@@ -5,7 +5,7 @@ import { optimise } from "../layout/optimise.js";
 import { typeName } from "../program/types.js";
 import { missingFact } from "../safety/reasons.js";
 import { type Atom, variableOf } from "../symbolic/atom.js";
-import { atLeastZero, openNames } from "../symbolic/build.js";
+import { atLeastZero, openNames, TRUE } from "../symbolic/build.js";
 import { expand } from "../symbolic/forms.js";
 import { dependsOn, equal, multiply, type Poly, ZERO } from "../symbolic/poly.js";
 import { type Access, argument, factsAt, type Loop, type Transfer } from "../trace/events.js";
@@ -81,6 +81,7 @@ function mergedSite(trace: Trace, transfer: Transfer): Merged | undefined {
     moves: [{ write: data, buffer: data, data, loops, aligned: (poly) => poly }],
     shape: { built, message, regions: userRegions(message), filled: [], gaps: [], fillsCount: false },
     facts,
+    usedWhen: TRUE,
     completion: undefined,
     selfContained: false,
     obstacles: [],

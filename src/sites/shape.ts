@@ -52,6 +52,8 @@ export interface Lifting {
   /** Conditions that the rewritten code must check. */
   readonly needs: Condition[];
   activeWhen?: Condition;
+  /** That `activeWhen` holds at the ranks that MPI means. */
+  rootCheck?: Condition;
   unprovedTail?: Range;
 }
 
@@ -114,9 +116,8 @@ function guessRoot(lifting: Lifting, guard: readonly Condition[]): void {
     const atom = asAtom(transfer.side.activeAt === "root" ? condition : not(condition));
     const tested = atom?.kind === "isZero" ? [1, -1].map((sign) => add(scale(operand(atom, 0), sign), root)) : [];
     if (!tested.some((each) => asAtom(each)) || lifting.facts.implies(condition)) continue;
-    lifting.needs.push(
-      transfer.side.activeAt === "root" ? equals(condition, active) : equals(not(condition), not(active)),
-    );
+    lifting.rootCheck =
+      transfer.side.activeAt === "root" ? equals(condition, active) : equals(not(condition), not(active));
     lifting.facts = lifting.facts.with(condition);
     lifting.activeWhen = condition;
     return;

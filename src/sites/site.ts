@@ -62,6 +62,8 @@ export interface Check {
   readonly stages: (converted: (site: Site) => boolean) => boolean;
   /** Needed only if this site is converted too. */
   readonly against?: Site;
+  /** It matters also where the call ignores its buffer. */
+  readonly isUnconditional?: boolean;
 }
 
 export interface Completion {
@@ -82,6 +84,8 @@ export interface Site {
   readonly facts: Facts;
   /** The source's own test for the ranks at which this side of a collective is used. A check confirms it. */
   readonly activeWhen?: Condition;
+  /** The tests around the loop that the layout leaves out, because the call ignores its buffer where they fail. */
+  readonly usedWhen: Condition;
   /** What the call sends beyond the copies, if its count is larger than an unsafe fix takes it to be. */
   readonly unprovedTail?: Range;
   readonly completion: Completion | undefined;

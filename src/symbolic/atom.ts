@@ -5,6 +5,7 @@ import type {
   FunctionDef,
   IntegerType,
   RecordType,
+  Scope,
   Type,
   Variable,
 } from "../program/model.js";
@@ -32,8 +33,15 @@ export type AtomData =
   | { readonly kind: "index"; readonly id: string }
   /** A value that is not modelled; the indices of the loops in which it changes. */
   | ({ readonly kind: "unknown"; readonly id: string } & Provenance)
-  /** A macro or enumerator; its definition, if every build has the same. `usual` is its value in this build. */
-  | { readonly kind: "constant"; readonly name: string; readonly type: Type; readonly usual?: Poly }
+  /** A macro or enumerator; its definition, if every build has the same. `usual` is its value in this build,
+   * and `scope` where it was named. */
+  | {
+      readonly kind: "constant";
+      readonly name: string;
+      readonly type: Type;
+      readonly usual?: Poly;
+      readonly scope?: Scope;
+    }
   /** A value that the user gave a name; its definition. */
   | { readonly kind: "named"; readonly variable: Variable }
   /** The address of a variable. */
@@ -95,6 +103,7 @@ function identity(data: AtomData): string {
     case "unknown":
       return data.type?.kind === "integer" && !data.type.signed ? `${data.id}:unsigned` : data.id;
     case "constant":
+      return data.usual ? `${data.name}=${data.usual.key}` : data.name;
     case "function":
     case "size":
     case "datatype":
@@ -170,6 +179,7 @@ export function makeAtom(data: AtomData, operands: readonly Poly[] = []): Atom {
     unset: from.unset,
     macros: from.macros,
     usual: from.usual,
+    scope: from.scope,
     version: from.version,
     member: from.member,
     stored: from.stored,

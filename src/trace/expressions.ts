@@ -121,10 +121,9 @@ function constantValue(tracer: Tracer, expr: ExprOf<"constant">): Poly {
     definition && contains(tracer.frame.definition.span, definition.span) && !contains(expr.span, definition.span);
   if (value && isLocal && !expr.adjustable) return value;
   const isPlain = value && !allAtoms([value]).some((atom) => atom.kind === "unknown");
-  if (!isPlain) return atomic({ kind: "constant", name, type });
-  return expr.adjustable
-    ? atomic({ kind: "constant", name, type, usual: value })
-    : atomic({ kind: "constant", name, type }, [value]);
+  const data = { kind: "constant", name, type, scope: tracer.visit.statement.scope } as const;
+  if (!isPlain) return atomic(data);
+  return expr.adjustable ? atomic({ ...data, usual: value }) : atomic(data, [value]);
 }
 
 function placeValue(tracer: Tracer, expr: Expr): Poly {

@@ -2,14 +2,24 @@
 import type { Cell } from "../program/cells.js";
 import { fieldCell, variableCell } from "../program/cells.js";
 import type { Type } from "../program/model.js";
-import { type MpiCall, predefinedType, type Side } from "../program/mpi.js";
+import { IN_PLACE, type MpiCall, predefinedType, type Side } from "../program/mpi.js";
 import { INT } from "../program/types.js";
 import { operand } from "../symbolic/atom.js";
 import { and, atLeastZero, type Condition, equals, greater, not } from "../symbolic/build.js";
 import { expand, inThisBuild, unfoldSizes } from "../symbolic/forms.js";
-import { asAtom, atomic, divideExactly, multiply, type Poly, subtract, ZERO } from "../symbolic/poly.js";
+import {
+  allAtoms,
+  asAtom,
+  atomic,
+  divideExactly,
+  multiply,
+  ofAtom,
+  type Poly,
+  subtract,
+  ZERO,
+} from "../symbolic/poly.js";
 import { baseOf, notNull } from "./bases.js";
-import { argument, type Call, factsAt, type Opaque, type Transfer } from "./events.js";
+import { type Access, argument, type Call, factsAt, type Opaque, type Transfer } from "./events.js";
 import { sizeOf } from "./places.js";
 import type { Tracer } from "./tracer.js";
 
@@ -45,6 +55,14 @@ export function elementOf(tracer: Tracer, datatype: Poly): Type | undefined {
   return ends.length === 1 && only?.kind === "constant" ? predefinedType(only.name) : undefined;
 }
 
+/** Whether a collective may take what it sends from its receive buffer. */
+export const worksInPlace = ({ values, mpi }: Call): boolean =>
+  (mpi?.sides ?? []).some(
+    ({ direction, buffer }) =>
+      direction === "send" &&
+      allAtoms([expand(values[buffer] ?? ZERO)]).some((atom) => isMpiConstant(ofAtom(atom), IN_PLACE)),
+  );
+
 function activeWhen(call: Call, side: Side): Condition[] {
   if (side.activeAt === "all") return [];
   const isRoot = equals(rankIn(argument(call, "comm") ?? ZERO), argument(call, "root") ?? ZERO);
@@ -57,7 +75,10 @@ export function startTransfers(tracer: Tracer, call: Call, mpi: MpiCall): void {
     const at = (position: number | undefined): Poly | undefined => call.values[position ?? -1];
     const [buffer = ZERO, count, datatype] = [side.buffer, side.count, side.type].map(at);
     const address = notNull(buffer);
-    if (isMpiConstant(address, "MPI_IN_PLACE")) continue;
+    if (isMpiConstant(address, IN_PLACE)) continue;
+    const expr = call.expr.arguments[side.buffer];
+    if (expr && side.direction === "receive" && worksInPlace(call))
+      tracer.record<Access>({ kind: "read", address, size: undefined, type: undefined, expr, span: expr.span });
     const comm = argument(call, "comm") ?? ZERO;
     const parts = !side.perPeer ? undefined : mpi.neighbours ? groupValue("neighbours", comm) : sizeOfGroup(comm);
     const element = datatype && elementOf(tracer, datatype);

@@ -138,6 +138,13 @@ const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: strin
     "five cases behind one receive",
     `${RECV} ${[0, 1, 2, 3, 4].map((side) => `if (m == ${side}) for (int i = 0; i < list[${side}]; i++) a[i * nx + ${side}] = in[i];`).join(" else ")}`,
   ],
+  ["source-ends", "none", "an array of an inner block", `{ double a[99] = {1}; ${PACK} ${ISEND} } ${WAIT}`],
+  [
+    "short-message",
+    "unsafe",
+    "a length that is asked for",
+    `MPI_Status status; ${RECV.replace("MPI_STATUS_IGNORE", "&status")} MPI_Get_count(&status, MPI_DOUBLE, &m); ${UNPACK}`,
+  ],
   ["control-flow", "none", "a backward goto", `again: ${PACK} ${SEND} if (m--) goto again;`],
   [
     "changes-protocol",

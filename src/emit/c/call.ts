@@ -247,7 +247,9 @@ export function rewriteCall(
   const sideArguments = (direction: "send" | "receive"): string[] => {
     const site = siteOf(direction);
     const side = mpi.sides.find((each) => each.direction === direction);
-    if (site?.shape) return bufferArguments(site, site.shape);
+    const shape = site?.shape;
+    if (site && shape)
+      return writer.onlyUsedIf(site.usedWhen, shape.message.layout, () => bufferArguments(site, shape));
     return [side?.buffer, side?.count, side?.type].map((position) => original(position ?? 0));
   };
 

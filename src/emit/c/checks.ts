@@ -3,7 +3,7 @@ import { distinct, groupBy } from "../../collections.js";
 import type { Check, Site } from "../../sites/site.js";
 import { and, type Condition, not, or, TRUE } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
-import { equal } from "../../symbolic/poly.js";
+import { allAtoms, equal } from "../../symbolic/poly.js";
 import { type Call, factsAt } from "../../trace/events.js";
 import type { Target } from "./target.js";
 import type { Writer } from "./writer.js";
@@ -70,8 +70,15 @@ export function writeChecks(
   { sites, isConverted, canStage, written }: Checking,
 ): void {
   const facts = factsAt(call);
-  const checks = sites.flatMap((site) => site.checks).filter(({ against }) => !against || isConverted(against));
   const stages = (check: Check): boolean => canStage && !check.loops?.length && check.stages(isConverted);
+  // Where the call ignores its buffer, the sizes may be anything, or not there to be read.
+  const whereUsed = ({ usedWhen }: Site, check: Check): Check =>
+    check.isUnconditional || (stages(check) && !allAtoms([check.condition]).some(writer.setting.mayFault))
+      ? check
+      : { ...check, condition: or(not(usedWhen), check.condition) };
+  const checks = sites
+    .flatMap((site) => site.checks.map((check) => whereUsed(site, check)))
+    .filter(({ against }) => !against || isConverted(against));
   const passed = written.filter(
     (each) =>
       each.call.order < call.order &&

@@ -295,13 +295,7 @@ export class Speller {
       case "named":
         return this.resolve(first());
       case "constant":
-        if (
-          this.loose ||
-          atom.name.startsWith("MPI_") ||
-          this.holders.scope.knows(atom.name) ||
-          this.trace.root.words.has(atom.name)
-        )
-          return this.leaves.add(word(atom.name), atom.type);
+        if (this.loose || this.meansTheSame(atom)) return this.leaves.add(word(atom.name), atom.type);
         if (atom.operands.length > 0) return this.resolve(first());
         break;
       case "load":
@@ -357,6 +351,13 @@ export class Speller {
       default:
     }
     throw new Unavailable(this.describe(atom));
+  }
+
+  /** Another file, or another part of this one, may have its own macro of that name. */
+  private meansTheSame({ name, scope }: AtomOf<"constant">): boolean {
+    const here = this.holders.scope;
+    const isVisible = name.startsWith("MPI_") || here.knows(name) || this.trace.root.words.has(name);
+    return isVisible && (!scope || (scope.meaningOf(name) === here.meaningOf(name) && !here.variable(name)));
   }
 
   private clamped(value: Poly): Poly {

@@ -1,12 +1,13 @@
 /** Collects the statements that go in front of a call and after it, and spells the values in them. */
 import type { Dimension } from "../../layout/arrange.js";
-import type { Element, Layout } from "../../layout/ir.js";
+import { type Element, type Layout, polysOf } from "../../layout/ir.js";
 import { type Type } from "../../program/model.js";
 import { type Atom, operand, typeOf } from "../../symbolic/atom.js";
-import { and, type Condition, conjuncts, not, positive, TRUE } from "../../symbolic/build.js";
+import { and, choice, type Condition, conjuncts, not, positive, TRUE } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
 import { inThisBuild } from "../../symbolic/forms.js";
 import {
+  allAtoms,
   asNumber,
   atomsOf,
   divideByTerm,
@@ -16,6 +17,7 @@ import {
   multiply,
   type Poly,
   term,
+  ZERO,
 } from "../../symbolic/poly.js";
 import { type Code, comparand, type Read, ternary, Unreadable, word } from "../code.js";
 import type { Style } from "./leaves.js";
@@ -47,6 +49,8 @@ export class Writer {
   private given: Facts;
   /** What the original code had passed before it needed the value being written. */
   private reached: readonly Condition[] = [];
+  /** Where this fails, counts are written as 0, so that no list is read. */
+  private listsNeed: Condition = TRUE;
   private readonly counters: string[] = [];
 
   constructor(public setting: WriterSetting) {
@@ -120,6 +124,20 @@ export class Writer {
     }
   }
 
+  /** Writes a layout that the call ignores unless `condition` holds, and whose inputs need not exist then. */
+  onlyUsedIf<Result>(condition: Condition, layout: Layout, write: () => Result): Result {
+    const { addresses, others } = polysOf(layout);
+    const readsList = allAtoms([...addresses, ...others]).some(
+      (atom) => atom.kind === "load" && atom.indices.size > 0 && this.setting.mayFault(atom),
+    );
+    this.listsNeed = readsList ? condition : TRUE;
+    try {
+      return this.onlyNeededIf(condition, write);
+    } finally {
+      this.listsNeed = TRUE;
+    }
+  }
+
   mayFault(reads: readonly Read[]): boolean {
     return reads.some(({ partial }) => partial && this.setting.mayFault(partial));
   }
@@ -160,7 +178,7 @@ export class Writer {
 
   /** A count for a place where a negative one means none. */
   count(value: Poly): string {
-    const simple = this.given.simplify(value);
+    const simple = this.given.simplify(choice(this.listsNeed, value, ZERO));
     const clamps = atomsOf(simple).filter(
       (atom) => atom.kind === "clamp" && (asNumber(inThisBuild(operand(atom, 0))) ?? -1) < 0,
     );
@@ -174,7 +192,7 @@ export class Writer {
 
   /** A count for MPI, which takes no negative one. */
   exactCount(value: Poly): string {
-    return this.number(this.given.simplify(value));
+    return this.number(this.given.simplify(choice(this.listsNeed, value, ZERO)));
   }
 
   /** The address that a layout starts from, which only matters if it is not empty. */

@@ -1,6 +1,6 @@
 /** Which expressions can be left out. */
 import { allocates } from "../../program/allocators.js";
-import { libraryKind } from "../../program/library.js";
+import { ALLOCATES_THROUGH, libraryKind } from "../../program/library.js";
 import type { Expr, FunctionDef, Variable } from "../../program/model.js";
 import type { Program } from "../../program/program.js";
 import { registersOf } from "../../program/registers.js";
@@ -21,9 +21,28 @@ export class Purity {
     const call = withoutCasts(expr);
     const callee = this.callee(call, within);
     if (!callee) return libraryKind(calleeName(call) ?? "") === "allocates";
-    // An allocator that keeps statistics does more than allocate.
-    const keepsState = expressionsIn(callee.body).some((each) => each.kind === "assign" && isShared(each.target));
-    return allocates(callee, this.program) && !keepsState;
+    return allocates(callee, this.program) && !this.doesMore(callee, new Set());
+  }
+
+  /** Whether an allocator also keeps statistics, or prints or communicates other than to report a failure. */
+  private doesMore(definition: FunctionDef, seen: Set<FunctionDef>, onFailure = false): boolean {
+    if (seen.has(definition)) return false;
+    seen.add(definition);
+    const conditional = new Set(
+      allStatements(definition.body).flatMap((each) => (each.kind === "if" ? expressionsIn(each.then) : [])),
+    );
+    return expressionsIn(definition.body).some((expr) => {
+      if (expr.kind !== "call") return expr.kind === "assign" && isShared(expr.target);
+      const callee = this.callee(expr, definition);
+      const mayReport = onFailure || conditional.has(expr);
+      if (callee) return this.doesMore(callee, seen, mayReport);
+      const name = calleeName(expr) ?? "";
+      const isQuiet =
+        ["allocates", "frees", "pure"].includes(libraryKind(name) ?? "") ||
+        ALLOCATES_THROUGH.has(name) ||
+        ["assert", "memset"].includes(name);
+      return !isQuiet && !mayReport;
+    });
   }
 
   /** `free`, or a function that does nothing else. */

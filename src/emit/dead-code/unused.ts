@@ -1,7 +1,7 @@
 /** Finds the variables that only their own upkeep still mentions: set-up, allocation, its check, clearing and freeing. */
 import { ALLOCATES_THROUGH } from "../../program/library.js";
 import type { Declarator, Expr, FunctionDef, Stmt, Variable } from "../../program/model.js";
-import { addressedVariable } from "../../program/registers.js";
+import { addressedVariable, assignedVariables } from "../../program/registers.js";
 import { calleeName, withoutCasts } from "../../program/types.js";
 import { allStatements, arrayLengths, mentionedVariables, substatements } from "../../program/walk.js";
 import type { Changes } from "./changes.js";
@@ -54,7 +54,8 @@ export class UnusedVariables {
     for (const variable of variables) this.used.add(variable);
   }
 
-  scan(statement: Stmt, within: FunctionDef, mayGo = true): void {
+  /** `earlier` are the statements before it in its block. */
+  scan(statement: Stmt, within: FunctionDef, mayGo = true, earlier: readonly Stmt[] = []): void {
     const { changes } = this;
     this.markUsed(changes.gone.get(statement)?.uses ?? []);
     this.markUsed(changes.gone.get(statement)?.sets ?? []);
@@ -64,12 +65,17 @@ export class UnusedVariables {
       return statement.declarators.forEach((each) =>
         this.scanDeclarator(each, within, mayGo && statement.exact && !statement.definesType),
       );
-    if (mayGo && canGo(statement) && !changes.added.has(statement) && this.scanUpkeep(statement, within)) return;
+    if (mayGo && canGo(statement) && !changes.added.has(statement) && this.scanUpkeep(statement, within, earlier))
+      return;
     this.markUsed(
       statement.kind === "unknown" ? statement.mentions : changes.ownExpressions(statement).flatMap(mentionedVariables),
     );
-    for (const child of substatements(statement))
-      this.scan(child, within, statement.kind !== "loop" || child !== statement.init);
+    const children = substatements(statement);
+    for (const [i, child] of children.entries()) {
+      const before =
+        child.kind === "if" && statement.kind !== "if" && statement.kind !== "loop" ? children.slice(0, i) : [];
+      this.scan(child, within, statement.kind !== "loop" || child !== statement.init, before);
+    }
   }
 
   private scanDeclarator(declarator: Declarator, within: FunctionDef, mayGo: boolean): void {
@@ -97,7 +103,18 @@ export class UnusedVariables {
       : mentionedVariables(value).filter(({ type }) => type.kind !== "integer");
   }
 
-  private scanUpkeep(statement: Stmt, within: FunctionDef): boolean {
+  /** Whether the pointer is null after these statements only if memory ran out. */
+  private isJustAllocated(variable: Variable, statements: readonly Stmt[]): boolean {
+    const last = statements.findLast(
+      (each) => each.kind === "case" || each.kind === "label" || assignedVariables(each).has(variable),
+    );
+    const nodes = last?.kind === "declare" ? last.declarators : last?.kind === "expression" ? [last] : [];
+    return this.upkeep.some(
+      (each) => each.variable === variable && each.points === "new" && nodes.some((node) => node === each.node),
+    );
+  }
+
+  private scanUpkeep(statement: Stmt, within: FunctionDef, earlier: readonly Stmt[]): boolean {
     const mentions = allStatements(statement)
       .flatMap((each) => this.changes.ownExpressions(each))
       .flatMap(mentionedVariables);
@@ -121,7 +138,7 @@ export class UnusedVariables {
         ? this.upkeepIn(body.expression, within)
         : undefined;
     if (guarded) return this.upkeep.push({ ...guarded, node: statement, mentions }) > 0;
-    const variables = tested.flatMap((each) => named(each) ?? []).filter(({ type }) => type.kind === "pointer");
+    const variables = tested.flatMap((each) => named(each) ?? []).filter((each) => this.isJustAllocated(each, earlier));
     if (
       variables.length < tested.length ||
       allStatements(statement).some((each) => this.changes.added.has(each) || each.kind === "label")

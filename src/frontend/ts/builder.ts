@@ -16,7 +16,12 @@ import type { Operation } from "./nest.js";
 
 export const NUMBER: IntegerType = { kind: "integer", name: "number", bits: 64, signed: true };
 
-const NO_SCOPE: Scope = { variable: () => undefined, variables: () => [], knows: () => false };
+const NO_SCOPE: Scope = {
+  variable: () => undefined,
+  variables: () => [],
+  knows: () => false,
+  meaningOf: () => undefined,
+};
 
 export class Builder {
   private readonly at: Located;

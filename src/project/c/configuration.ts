@@ -124,14 +124,17 @@ export class Configuration {
     for (const site of own) {
       const known = this.sites.get(keyOf(site));
       const isBetter =
-        (depth === 0 ||
-          site.shape !== undefined ||
-          site.moves.some(({ write, loops }) => write.source && loops.length > 0)) &&
+        (depth === 0 || site.shape !== undefined || hasOwnCopyLoop(site, lifted)) &&
         (!known?.shape || known.obstacles.some(({ code }) => code === "never-waited"));
       if (isFixable(site) || isBetter) this.sites.set(keyOf(site), site);
     }
   }
 }
+
+/** Without a layout, a loop in a caller is only worth reporting if it plainly copies, and for no other message. */
+const hasOwnCopyLoop = ({ moves }: Site, lifted: TraceSites): boolean =>
+  moves.some(({ write, loops }) => write.source && loops.length > 0) &&
+  moves.every(({ write }) => !lifted.involving(write).some(({ shape }) => shape));
 
 /** Whether the copies or the completion of a transfer may be in a caller of the trace's root. */
 function reachesOut(lifted: TraceSites, transfer: Transfer): boolean {

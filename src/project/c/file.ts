@@ -19,6 +19,7 @@ import { type Configuration, keyOf, mentionsTransfer } from "./configuration.js"
 import { shareFates } from "./stages.js";
 
 export const MAX_CONFIGURATIONS = 16;
+const JUMPS = ["break", "continue", "goto", "return"];
 
 /**
  * The macros to pin before a site's verdict stands, none if it has no fix whatever they are. Those that are only
@@ -49,8 +50,18 @@ function macrosOf(site: Site): { needed: string[]; helpful: string[] } {
       !parameters.some(({ type }) => mayHoldPointers(type))
     );
   };
+  // A jump in another build may part the loop from its call, or change what an earlier call works out.
+  const jumping = trace.visits.flatMap(({ statement, frame, before, after }) =>
+    statement.kind === "configured" && before.order <= to
+      ? statement.inactive.flatMap(({ words, macros }) => {
+          const jumps = after.order >= from ? JUMPS : frame.caller ? ["return", "goto"] : ["goto"];
+          return jumps.some((word) => words.has(word)) ? macros : [];
+        })
+      : [],
+  );
   const open = (among: readonly Frame[], level: Obstacle["level"]): string[] => {
     const macros = [
+      ...(level === "none" ? jumping : []),
       ...among.flatMap(({ definition }) => definition.configuredBy),
       ...obstacles.flatMap((each) => (each.level === level ? (each.macros ?? []) : [])),
     ];

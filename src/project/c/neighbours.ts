@@ -70,6 +70,14 @@ export class ProjectIndex {
     );
   }
 
+  /** A file in another language, or a fragment, that has the word. */
+  readonly otherSourceWith = memoised((word: string) =>
+    this.workspace.otherSourcesUnder?.(this.root).find((file) => {
+      const text = this.text(file);
+      return text?.includes(word) && new RegExp(`\\b${word}\\b`).test(text);
+    }),
+  );
+
   /** The source files that define `main`. */
   get mains(): ReadonlySet<string> {
     return (this.programs ??= new Set(
@@ -161,6 +169,8 @@ export class Neighbours implements Neighbourhood {
   }
 
   unreadable(word: string): string | undefined {
-    return this.linked(this.index.mentioning(word)).find((file) => this.failed.has(file));
+    return (
+      this.linked(this.index.mentioning(word)).find((file) => this.failed.has(file)) ?? this.index.otherSourceWith(word)
+    );
   }
 }

@@ -5,6 +5,7 @@ import { wordingFor } from "../../emit/c/context.js";
 import { canReplaceLoop } from "../../emit/c/loop.js";
 import { planCall, Unplannable } from "../../emit/c/plan.js";
 import { doesOnly, leavesOf } from "../../emit/doomed.js";
+import { isEditable } from "../../emit/editable.js";
 import type { Flow } from "../../program/flow.js";
 import { LimitError } from "../../program/limit.js";
 import type { FunctionDef } from "../../program/model.js";
@@ -18,12 +19,14 @@ import { proveReceivedOnce } from "../../safety/receive-once.js";
 import { proveSameMessage } from "../../safety/same-message.js";
 import { proveSingleThread } from "../../safety/single-thread.js";
 import { proveTransfersApart } from "../../safety/transfers-apart.js";
-import { completionOf } from "../../sites/completion.js";
+import { completionOf, requestOf } from "../../sites/completion.js";
 import { findSite } from "../../sites/find.js";
 import { findPerBlockPairs } from "../../sites/per-block.js";
 import { haveSameCopies, isFixable, levelOf, type Move, type Site } from "../../sites/site.js";
 import { isWorthStaging } from "../../sites/staging.js";
 import { TraceSites } from "../../sites/trace-sites.js";
+import { ZERO } from "../../symbolic/poly.js";
+import { baseOf } from "../../trace/bases.js";
 import { callChain, type Event, type Frame, type Transfer } from "../../trace/events.js";
 import { traceFunction } from "../../trace/trace.js";
 
@@ -80,11 +83,20 @@ export function rootSite(sites: TraceSites, transfer: Transfer): Site | undefine
   return site && needsRoot(site.moves) ? site : undefined;
 }
 
+/** Whether a persistent request outlasts the trace, in a program that starts requests where the trace does not go. */
+function mayBeStartedElsewhere({ trace, transfer }: Site): boolean {
+  if (!transfer.startedBy || !trace.memory.isReachable(baseOf(requestOf(transfer) ?? ZERO))) return false;
+  const followed = trace.visits.filter(({ frame }) => isEditable(trace, frame)).map(({ frame }) => frame.definition);
+  return ["MPI_Start", "MPI_Startall"]
+    .flatMap((name) => trace.flow.program.functionsMentioning(name))
+    .some((each) => !followed.includes(each));
+}
+
 function proveWritable({ site }: Proof, emitting: Emitting): void {
   const { trace, transfer } = site;
   if (transfer.mpi.reduces) return block(site, refusal("reduction", transfer.span, transfer.mpi.name));
   const starts = trace.transfers.filter(({ call, side }) => call === transfer.call && side === transfer.side);
-  if (starts.length > 1)
+  if (starts.length > 1 || mayBeStartedElsewhere(site))
     return block(site, refusal("cannot-edit", transfer.span, "a request that is started in several places"));
   try {
     if (levelOf(site.obstacles) !== "none") planCall([site], { ...emitting, trial: true }, () => false);

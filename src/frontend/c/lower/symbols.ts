@@ -1,6 +1,8 @@
 import type { Expr, Scope, Type, Variable } from "../../../program/model.js";
 import { append, NONE, partitionPoint } from "../../../collections.js";
+import { spanKey } from "../../../program/walk.js";
 import type { MacroTable } from "../preprocess/macro-table.js";
+import { macroWords } from "../preprocess/macro.js";
 import type { Token } from "../preprocess/token.js";
 import type { Range } from "../syntax/expanded-text.js";
 import { TYPE_KEYWORDS } from "../syntax/keywords.js";
@@ -118,8 +120,21 @@ export class ScopeSnapshot implements Scope {
     return this.#symbols.variablesAt(this.#position);
   }
 
+  meaningOf(name: string): string | undefined {
+    const names = new Set([name]);
+    const meanings: string[] = [];
+    for (const each of names) {
+      const macro = this.#macros.at(each, this.#position);
+      const meaning = this.#symbols.lookup(each, this.#position)?.meaning;
+      for (const word of macro ? macroWords(macro) : []) names.add(word);
+      if (macro) meanings.push(macro.value);
+      else if (meaning?.kind === "enumerator") meanings.push(spanKey(meaning.value.span));
+    }
+    return meanings.length > 0 ? meanings.join("\n") : undefined;
+  }
+
   knows(name: string): boolean {
-    if (this.#macros.isDefinedAt(name, this.#position)) return true;
+    if (this.#macros.at(name, this.#position)) return true;
     const entry = this.#symbols.lookup(name.replace(/^(union|enum) /, "struct "), this.#position);
     if (entry) return entry.meaning.kind !== "variable";
     return builtInTypedef(name) !== undefined || name.split(" ").every((word) => TYPE_KEYWORDS.has(word));

@@ -32,8 +32,8 @@ export class MacroTable {
     if (saved?.length) this.set(name, saved.pop(), at);
   }
 
-  isDefinedAt(name: string, position: number): boolean {
-    return this.history.get(name)?.findLast(({ at }) => at <= position)?.macro !== undefined;
+  at(name: string, position: number): Macro | undefined {
+    return this.history.get(name)?.findLast(({ at }) => at <= position)?.macro;
   }
 
   private record(name: string, macro: Macro | undefined, at: number): void {

@@ -1,0 +1,1 @@
+void column(double *out, const double *u);

@@ -1,0 +1,2 @@
+extern double outbox[8];
+static double last_sent(void) { return outbox[3]; }

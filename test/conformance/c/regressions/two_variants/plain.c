@@ -1,0 +1,3 @@
+#ifndef SMOOTH
+void hook(double *u) { (void)u; }
+#endif

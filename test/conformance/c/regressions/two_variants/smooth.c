@@ -1,0 +1,3 @@
+#ifdef SMOOTH
+void hook(double *u) { u[8] = 0; }
+#endif

@@ -1,0 +1,1 @@
+void give(double *data, int n, int to);
