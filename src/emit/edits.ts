@@ -31,8 +31,16 @@ export const indentAt = (text: string, offset: number): string =>
 export const startsLine = (text: string, offset: number): boolean =>
   text.slice(lineStart(text, offset), offset).trim() === "";
 
+/** Every edit of a file asks. */
+let lastIndented: { readonly text: string; readonly unit: string } | undefined;
+
 /** One level of indentation, as most of the file's blocks have it. */
 export function indentUnit(text: string): string {
+  if (lastIndented?.text !== text) lastIndented = { text, unit: commonestIndent(text) };
+  return lastIndented.unit;
+}
+
+function commonestIndent(text: string): string {
   const counts = new Map<string, number>();
   for (const [, outer = "", inner = ""] of text.matchAll(/^([ \t]*)\S.*\{[ \t]*\r?\n([ \t]*)\S/gm)) {
     const step = inner.startsWith(outer) ? inner.slice(outer.length) : "";

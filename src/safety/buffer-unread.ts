@@ -138,14 +138,17 @@ function checkTrace(proof: Proof, persists: boolean): void {
     const isShared = sharers.length > 0 && !isAlternative;
     const parts = isShared || suppliedBy(trace, event) === transfer ? [regionOf(event)] : exposedParts(sites, event);
     for (const part of parts) {
-      // A later call of the function has other arguments, so its conditions and offsets say nothing about this one's.
-      const moves = isCalledAgain && !isFixedPart(part) && !regions.every(isFixedPart);
+      // A later call of the function has other arguments, so its conditions say nothing about this one's.
       const theirs = around(
         persists ? { ...event, guard: [], known: [] } : event,
-        persists ? { ...part, size: moves ? undefined : part.size, conditions: [] } : part,
+        persists ? { ...part, conditions: [] } : part,
         [],
       );
-      if (regions.every((region) => keepApart(proof, region, theirs, { facts }) === "apart")) continue;
+      if (regions.every((region) => keepApart(proof, region, theirs, { facts }) === "apart")) {
+        if (isCalledAgain && !isFixedPart(part) && !regions.every(isFixedPart))
+          block(site, missingFact("buffer-read", event.span, words.buffer, "later"));
+        continue;
+      }
       const isPadding = event.kind === "transfer" && sites.of(event)?.selfContained && !isShared;
       block(
         site,

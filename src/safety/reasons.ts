@@ -52,7 +52,10 @@ export const REASONS = {
   "buffer-read": {
     about:
       "Other code reads what the loop or the receive puts in the buffer, so the buffer has to stay. `--staged` can still replace the loop.",
-    message: (buffer) => `${buffer} is read here too`,
+    message: (buffer, later) =>
+      later
+        ? `no later call, with other sizes, reads here what this one leaves in ${buffer}`
+        : `${buffer} is read here too`,
   },
   "buffer-escapes": {
     about:

@@ -147,7 +147,8 @@ export function isWorkingArray(trace: Trace, transfer: Transfer, moves: readonly
       !isOwn(read) && read.type?.kind === "float" && !equal(expand(read.address), expand(write.address));
     return elements.filter(isOwn).length >= MIN_STENCIL_POINTS || (!write.source && elements.some(isThirdArray));
   };
-  if (!sends && moves.some(computesWith)) return true;
+  if (!sends && moves.some(computesWith) && moves.filter(({ write }) => write.source).length <= moves.length / 2)
+    return true;
   if (moves.every(({ write }) => !write.source) && writes.some(isPackedOrUnpacked)) return true;
   if (sends)
     return (

@@ -1,7 +1,7 @@
 /** Which calls a trace follows. Any other is treated as unknown code, so these limits cost fixes but never soundness. */
 import { cached } from "../collections.js";
 import type { ExprOf, FunctionDef, Span, Stmt } from "../program/model.js";
-import { bufferArguments } from "../program/mpi.js";
+import { bufferArguments, mpiCall } from "../program/mpi.js";
 import type { Program } from "../program/program.js";
 import { calleeName } from "../program/types.js";
 import { allStatements, contains, expressionsIn, mentionedVariables, substatements } from "../program/walk.js";
@@ -79,6 +79,9 @@ function handlesBuffer(root: FunctionDef, callee: FunctionDef, call: ExprOf<"cal
     .some((buffer) => passed.includes(buffer) || callee.words.has(buffer.name));
 }
 
+/** Such a function may call anything while its transfers are pending. */
+const waits = ({ words }: FunctionDef): boolean => [...words].some((word) => mpiCall(word)?.completes);
+
 export function mayInline(frame: Frame, callee: FunctionDef, call: ExprOf<"call">, program: Program): boolean {
   const chain = callChain(frame);
   if (chain.length > MAX_INLINE_DEPTH || chain.some(({ definition }) => definition === callee)) return false;
@@ -87,5 +90,6 @@ export function mayInline(frame: Frame, callee: FunctionDef, call: ExprOf<"call"
   const size = weight(callee, program, depth);
   if (size > limitAt(depth)) return false;
   const { definition } = frame;
-  return depth > 0 || size <= MAX_SMALL || !isCrowded(definition, program) || handlesBuffer(definition, callee, call);
+  if (depth > 0 || size <= MAX_SMALL || waits(definition)) return true;
+  return !isCrowded(definition, program) || handlesBuffer(definition, callee, call);
 }

@@ -1,5 +1,5 @@
 /** Works out the new form of one MPI call, for the sites that are its buffers. */
-import { itemsOf, type Layout } from "../../layout/ir.js";
+import { isAbsolute, itemsOf, type Layout } from "../../layout/ir.js";
 import { variableCell } from "../../program/cells.js";
 import type { Expr, Variable } from "../../program/model.js";
 import { runtimeName } from "../../program/mpi.js";
@@ -7,9 +7,9 @@ import { allExpressions, mentionedVariables } from "../../program/walk.js";
 import { completionCalls, isBlocking } from "../../sites/completion.js";
 import type { Shape, Site } from "../../sites/site.js";
 import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
-import { and, positive } from "../../symbolic/build.js";
+import { and, positive, TRUE } from "../../symbolic/build.js";
 import { inThisBuild } from "../../symbolic/forms.js";
-import { allAtoms, asNumber, atomsOf, multiply, variesInLoops, ZERO } from "../../symbolic/poly.js";
+import { allAtoms, asNumber, atomsOf, equal, multiply, variesInLoops, ZERO } from "../../symbolic/poly.js";
 import { baseOf, offsetFrom } from "../../trace/bases.js";
 import { argument, type Call, factsAt } from "../../trace/events.js";
 import { attempt, type Code, type Read, Unavailable, Unplaceable, word } from "../code.js";
@@ -248,8 +248,20 @@ export function rewriteCall(
     const site = siteOf(direction);
     const side = mpi.sides.find((each) => each.direction === direction);
     const shape = site?.shape;
-    if (site && shape)
-      return writer.onlyUsedIf(site.usedWhen, shape.message.layout, () => bufferArguments(site, shape));
+    if (site && shape) {
+      const { layout } = shape.message;
+      const [address = "", count = "", type = ""] = writer.onlyUsedIf(site.usedWhen, layout, () =>
+        bufferArguments(site, shape),
+      );
+      // Open MPI refuses a null buffer even with no peer. The runtime sees to that for its own types.
+      const mayBeNull = !isAbsolute(layout) && baseOf(layout.at)?.kind !== "object" && /^[^&]|NULL$/.test(address);
+      const needsZero =
+        mayBeNull &&
+        !equal(site.usedWhen, TRUE) &&
+        side?.peer !== undefined &&
+        (!throughRuntime || layout.kind === "element");
+      return [address, needsZero ? `${writer.test(site.usedWhen)} ? ${count} : 0` : count, type];
+    }
     return [side?.buffer, side?.count, side?.type].map((position) => original(position ?? 0));
   };
 
@@ -263,7 +275,7 @@ export function rewriteCall(
   if (sites.some(({ shape }) => shape?.parts?.kind === "uneven")) {
     name = mpi.perPeerTypes ?? name;
     if (transfers.length < 2 || !isBlocking(transfer))
-      throw new Unavailable("a table of datatypes that outlives the call");
+      throw new Unplaceable("a nonblocking call with a datatype for each rank");
     for (const each of transfers) {
       const { buffer, count, counts, offsets, type, direction } = each.side;
       current = siteOf(direction) ?? current;

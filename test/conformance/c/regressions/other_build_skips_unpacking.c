@@ -1,10 +1,12 @@
-/* When CHECK is defined, the function returns between the receive and the loop.
+/* When CHECK is defined, a rank skips the loop that follows the receive.
  * expect: same also=-DCHECK */
 #include "case.h"
 
+double in[8];
+
 int main(void) {
   int peer = 1 - case_start();
-  double u[40], v[8], in[8];
+  double u[40], v[8];
   for (int i = 0; i < 40; i++) u[i] = i;
   case_fill(v, 8);
   for (int t = 0; t < 1; t++) {
