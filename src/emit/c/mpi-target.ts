@@ -203,8 +203,9 @@ export class MpiTarget implements Target {
       const slot = isFixed ? String(position++) : used;
       const distance = subtract(of.at, layout.at);
       if (!layout.kind.endsWith("_block")) writer.line(`${lengths}[${slot}] = ${writer.exactCount(length)};`);
+      // MPICH refuses MPI_BOTTOM for a type that starts at 0, so an empty block gets some other address than null.
       if (isAbsolute(layout) && !isAbsolute(of))
-        writer.line(`MPI_Get_address(${writer.address(of, length)}, &${offsets}[${slot}]);`);
+        writer.line(`MPI_Get_address(${writer.address(of, length, `(void *)${offsets}`)}, &${offsets}[${slot}]);`);
       else if (inBytes || of.kind !== "element") writer.line(`${offsets}[${slot}] = ${writer.bytes(distance)};`);
       else writer.line(`${offsets}[${slot}] = ${writer.number(inElements(distance, of.element) ?? ZERO)};`);
       if (ownsTypes) this.construct(of, `${types}[${slot}]`);

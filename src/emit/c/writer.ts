@@ -196,9 +196,11 @@ export class Writer {
   }
 
   /** The address that a layout starts from, which only matters if it is not empty. */
-  address(layout: Layout, length?: Poly): string {
+  address(layout: Layout, length?: Poly, whenEmpty = "NULL"): string {
     const code = this.speller.pointer(layout.at);
-    return this.onlyNeededIf(and(length ? positive(length) : TRUE, notEmpty(layout)), () => this.guarded(code, "NULL"));
+    return this.onlyNeededIf(and(length ? positive(length) : TRUE, notEmpty(layout)), () =>
+      this.guarded(code, whenEmpty),
+    );
   }
 
   element({ handle }: Element): string {

@@ -24,7 +24,7 @@ export interface Fault {
   readonly kind:
     | "crash"
     | "internal error"
-    | "second rewrite"
+    | "no convergence"
     | "does not compile"
     | "new warning"
     | "wrong result"
@@ -82,12 +82,12 @@ async function rewriteWhole(scratch: string, batch: Batch, options: AnalysisOpti
     const internal = found.flatMap(({ reasons }) => reasons).find(({ code }) => code === "internal-error");
     if (internal) blame(number, { kind: "internal error", detail: internal.message });
   }
-  const rewritten = readFileSync(join(folder, "batch.c"));
-  for (const [number, found] of await pass()) {
+  // One fix can make another provable, and that one is run too. A third round must find nothing.
+  const hasFixes = (found: Map<number, Finding[]>): boolean => fixableFindings([...found.values()].flat()).length > 0;
+  for (const [number, found] of hasFixes(await pass()) ? await pass() : []) {
     const [again] = fixableFindings(found);
-    if (again) blame(number, { kind: "second rewrite", detail: again.message });
+    if (again) blame(number, { kind: "no convergence", detail: again.message });
   }
-  writeFileSync(join(folder, "batch.c"), rewritten);
   return { folder, findings };
 }
 
