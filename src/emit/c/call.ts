@@ -6,16 +6,16 @@ import { runtimeName } from "../../program/mpi.js";
 import { allExpressions, mentionedVariables } from "../../program/walk.js";
 import { completionCalls, isBlocking } from "../../sites/completion.js";
 import type { Shape, Site } from "../../sites/site.js";
-import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
+import { type AtomOf, operand } from "../../symbolic/atom.js";
 import { and, positive, TRUE } from "../../symbolic/build.js";
 import { inThisBuild } from "../../symbolic/forms.js";
-import { allAtoms, asNumber, atomsOf, equal, multiply, variesInLoops, ZERO } from "../../symbolic/poly.js";
-import { baseOf, offsetFrom } from "../../trace/bases.js";
+import { allAtoms, asNumber, equal, multiply, variesInLoops, ZERO } from "../../symbolic/poly.js";
+import { baseOf } from "../../trace/bases.js";
 import { argument, type Call, factsAt } from "../../trace/events.js";
 import { attempt, type Code, type Read, Unavailable, Unplaceable, word } from "../code.js";
 import { type CallPlace, isEditable } from "../editable.js";
 import { type Checking, writeChecks } from "./checks.js";
-import { type CallSubject, runtimeHeaders, spellerAtCall, type TextOf } from "./context.js";
+import { runtimeHeaders, spellerAtCall, type TextOf } from "./context.js";
 import { type Caching, MpiTarget } from "./mpi-target.js";
 import { perPeerArguments } from "./per-peer.js";
 import { arrayName } from "./places.js";
@@ -23,6 +23,7 @@ import { RuntimeTarget } from "./runtime-target.js";
 import { type Speller } from "./speller.js";
 import type { Target } from "./target.js";
 import { Writer } from "./writer.js";
+import { faultTest } from "./faults.js";
 
 const MAX_REPEATED_LENGTH = 50;
 
@@ -68,37 +69,6 @@ export function completionsThroughRuntime({ trace, transfer, completion }: Site)
   return !isHidden && calls.every(({ expr, visit }) => expr.callee.exact && isEditable(trace, visit.frame))
     ? calls
     : undefined;
-}
-
-/** A read that only the loop's body made may not be there to make when the loop is empty. */
-export function faultTest(sites: readonly CallSubject[]): (atom: Atom) => boolean {
-  const touched = new Set<string | undefined>();
-  for (const { trace, transfer, moves } of sites) {
-    const outermost = new Set(moves.map(({ loops }) => loops[0]?.visit));
-    const facts = factsAt(transfer.call);
-    for (const event of trace.events) {
-      if (event.kind !== "read" && event.kind !== "write") continue;
-      const always =
-        outermost.has(event.visit) ||
-        (event.order < transfer.order && event.loops.every((loop) => transfer.loops.includes(loop)));
-      const key = always ? baseOf(event.address)?.key : undefined;
-      if (key && !touched.has(key) && event.guard.every((each) => facts.implies(each))) touched.add(key);
-    }
-  }
-  // Every caller passes the address of a record, so a member of it is there to be read.
-  const isMemberOfKnownObject = (load: Atom, base: Atom): boolean => {
-    const flow = sites[0]?.trace.flow;
-    if (!flow || base.kind !== "unknown" || base.variable?.storage !== "parameter") return false;
-    if (!atomsOf(offsetFrom(base, operand(load, 0))).every(({ kind }) => kind === "offset")) return false;
-    const ends = flow.ends([variableCell(base.variable)]);
-    return ends.length > 0 && ends.every(({ kind }) => kind === "object");
-  };
-  return (atom) => {
-    if (atom.kind === "operation")
-      return "/%".includes(atom.operator) && asNumber(inThisBuild(operand(atom, 1))) === undefined;
-    const base = atom.kind === "load" ? baseOf(operand(atom, 0)) : undefined;
-    return base !== undefined && base.kind !== "object" && !touched.has(base.key) && !isMemberOfKnownObject(atom, base);
-  };
 }
 
 /** Whether a value is the same every time the call runs: set before any loop of `main`, or only ever given one number. */
