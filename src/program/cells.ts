@@ -258,10 +258,10 @@ export function usageOf(within: FunctionDef, statements: readonly Stmt[] = allSt
   return usage;
 }
 
-/** Whether C fills some of an array of integers with zeros that the source does not show. */
+/** Whether C gives an integer, or some of an array of them, a zero that the source does not show. */
 function startsWithZeros({ type, storage }: Variable, initial: Expr | undefined): boolean {
-  if (type.kind !== "array" || type.of.kind !== "integer") return false;
-  if (initial?.kind !== "aggregate") return !initial && storage !== "local";
+  if ((type.kind === "array" ? type.of : type).kind !== "integer") return false;
+  if (type.kind !== "array" || initial?.kind !== "aggregate") return !initial && storage !== "local";
   const length = type.length?.kind === "constant" ? type.length.definition : type.length;
   return type.length !== undefined && !(length?.kind === "integer" && length.value <= initial.items.length);
 }

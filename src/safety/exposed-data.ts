@@ -1,7 +1,7 @@
 /** MPI can also reach data through an address that it was given earlier: in a window, or inside a datatype. */
 import { calleeName } from "../program/types.js";
 import { baseOf } from "../trace/bases.js";
-import type { Event } from "../trace/events.js";
+import { argument, type Event } from "../trace/events.js";
 import { block, type Proof } from "./context.js";
 import { missingFact } from "./reasons.js";
 
@@ -35,6 +35,9 @@ export function checkExposedData(proof: Proof, events: readonly Event[]): void {
       event.kind === "call" && event !== transfer.call && event !== completion?.call && event.name.startsWith("MPI_"),
   );
   if (synchronises) checkGivenTo(proof, WINDOW_MAKERS, synchronises, "a peer's one-sided call");
+  // What a get delivers early, another get may read from this rank's window.
+  if (!proof.site.sends && argument(transfer.call, "window"))
+    checkGivenTo(proof, WINDOW_MAKERS, transfer, "another one-sided call");
   const typed = events.find((event) => event.kind === "transfer" && !event.element && event.call !== transfer.call);
   if (typed) checkGivenTo(proof, ADDRESS_TAKERS, typed, "this call's datatype");
 }

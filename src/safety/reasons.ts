@@ -117,7 +117,7 @@ export const REASONS = {
   },
   "short-message": {
     about:
-      "The program asks for the message's length, but the loop copies a fixed amount. After a short message it copies what the buffer held before, and a direct receive would leave that part of the target as it is.",
+      "The program asks for the message's length, or works out a count that may be smaller, but the loop copies a fixed amount. After a short message it copies what the buffer held before, and a direct receive would leave that part of the target as it is.",
     message: (buffer) => `the message always fills the part of ${buffer} that the loop reads`,
   },
   "no-neighbour": {

@@ -3,8 +3,6 @@
  * changed in between, both run together, and the transfer is seen to its end.
  */
 import type { Region } from "../layout/regions.js";
-import { addressedVariable } from "../program/registers.js";
-import { mentionedVariables } from "../program/walk.js";
 import { completionCalls, isBlocking } from "../sites/completion.js";
 import { notACopy } from "../sites/find.js";
 import { candidateMoves, exclusive } from "../sites/moves.js";
@@ -12,7 +10,8 @@ import { mayLackPeer } from "../sites/peers.js";
 import { endsOf } from "../sites/site.js";
 import { and, or, type Condition } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
-import { add, type Poly, ZERO } from "../symbolic/poly.js";
+import { expand, inThisBuild } from "../symbolic/forms.js";
+import { add, asNumber, atomsOf, type Poly, ZERO } from "../symbolic/poly.js";
 import { baseOf, isSameBase } from "../trace/bases.js";
 import { type Access, argument, type Event, factsAt, isAccess, type Transfer } from "../trace/events.js";
 import { worksInPlace } from "../trace/transfers.js";
@@ -92,24 +91,36 @@ function checkPeer({ site, words }: Proof): void {
   );
 }
 
+/** For a count that may be below what the loop reads, a sign that it is meant to be. */
+function expectsShortCount({ trace, transfer, shape, facts }: ShapedSite): Event | undefined {
+  const { count } = transfer;
+  if (!count || asNumber(inThisBuild(count)) !== undefined || shape.gaps.every(({ size }) => facts.atLeastZero(size)))
+    return undefined;
+  if (atomsOf(expand(count)).some(({ kind }) => kind === "choice")) return transfer;
+  return trace.events
+    .slice(0, transfer.order)
+    .find((event) =>
+      event.kind === "write"
+        ? event.clears && isSameBase(baseOf(event.address), baseOf(transfer.address))
+        : event.kind === "call" && event.name === "MPI_Get_count",
+    );
+}
+
 /** A program that asks how long a message is expects that to vary, yet this loop does not go by the answer. */
 function checkLength({ site, words }: Proof): void {
-  const { trace, transfer, completion, shape } = site;
+  const { trace, transfer, completion } = site;
   const statuses = [transfer.call, completion?.call].flatMap(
     (call) => baseOf((call && argument(call, "result")) ?? ZERO) ?? [],
   );
-  const countExpr = transfer.call.expr.arguments[transfer.side.count ?? -1];
-  const counted = countExpr ? mentionedVariables(countExpr) : [];
-  const asks = trace.events.find((event) => {
+  const asks = trace.events.slice(transfer.order).find((event) => {
     if (event.kind !== "call" || event.name !== "MPI_Get_count") return false;
-    const answer = event.expr.arguments[2] && addressedVariable(event.expr.arguments[2]);
-    if (event.order < transfer.order) return !shape.fillsCount && answer !== undefined && counted.includes(answer);
     const isProbed = trace.events
       .slice(transfer.order, event.order)
       .some((each) => each.kind === "call" && /probe/i.test(each.name));
     return !isProbed && statuses.some((status) => isSameBase(status, baseOf(event.values[0] ?? ZERO)));
   });
-  if (asks) block(site, missingFact("short-message", asks.span, words.buffer));
+  const evidence = asks ?? expectsShortCount(site);
+  if (evidence) block(site, missingFact("short-message", evidence.span, words.buffer));
 }
 
 /** The receives of the same message that run in place of this one, as when even and odd ranks take turns. */

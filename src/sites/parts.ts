@@ -13,7 +13,7 @@ import {
 } from "../layout/ir.js";
 import { optimise } from "../layout/optimise.js";
 import { missingFact, refusal } from "../safety/reasons.js";
-import { and, atIndex, type Condition, equals, greater, openNames, stepIn, sum } from "../symbolic/build.js";
+import { and, atIndex, atLeast, type Condition, equals, greater, openNames, stepIn, sum } from "../symbolic/build.js";
 import { unclamped } from "../symbolic/forms.js";
 import { add, dependsOn, integer, multiply, ofAtom, ONE, type Poly, subtract, ZERO } from "../symbolic/poly.js";
 import { baseOf } from "../trace/bases.js";
@@ -72,7 +72,9 @@ function sameForEachRank(lifting: Lifting, copies: readonly Copy<Move>[], length
   const isEven =
     [each.count, stride, ...others].every((poly) => !dependsOn(poly, ranks.index)) &&
     rest.every((other) => facts.same(other, stride));
-  lifting.needs.push(...arranged.needs, equals(unclamped(ranks.count), parts));
+  // Parts beyond the last rank are packed for nothing, which does no harm.
+  const fits = isEven && lifting.transfer.side.direction === "send" ? atLeast : equals;
+  lifting.needs.push(...arranged.needs, fits(unclamped(ranks.count), parts));
   const regions = userRegions(each).map((region) => ({ ...region, loops: [ranks, ...region.loops] }));
   const whole = {
     regions,

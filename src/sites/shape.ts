@@ -194,7 +194,7 @@ export function fitToCount(
   const { size } = arranged;
   const needs = equalGiven(size, length, lifting.facts);
   if (needs) {
-    if (!isOneProduct(size)) lifting.needs.push(...needs);
+    if (!isOneProduct(lifting.facts.simplify(size))) lifting.needs.push(...needs);
     return arranged;
   }
   const full = unlessEmpty(size, lifting.facts);

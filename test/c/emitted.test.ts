@@ -25,7 +25,11 @@ afterAll(() => rmSync(scratch, { recursive: true }));
 describe.for<[string, AnalysisOptions, string[]]>([
   ["runtime", { target: "runtime" }, CASES],
   ["mpi", { target: "mpi", cache: "none" }, CASES],
-  ["mpi-once", { target: "mpi", cache: "once" }, ["paper/border.c", "paper/multigrid_levels.c"]],
+  [
+    "mpi-once",
+    { target: "mpi", cache: "once" },
+    ["paper/border.c", "paper/multigrid_levels.c", "regressions/length_starts_as_zero.c"],
+  ],
   ["mpi-checked", { target: "mpi", cache: "checked" }, ["paper/index_list.c", "paper/multigrid_levels.c"]],
 ])("%s", ([label, options, names]) => {
   test.for(names)("%s", async (name) => {

@@ -1,11 +1,11 @@
 /** Which expressions can be left out. */
 import { allocates } from "../../program/allocators.js";
 import { ALLOCATES_THROUGH, libraryKind } from "../../program/library.js";
-import type { Expr, FunctionDef, Variable } from "../../program/model.js";
+import { type Expr, type FunctionDef, type Stmt, type Variable } from "../../program/model.js";
 import type { Program } from "../../program/program.js";
 import { registersOf } from "../../program/registers.js";
 import { calleeName, withoutCasts } from "../../program/types.js";
-import { allExpressions, allStatements, expressionsIn } from "../../program/walk.js";
+import { allExpressions, allStatements, expressionsIn, mentionedVariables } from "../../program/walk.js";
 
 export class Purity {
   private readonly pureFunctions = new Map<FunctionDef, boolean>();
@@ -28,9 +28,17 @@ export class Purity {
   private doesMore(definition: FunctionDef, seen: Set<FunctionDef>, onFailure = false): boolean {
     if (seen.has(definition)) return false;
     seen.add(definition);
-    const conditional = new Set(
-      allStatements(definition.body).flatMap((each) => (each.kind === "if" ? expressionsIn(each.then) : [])),
-    );
+    // Only a test of its own locals can be one for failure. Any other is a choice that the caller may rely on.
+    const tests = allStatements(definition.body).filter((each) => each.kind === "if");
+    const failures = tests.filter(({ test }) => mentionedVariables(test).every(({ storage }) => storage === "local"));
+    const conditional = new Set(failures.flatMap(({ then }) => expressionsIn(then)));
+    const returnsNull = (each: Stmt): boolean =>
+      each.kind === "return" && each.value !== undefined && withoutCasts(each.value).kind === "integer";
+    if (
+      definition.returns.kind === "pointer" &&
+      tests.some((each) => !failures.includes(each) && allStatements(each).some(returnsNull))
+    )
+      return true;
     return expressionsIn(definition.body).some((expr) => {
       if (expr.kind !== "call") return expr.kind === "assign" && isShared(expr.target);
       const callee = this.callee(expr, definition);
@@ -40,7 +48,7 @@ export class Purity {
       const isQuiet =
         ["allocates", "frees", "pure"].includes(libraryKind(name) ?? "") ||
         ALLOCATES_THROUGH.has(name) ||
-        ["assert", "memset"].includes(name);
+        ["assert", "memset", "getenv"].includes(name);
       return !isQuiet && !mayReport;
     });
   }

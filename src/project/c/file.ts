@@ -72,8 +72,10 @@ export class FileAnalysis {
       for (const [key, site] of sites)
         for (const leaf of site.shape && !site.replacesLoop ? leavesOf(site) : []) {
           if (!leaf) continue;
-          append(found.copies, key, spanKey(leaf.statement.span));
-          append(found.owners, spanKey(leaf.statement.span), key);
+          // A caller's trace may see the same statement as another copy, which has no bearing on this one.
+          const place = `${site.trace.root.name} ${spanKey(leaf.statement.span)}`;
+          append(found.copies, key, place);
+          append(found.owners, place, key);
         }
     return found;
   }

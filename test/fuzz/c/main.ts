@@ -1,4 +1,4 @@
-/** `npm run fuzz:c -- [count] [seed] [--shrink N] [--save FOLDER]` */
+/** `npm run fuzz:c -- [count] [seed] [--alternate] [--shrink N] [--save FOLDER]` */
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -10,15 +10,20 @@ const BATCH_SIZE = 100;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { shrink: { type: "string", default: "3" }, save: { type: "string" } },
+  options: { shrink: { type: "string", default: "3" }, save: { type: "string" }, alternate: { type: "boolean" } },
 });
 const [count = 2000, seed = 0] = positionals.map(Number);
 if (![count, seed, Number(values.shrink)].every(Number.isSafeInteger))
-  throw new Error("usage: npm run fuzz:c -- [count] [seed] [--shrink N] [--save FOLDER]");
+  throw new Error("usage: npm run fuzz:c -- [count] [seed] [--alternate] [--shrink N] [--save FOLDER]");
 
 const fuzzer = new Fuzzer();
 const total = { plain: 0, plainConverted: 0, hazardous: 0, hazardousConverted: 0, faults: 0 };
 const left = new Map<string, number[]>();
+
+function modesFor(batch: number): Mode[] {
+  if (!values.alternate) return ["runtime", batch % 2 ? "mpi-cached" : "mpi"];
+  return [batch % 2 === 0 ? "runtime" : batch % 4 === 1 ? "mpi" : "mpi-cached"];
+}
 
 function tally(outcome: Outcome, ownSeed: number): void {
   const { program, findings } = outcome;
@@ -44,7 +49,7 @@ try {
   for (let first = seed; first < seed + count; first += BATCH_SIZE) {
     const length = Math.min(BATCH_SIZE, seed + count - first);
     const programs = Array.from({ length }, (_, at) => generate(Choices.seeded(first + at)));
-    const modes: Mode[] = ["runtime", Math.floor(first / BATCH_SIZE) % 2 ? "mpi-cached" : "mpi"];
+    const modes = modesFor(Math.floor(first / BATCH_SIZE));
     for (const [at, outcome] of (await fuzzer.try(programs, modes)).entries()) {
       tally(outcome, first + at);
       if (outcome.fault) await report(outcome, first + at);
