@@ -130,7 +130,10 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
         isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) &&
         (rivals(value).length === 0
           ? constantTerm(value) >= -SMALLEST_SAMPLE || keepsApart(value, a, b)
-          : isShownOrder(value, [a, b], extents) && keepsApart(value, a, b)) &&
+          : // A wide margin between two sizes comes from a loose proof, and ordinary sizes would fail it.
+            constantTerm(value) >= -SMALLEST_SAMPLE &&
+            isShownOrder(value, [a, b], extents) &&
+            keepsApart(value, a, b)) &&
         setting.canCheck(value),
     ),
     () => byEntries,

@@ -11,7 +11,7 @@ import { endsOf } from "../sites/site.js";
 import { and, or, type Condition } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
 import { expand, inThisBuild } from "../symbolic/forms.js";
-import { add, asNumber, atomsOf, type Poly, ZERO } from "../symbolic/poly.js";
+import { add, allAtoms, asNumber, type Poly, ZERO } from "../symbolic/poly.js";
 import { baseOf, isSameBase } from "../trace/bases.js";
 import { type Access, argument, type Event, factsAt, isAccess, type Transfer } from "../trace/events.js";
 import { worksInPlace } from "../trace/transfers.js";
@@ -96,7 +96,13 @@ function expectsShortCount({ trace, transfer, shape, facts }: ShapedSite): Event
   const { count } = transfer;
   if (!count || asNumber(inThisBuild(count)) !== undefined || shape.gaps.every(({ size }) => facts.atLeastZero(size)))
     return undefined;
-  if (atomsOf(expand(count)).some(({ kind }) => kind === "choice")) return transfer;
+  if (
+    allAtoms(
+      shape.gaps.map(({ size }) => expand(size)),
+      ({ kind }) => kind === "clamp",
+    ).some(({ kind }) => kind === "choice")
+  )
+    return transfer;
   return trace.events
     .slice(0, transfer.order)
     .find((event) =>

@@ -227,6 +227,13 @@ export function fitToCount(
       return arranged;
     }
   }
+  // No message can fill more than the receive has room for. A constant is a capacity, and a total would cost a loop.
+  const isWorthChecking =
+    asNumber(inThisBuild(length)) === undefined && !allAtoms([size]).some(({ kind }) => kind === "sum");
+  if (!sends && usual === undefined && isWorthChecking && !full.atLeastZero(rest)) {
+    const [room, read] = [length, size].map((bytes) => divideExactly(unfoldSizes(bytes), element.size));
+    lifting.needs.push(room && read ? atLeast(room, read) : atLeast(length, size));
+  }
   const tail = full.atLeastZero(rest) ? lifting.facts.simplify(rest) : rest;
   const filler = bufferFiller(lifting, element, start)(size, tail);
   if (!filler) {

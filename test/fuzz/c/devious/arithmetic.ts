@@ -6,6 +6,7 @@ export const ARITHMETIC: Bodies = {
   "a bound that is not met exactly": `int k = 0; for (int i = 1; i < nx * n; i += nx - 2) out[k++] = a[i]; ${send("out", "k")}`,
   "a negative bound": `int k = 0; for (int i = 0; i < n - 3; i++) for (int j = 0; j < n - 4; j++) out[k++] = a[i * nx + j]; ${send("out", "k")}`,
   "a test that always passes, in a loop that may be empty": `${feed("w * (n > 2 ? n - 2 : 0)")} ${recv("w * (n > 2 ? n - 2 : 0)")} int k = 0; for (int j = 0; j < w; j++) for (int i = 2; i < n; i++) if (i != n) a[j * nx + i] = in[k++];`,
+  "a bound that grows after the receive": `${FEED} memset(in, 0, 8 * sizeof *in); ${RECV} if (n > 2) n++; ${UNPACK}`,
   "a downward step": `int k = 0; for (int i = n * 3 - 2; i >= 0; i -= 4) out[k++] = a[i]; ${send("out", "k")} seen = k;`,
   "a counter after an empty loop": `int i, j = 77; for (i = 2; i < n; i++) for (j = 1; j < w; j++) out[(i - 2) * (w - 1) + j - 1] = a[i * nx + j]; ${send("out", "n > 2 && w > 1 ? (n - 2) * (w - 1) : 0")} seen = i * 100 + j;`,
   "a pointer that is read afterwards": `double *p = a; for (int i = 0; i < n; i++, p += nx) out[i] = *p; ${SEND} seen = *p;`,
