@@ -41,7 +41,7 @@ import {
 import { baseOf, fromOneCall, offsetFrom } from "../trace/bases.js";
 import type { Trace } from "../trace/trace.js";
 import { better, type Needs, NonZero } from "./non-zero.js";
-import { keepsApart, SMALLEST_SAMPLE, usuallyMeet } from "./sampled-overlap.js";
+import { allowsLargeSizes, keepsApart, SMALLEST_SAMPLE, usuallyMeet } from "./sampled-overlap.js";
 
 export type Separation =
   /** `needs` must be at least zero. They fail only for degenerate sizes, unless `speculative`. */
@@ -133,6 +133,7 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
           : // A wide margin between two sizes comes from a loose proof, and ordinary sizes would fail it.
             constantTerm(value) >= -SMALLEST_SAMPLE &&
             isShownOrder(value, [a, b], extents) &&
+            allowsLargeSizes(value, [a, b]) &&
             keepsApart(value, a, b)) &&
         setting.canCheck(value),
     ),

@@ -1,7 +1,7 @@
 /** Tries regions on made-up sizes. That proves nothing: it tells a visible conflict from a missing fact. */
 import type { Region } from "../layout/regions.js";
 import type { Atom } from "../symbolic/atom.js";
-import { atLeastZero, type Condition } from "../symbolic/build.js";
+import { atLeastZero, type Condition, positive } from "../symbolic/build.js";
 import {
   holdsIn,
   type Indices,
@@ -13,7 +13,7 @@ import {
   usualValue,
 } from "../symbolic/evaluate.js";
 import type { Facts } from "../symbolic/facts.js";
-import { allAtoms, dependsOn, type Poly } from "../symbolic/poly.js";
+import { allAtoms, dependsOn, type Poly, variesInLoops } from "../symbolic/poly.js";
 
 const MAX_POINTS = 4000;
 const LARGE_SIZE = 41;
@@ -102,4 +102,20 @@ export function keepsApart(need: Poly, a: Region, b: Region): boolean {
     if (meets === false) apart++;
   }
   return apart === 0;
+}
+
+/** Whether a bound holds for some mix of small and large sizes that leaves no region empty. `count < 2` never does. */
+export function allowsLargeSizes(need: Poly, regions: readonly Region[]): boolean {
+  const lengths = regions
+    .flatMap(({ size, loops }) => [size, ...loops.map(({ count }) => count)])
+    .filter((length): length is Poly => length !== undefined && !variesInLoops(length));
+  const pick = (random: number): number => (random % 7 < 3 ? SMALLEST_SAMPLE : LARGE_SIZE + (random % 5));
+  let wasTried = false;
+  for (let seed = 0; seed < 100; seed++) {
+    const sample = new Sample(seed, pick, usualValue);
+    if (!lengths.every((length) => holdsIn(positive(length), sample))) continue;
+    if (holdsIn(atLeastZero(need), sample)) return true;
+    wasTried = true;
+  }
+  return !wasTried;
 }

@@ -62,4 +62,5 @@ export const ARITHMETIC: Bodies = {
   "a count under a condition in a deep nest": `int size[3][2] = {{2, 3}, {n, w}, {w, 2}}, k = 0; for (int c = 0; c < 3; c++) for (int m = 0; m < 2; m++) if (size[c][0] != 3) for (int j = 0; j < size[c][0]; j++) for (int i = 0; i < size[c][1]; i++) out[k++] = a[c * 90 + m * 40 + j * 7 + i]; ${send("out", "k")} seen = k;`,
   "a count under a condition between loops": `int k = 0; for (int c = 0; c < n; c++) for (int m = 0; m < 2; m++) if (c != w) for (int i = 0; i < 2; i++) b[k++] = a[c * 30 + m * 9 + i]; ${pack("a[i * nx + k]")} ${SEND}`,
   "a periodic subscript": `${pack("a[(i + nx - 2) % nx * 3]")} ${SEND} ${FEED} ${RECV} ${unpack("b[(i + 2) % 4 * 3]")}`,
+  "a write to a buffer whose count is a product of differences": `int count = (nz - 2) * (nx - 2 * w), k = 0; double got[400] = {0}; peer_sends(count * sizeof(double)); MPI_Recv(got, count, MPI_DOUBLE, peer, FROM_PEER, MPI_COMM_WORLD, MPI_STATUS_IGNORE); got[1] = 7; for (int z = 1; z < nz - 1; z++) for (int x = w; x < nx - w; x++) a[x + nx * z] = got[k++];`,
 };
