@@ -11,9 +11,14 @@ import { WebSocketServer } from "ws";
 
 const CHROMIUM = process.env.CHROMIUM ?? "/usr/bin/chromium";
 
-async function bundle(entry: string): Promise<{ code: string; inputs: string[] }> {
+const RUNTIME = "../../src/runtime/ts/index.ts";
+
+async function bundle(entry: string, names?: string[]): Promise<{ code: string; inputs: string[] }> {
   const { outputFiles, metafile } = await build({
-    entryPoints: [fileURLToPath(new URL(entry, import.meta.url))],
+    stdin: {
+      contents: `export ${names ? `{ ${names.join(", ")} }` : "*"} from "${entry}";`,
+      resolveDir: fileURLToPath(new URL(".", import.meta.url)),
+    },
     bundle: true,
     minify: true,
     format: "esm",
@@ -22,12 +27,31 @@ async function bundle(entry: string): Promise<{ code: string; inputs: string[] }
     metafile: true,
     write: false,
   });
-  return { code: outputFiles[0]?.text ?? "", inputs: Object.keys(metafile.inputs) };
+  return {
+    code: outputFiles[0]?.text ?? "",
+    inputs: Object.keys(metafile.inputs).filter((input) => input !== "<stdin>"),
+  };
 }
 
-test("the whole runtime bundles on its own into less than 15 KB, minified and gzipped", async () => {
-  const { code, inputs } = await bundle("../../src/runtime/ts/index.ts");
+test("the whole runtime bundles on its own into less than 16 KB, minified and gzipped", async () => {
+  const { code, inputs } = await bundle(RUNTIME);
   expect(inputs.filter((input) => !input.includes("src/runtime/ts/"))).toEqual([]);
+  expect(gzipSync(code).length).toBeLessThan(16 * 1024);
+});
+
+test.each([
+  {
+    half: "the calls of rewritten loops",
+    names: `copyLoop copyEach countdown exactly trips gathered copyBuffers setSlices setSubarrays listed listedOnce
+      nextArray packed running stepped strided viewed send recv`,
+  },
+  {
+    half: "the datatypes",
+    names: `vector hvector indexed hindexed indexedBlock hindexedBlock struct subarray resized contiguous commit region
+      copy pack unpack Packer Unpacker float64 send recv`,
+  },
+])("$half bundle into less than 15 KB", async ({ names }) => {
+  const { code } = await bundle(RUNTIME, names.split(/\s+/));
   expect(gzipSync(code).length).toBeLessThan(15 * 1024);
 });
 

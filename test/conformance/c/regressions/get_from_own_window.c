@@ -4,10 +4,10 @@
 
 static void get_from_own_window(double *u, double *v, int n, int m, int peer) {
   double in[8]; MPI_Win win;
-  MPI_Win_create(u, 800, 8, MPI_INFO_NULL, MPI_COMM_SELF, &win);
-  MPI_Win_lock(MPI_LOCK_SHARED, 0, 0, win);
-  MPI_Get(in, n, MPI_DOUBLE, 0, 0, n, MPI_DOUBLE, win);
-  MPI_Win_unlock(0, win);
+  MPI_Win_create(u, 800, 8, MPI_INFO_NULL, MPI_COMM_WORLD, &win);
+  MPI_Win_lock(MPI_LOCK_SHARED, 1 - peer, 0, win);
+  MPI_Get(in, n, MPI_DOUBLE, 1 - peer, 0, n, MPI_DOUBLE, win);
+  MPI_Win_unlock(1 - peer, win);
   for (int j = 0; j < n; j++) u[2 * j] = in[j];
   MPI_Win_free(&win);
   (void)v;
