@@ -1,6 +1,7 @@
 /** A thin client: the work is done by `packlift lsp`, which is packaged beside this file. */
 import * as vscode from "vscode";
 import { LanguageClient, TransportKind } from "vscode-languageclient/node";
+import { applyAllSafeFixes } from "./fix-all";
 import { LayoutView } from "./layout-view";
 
 const SOURCES = "**/*.{c,h,js,jsx,mjs,cjs,ts,tsx,mts,cts}";
@@ -22,9 +23,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     view,
     vscode.commands.registerCommand("packlift.showLayout", () => view.showAtCursor()),
     vscode.commands.registerCommand("packlift.setSizes", () => view.askForSizes()),
-    vscode.commands.registerCommand("packlift.fixAll", () =>
-      vscode.commands.executeCommand("editor.action.sourceAction", { kind: "source.fixAll.packlift", apply: "first" }),
-    ),
+    vscode.commands.registerCommand("packlift.fixAll", applyAllSafeFixes),
   );
   await client.start();
 }
