@@ -1,11 +1,12 @@
-// Takes a fresh clone to a built one. With --mpi, also installs the two MPI libraries that the tests run on.
+// Takes a fresh clone to a built one. With --tests, also installs the programs that the tests run.
 import { parseArgs } from "node:util";
 import { installDebianPackages, installNodePackages, projectRoot, run } from "./lib/system.mjs";
 
 const MPI_PACKAGES = ["gcc", "g++", "libc6-dev", "mpich", "libmpich-dev", "openmpi-bin", "libopenmpi-dev"];
+const TEST_PACKAGES = [...MPI_PACKAGES, "chromium", "z3"];
 
-const { values } = parseArgs({ options: { mpi: { type: "boolean", default: false } } });
+const { values } = parseArgs({ options: { tests: { type: "boolean", default: false } } });
 
-if (values.mpi) installDebianPackages(MPI_PACKAGES, "The tests need MPICH and Open MPI");
+if (values.tests) installDebianPackages(TEST_PACKAGES, "The tests need MPICH, Open MPI, Chromium and Z3");
 installNodePackages(projectRoot);
 run(process.execPath, ["scripts/build.mjs"]);

@@ -4,12 +4,12 @@ import { parseArgs } from "node:util";
 import { installCodeServer } from "./lib/code-server.mjs";
 import { findProgram, installDebianPackages, projectRoot, run } from "./lib/system.mjs";
 
-const PACKAGES = ["chromium", "fonts-dejavu-core", "ripgrep", "make", "python3"];
+const PACKAGES = ["fonts-dejavu-core", "ripgrep", "make", "python3"];
 
 const { values } = parseArgs({ options: { screenshot: { type: "boolean", default: false } } });
 
-run(process.execPath, ["scripts/setup.mjs", "--mpi"]);
-installDebianPackages(PACKAGES, "The editor test needs a browser, and tools to build VS Code's native parts");
+run(process.execPath, ["scripts/setup.mjs", "--tests"]);
+installDebianPackages(PACKAGES, "The editor test needs fonts, and tools to build VS Code's native parts");
 run(process.execPath, ["scripts/package-extension.mjs"]);
 
 const env = {
