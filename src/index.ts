@@ -8,15 +8,15 @@
 export type * from "./types.js";
 export type { Workspace } from "./workspace.js";
 
-export { analyze, type AnalyzeOptions } from "./lint/analyze.js";
-export { coversLine, fixableFindings, isFinding, lastLineOf, violationsOf } from "./lint/report.js";
-export type { Report, UnusedIgnore, Violation } from "./lint/report.js";
-export type { Level } from "./lint/rules.js";
-export { type Baseline, readBaseline, withoutBaseline, writeBaseline } from "./lint/baseline.js";
-export { MACRO_DEFINITION, MACRO_NAME } from "./lint/config.js";
-export { SettingsError } from "./lint/json-file.js";
-export { ignoreCommentEdit } from "./lint/suppression.js";
-export { packageVersion } from "./lint/version.js";
+export { analyze, type AnalyzeOptions } from "./driver/analyze.js";
+export { coversLine, fixableFindings, isFinding, lastLineOf, violationsOf } from "./report/report.js";
+export type { Report, UnusedIgnore, Violation } from "./report/report.js";
+export type { Level } from "./report/rules.js";
+export { type Baseline, readBaseline, withoutBaseline, writeBaseline } from "./report/baseline.js";
+export { MACRO_DEFINITION, MACRO_NAME } from "./driver/config.js";
+export { SettingsError } from "./files/json-file.js";
+export { ignoreCommentEdit } from "./driver/suppression.js";
+export { packageVersion } from "./report/version.js";
 
 export { DiskWorkspace } from "./files/disk-workspace.js";
 export { InputError } from "./files/errors.js";
@@ -26,9 +26,9 @@ export { WriteError } from "./files/replacement.js";
 export { applyEdits, Lines } from "./files/text.js";
 export { applyChanges } from "./files/write.js";
 
-export { type Format, formatReport, FORMATS } from "./lint/formats/index.js";
-export { formatSummary, formatViolation, type TextStyle } from "./lint/formats/text.js";
-export { countOf, describeProblem, describeViolation, fixTitle, placeOf, printable } from "./lint/wording.js";
+export { type Format, formatReport, FORMATS } from "./report/formats/index.js";
+export { formatSummary, formatViolation, type TextStyle } from "./report/formats/text.js";
+export { countOf, describeProblem, describeViolation, fixTitle, placeOf, printable } from "./report/wording.js";
 
 export { explainAsHtml } from "./explain/html.js";
 export { drawSample, explainAsText } from "./explain/terminal.js";

@@ -9,3 +9,12 @@ export interface Workspace {
   /** The sources under a root that may be linked with C but are not analysed: C++, Fortran and fragments. */
   otherSourcesUnder?(root: string): readonly string[];
 }
+
+/** How the driver steers the analysis of one language. */
+export interface Hooks {
+  /** A loop on this line is reported, but stays as it is. */
+  readonly ignored?: (file: string, line: number) => boolean;
+  readonly onFile?: (file: string) => void;
+  /** Keep nothing for a later rewrite or explanation, which then has to analyse its files again. */
+  readonly findingsOnly?: boolean;
+}

@@ -2,8 +2,8 @@
 import path from "node:path";
 import { RUNTIME_HEADER } from "../files/languages.js";
 import { formatHunks } from "../files/patch.js";
-import { lastLineOf, type Report } from "../lint/report.js";
-import { countOf, placeOf } from "../lint/wording.js";
+import { lastLineOf, type Report } from "../report/report.js";
+import { countOf, placeOf } from "../report/wording.js";
 import type { FileChange, Finding, FixLevel, LayoutSample } from "../types.js";
 import { type Markup, markup } from "./html-markup.js";
 import { STYLE } from "./html-style.js";

@@ -1,7 +1,7 @@
 import picocolors from "picocolors";
-import { formatViolation, type TextStyle } from "../lint/formats/text.js";
-import type { Report } from "../lint/report.js";
-import { countOf, printable } from "../lint/wording.js";
+import { formatViolation, type TextStyle } from "../report/formats/text.js";
+import type { Report } from "../report/report.js";
+import { countOf, printable } from "../report/wording.js";
 import type { Explanation, Finding, LayoutSample } from "../types.js";
 import {
   type ArrayPicture,

@@ -3,9 +3,9 @@ import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, equals } from "../symbolic/build.js";
 import { expand } from "../symbolic/forms.js";
 import { asNumber, dependsOn, equal, ofAtom, type Poly } from "../symbolic/poly.js";
-import { baseOf, isSameBase, possibleBases } from "../trace/bases.js";
-import { type Access, type Event, factsAt, type Point, sharedLoops, type Transfer } from "../trace/events.js";
-import type { Trace } from "../trace/trace.js";
+import { baseOf, isSameBase, possibleBases } from "../facts/trace/bases.js";
+import { type Access, type Event, factsAt, type Point, sharedLoops, type Transfer } from "../facts/trace/events.js";
+import type { Trace } from "../facts/trace/trace.js";
 import type { Move } from "./site.js";
 
 /** Whether two points cannot both be reached in one pass over the loops that they share. */

@@ -2,12 +2,12 @@
 import { type Arrangement, type Dimension, type Range } from "../layout/arrange.js";
 import type { Layout, Message } from "../layout/ir.js";
 import type { Part } from "../layout/regions.js";
-import type { Obstacle } from "../safety/reasons.js";
+import type { Obstacle } from "../prove/reasons.js";
 import type { Condition } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
 import type { Poly } from "../symbolic/poly.js";
-import type { Access, Call, Loop, Point, Transfer, Visit } from "../trace/events.js";
-import type { Trace } from "../trace/trace.js";
+import type { Access, Call, Loop, Point, Transfer, Visit } from "../facts/trace/events.js";
+import type { Trace } from "../facts/trace/trace.js";
 
 /** One assignment between the buffer and the user's data. */
 export interface Move {

@@ -8,7 +8,7 @@ import type {
   Scope,
   Type,
   Variable,
-} from "../program/model.js";
+} from "../ir/model.js";
 import type { Poly } from "./poly.js";
 
 /** What is known about a value beyond its identity. It takes no part in comparisons. */

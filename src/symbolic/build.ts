@@ -1,5 +1,5 @@
 /** Constructors for compound atoms. Each folds what it can, so that equal values keep equal keys. */
-import type { ArithmeticOperator, IntegerType } from "../program/model.js";
+import type { ArithmeticOperator, IntegerType } from "../ir/model.js";
 import { type Atom, makeAtom, operand } from "./atom.js";
 import {
   add,

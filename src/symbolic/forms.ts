@@ -1,7 +1,7 @@
 /** Other forms of the same value, from the user's words down to plain numbers. */
-import type { Type } from "../program/model.js";
+import type { Type } from "../ir/model.js";
 import { type Atom, operand } from "./atom.js";
-import { atIndex, isConditionAtom, type rewriter, sum, withOperands } from "./build.js";
+import { atIndex, isConditionAtom, rewriter, sum, withOperands } from "./build.js";
 import {
   add,
   asAtom,

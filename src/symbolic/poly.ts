@@ -1,5 +1,5 @@
 /** Canonical polynomials with integer coefficients: equal values have equal keys. */
-import { LimitError } from "../program/limit.js";
+import { LimitError } from "../ir/limit.js";
 import { type Atom, type AtomData, makeAtom } from "./atom.js";
 
 export interface Term {

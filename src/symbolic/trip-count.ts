@@ -1,5 +1,5 @@
 /** The number of iterations that a loop's test allows. */
-import { INT } from "../program/types.js";
+import { INT } from "../ir/types.js";
 import { type Atom, operand } from "./atom.js";
 import {
   asInequality,

@@ -1,7 +1,7 @@
 // Each near miss is a convertible exchange with one thing in the way.
 import { expect, test } from "vitest";
 import type { FixLevel } from "../../src/index.js";
-import { type ReasonCode, REASONS, reasonsPage } from "../../src/safety/reasons.js";
+import { type ReasonCode, REASONS, reasonsPage } from "../../src/prove/reasons.js";
 import { findingsOf } from "./analysed.js";
 
 const PACK = "for (int i = 0; i < n; i++) out[i] = a[i * nx];";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { comparand } from "../../src/emit/code.js";
+import { comparand } from "../../src/lang/text/code.js";
 
 test.each(["n > 0 ? n : 0", "n & 3", "a < b", "a || b"])("%s is parenthesised beside a comparison", (text) => {
   expect(comparand(text)).toBe(`(${text})`);

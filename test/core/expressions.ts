@@ -1,5 +1,5 @@
 /** Random expressions over three names, each with a polynomial and with a value worked out by plain arithmetic. */
-import { INT } from "../../src/program/types.js";
+import { INT } from "../../src/ir/types.js";
 import { and, atLeast, choice, clamp, equals, greater, not, operation, or } from "../../src/symbolic/build.js";
 import { Sample } from "../../src/symbolic/evaluate.js";
 import { add, atomic, integer, multiply, type Poly, subtract } from "../../src/symbolic/poly.js";

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import type { Variable } from "../../src/program/model.js";
+import type { Variable } from "../../src/ir/model.js";
 import { lastExpression, lastFunction, load, narrow, outlineOf, show, showType, textOf } from "./support.js";
 
 function lastGlobal(source: string): Variable {
@@ -82,7 +82,7 @@ describe("declarations", () => {
     expect(inner[0]).toBe(unit.globals[0]?.declarators[0]?.variable);
     expect(inner.map((variable) => variable?.storage)).toEqual(["external", "static"]);
     expect(unit.globals[1]?.declarators[0]?.variable).toMatchObject({
-      id: expect.stringMatching(/^main\.c@\w+:m$/),
+      id: "main.c:m",
       storage: "static",
     });
   });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { CFrontEnd } from "../../src/frontend/c/index.js";
+import { CFrontEnd } from "../../src/lang/c/read/index.js";
 import { lastExpression, load, MAIN, memoryWorkspace, show, type Setup } from "./support.js";
 
 const valueOfN = (prefix: string, setup: Setup) => show(lastExpression(`${prefix}\nvoid f(void) { N; }`, setup));

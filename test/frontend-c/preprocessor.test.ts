@@ -1,12 +1,12 @@
 import { spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { FlagFinder } from "../../src/frontend/c/flags.js";
-import { lex } from "../../src/frontend/c/preprocess/lexer.js";
-import { outline } from "../../src/frontend/c/preprocess/outline.js";
-import { preprocess } from "../../src/frontend/c/preprocess/preprocessor.js";
-import { Sources } from "../../src/frontend/c/preprocess/sources.js";
-import { LimitError } from "../../src/program/limit.js";
+import { FlagFinder } from "../../src/lang/c/read/flags.js";
+import { lex } from "../../src/lang/c/read/preprocess/lexer.js";
+import { outline } from "../../src/lang/c/read/preprocess/outline.js";
+import { preprocess } from "../../src/lang/c/read/preprocess/preprocessor.js";
+import { Sources } from "../../src/lang/c/read/preprocess/sources.js";
+import { LimitError } from "../../src/ir/limit.js";
 import { load, MAIN, memoryWorkspace } from "./support.js";
 
 function ours(source: string): string {

@@ -1,5 +1,5 @@
-import { CFrontEnd } from "../../src/frontend/c/index.js";
-import type { Expr, FunctionDef, Located, Pins, Stmt, Type, Unit } from "../../src/program/model.js";
+import { CFrontEnd } from "../../src/lang/c/read/index.js";
+import type { Expr, FunctionDef, Located, Pins, Stmt, Type, Unit } from "../../src/ir/model.js";
 import type { AnalysisOptions } from "../../src/types.js";
 import type { Workspace } from "../../src/workspace.js";
 

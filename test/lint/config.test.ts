@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import { Ajv } from "ajv";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { readConfig } from "../../src/lint/config.js";
-import { SettingsError } from "../../src/lint/json-file.js";
-import { RULES } from "../../src/lint/rules.js";
+import { readConfig } from "../../src/driver/config.js";
+import { SettingsError } from "../../src/files/json-file.js";
+import { RULES } from "../../src/report/rules.js";
 import { CLI, Project, REPOSITORY } from "../cli/project.js";
 import { NEEDS_HEADER, SAFE, UNSAFE } from "../cli/sources.js";
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { applyEdits, Lines } from "../../src/files/text.js";
-import { findIgnoreComments, ignoreCommentEdit } from "../../src/lint/suppression.js";
+import { findIgnoreComments, ignoreCommentEdit } from "../../src/driver/suppression.js";
 import { Project } from "../cli/project.js";
 import { LOOP, SAFE, TWO_SAFE } from "../cli/sources.js";
 

@@ -3,7 +3,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, expect } from "vitest";
-import { packliftHeader } from "../../src/emit/c/header.js";
+import { packliftHeader } from "../../src/lang/c/print/header.js";
 import { compileMpi, runMpi, scratchFolder, type LaunchOptions, type MpiLibrary } from "../support/mpi.js";
 
 export const SANITIZERS = ["-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { describe, expect, it } from "vitest";
-import { classifyHeader, packliftHeader } from "../../src/emit/c/header.js";
+import { classifyHeader, packliftHeader } from "../../src/lang/c/print/header.js";
 import { launchMpi, MPI_LIBRARIES, runMpi } from "../support/mpi.js";
 import { useBuilder } from "./harness.js";
 

@@ -2,7 +2,7 @@
 import path from "node:path";
 import ts from "typescript";
 import { applyEdits } from "../../src/files/text.js";
-import { analyzeScripts } from "../../src/project/ts/index.js";
+import { analyzeScripts } from "../../src/lang/ts/index.js";
 import type { Analysis, AnalysisOptions, Finding } from "../../src/types.js";
 import type { Workspace } from "../../src/workspace.js";
 

@@ -18,14 +18,14 @@ const { broken, switchable } = vi.hoisted(() => {
   return { broken, switchable };
 });
 
-vi.mock("../../../src/safety/buffer-unread.js", switchable("proveBufferUnread"));
-vi.mock("../../../src/safety/data-untouched.js", switchable("proveDataUntouched"));
-vi.mock("../../../src/safety/inputs-steady.js", switchable("proveInputsSteady"));
-vi.mock("../../../src/safety/layout-matches.js", switchable("proveLayoutMatches"));
-vi.mock("../../../src/safety/receive-once.js", switchable("proveReceivedOnce"));
-vi.mock("../../../src/safety/same-message.js", switchable("proveSameMessage"));
-vi.mock("../../../src/safety/single-thread.js", switchable("proveSingleThread"));
-vi.mock("../../../src/safety/transfers-apart.js", switchable("proveTransfersApart"));
+vi.mock("../../../src/prove/buffer-unread.js", switchable("proveBufferUnread"));
+vi.mock("../../../src/prove/data-untouched.js", switchable("proveDataUntouched"));
+vi.mock("../../../src/prove/inputs-steady.js", switchable("proveInputsSteady"));
+vi.mock("../../../src/prove/layout-matches.js", switchable("proveLayoutMatches"));
+vi.mock("../../../src/prove/receive-once.js", switchable("proveReceivedOnce"));
+vi.mock("../../../src/prove/same-message.js", switchable("proveSameMessage"));
+vi.mock("../../../src/prove/single-thread.js", switchable("proveSingleThread"));
+vi.mock("../../../src/prove/transfers-apart.js", switchable("proveTransfersApart"));
 vi.mock("../../../src/layout/passes/to-vector.js", async (load) => {
   const module = await load<typeof import("../../../src/layout/passes/to-vector.js")>();
   const toVector: typeof module.toVector = (layout, context) => {

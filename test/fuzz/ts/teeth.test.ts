@@ -20,20 +20,20 @@ const { broken, switchable } = vi.hoisted(() => {
   return { broken, switchable };
 });
 
-vi.mock("../../../src/safety/ts/apart.js", switchable({ inputsUnwritten: () => [] }));
-vi.mock("../../../src/safety/ts/early-reads.js", switchable({ earlyReadsSucceed: () => [] }));
-vi.mock("../../../src/safety/ts/endless.js", switchable({ boundsMet: () => [] }));
-vi.mock("../../../src/safety/ts/evaluated-once.js", switchable({ gettersIn: () => [], canThrow: () => false }));
-vi.mock("../../../src/safety/ts/guards.js", switchable({ guardsOf: () => ({ guards: [], facts: [] }) }));
-vi.mock("../../../src/safety/ts/nothing-cancels.js", switchable({ checkNothingCancels: () => undefined }));
-vi.mock("../../../src/safety/ts/ordinary-arrays.js", switchable({ ordinaryArrays: () => [] }));
+vi.mock("../../../src/lang/ts/analysis/apart.js", switchable({ inputsUnwritten: () => [] }));
+vi.mock("../../../src/lang/ts/analysis/early-reads.js", switchable({ earlyReadsSucceed: () => [] }));
+vi.mock("../../../src/lang/ts/analysis/endless.js", switchable({ boundsMet: () => [] }));
+vi.mock("../../../src/lang/ts/analysis/evaluated-once.js", switchable({ gettersIn: () => [], canThrow: () => false }));
+vi.mock("../../../src/lang/ts/analysis/guards.js", switchable({ guardsOf: () => ({ guards: [], facts: [] }) }));
+vi.mock("../../../src/lang/ts/analysis/nothing-cancels.js", switchable({ checkNothingCancels: () => undefined }));
+vi.mock("../../../src/lang/ts/analysis/ordinary-arrays.js", switchable({ ordinaryArrays: () => [] }));
 vi.mock(
-  "../../../src/safety/ts/same-subscripts.js",
+  "../../../src/lang/ts/analysis/same-subscripts.js",
   switchable({ sameSubscripts: (_, call) => ({ call, facts: [], assumptions: [] }) }),
 );
-vi.mock("../../../src/safety/ts/undisturbed.js", switchable({ isUndisturbed: () => true }));
-vi.mock("../../../src/frontend/ts/modules.js", switchable({ shippedAt: () => undefined }));
-vi.mock("../../../src/frontend/ts/variables.js", switchable({ laterReader: () => undefined }));
+vi.mock("../../../src/lang/ts/analysis/undisturbed.js", switchable({ isUndisturbed: () => true }));
+vi.mock("../../../src/lang/ts/read/modules.js", switchable({ shippedAt: () => undefined }));
+vi.mock("../../../src/lang/ts/read/variables.js", switchable({ laterReader: () => undefined }));
 
 beforeEach(() => broken.clear());
 

@@ -51,7 +51,7 @@ static void copy_east_face(int ncells, int start, int rank) {
     for (int n = 0; n < ncells; n++)
       copied += (ncells != coord[n]) * (size[3 * n + 1] > 0 ? size[3 * n + 1] : 0) * (size[3 * n + 2] > 0 ? size[3 * n + 2] : 0);
     for (int b = 0; b < ncells; b++) {
-      if (ncells != coord[b] && size[3 * b + 2] >= 1 && size[3 * b + 1] >= 1) {
+      if (coord[b] != ncells && size[3 * b + 2] >= 1 && size[3 * b + 1] >= 1) {
         if (size[3 * b + 1] >= 11 || size[3 * b + 2] >= 11) {
           fprintf(stderr, "%s:%d: this transfer needs %s\n", __FILE__, __LINE__, "size[3 * b + 1] < 11 && size[3 * b + 2] < 11");
           MPI_Abort(MPI_COMM_WORLD, 1);
@@ -65,7 +65,7 @@ static void copy_east_face(int ncells, int start, int rank) {
     MPI_Datatype *u_layout2_types = (MPI_Datatype *)calloc(u_layout2_blocks + 1, sizeof(MPI_Datatype));
     u_layout2_blocks = 0;
     for (int b = 0; b < ncells; b++) {
-      if (ncells != coord[b]) {
+      if (coord[b] != ncells) {
         u_layout2_lengths[u_layout2_blocks] = 1;
         MPI_Get_address(&u[((5 * b * SIDE + 2) * SIDE + 2) * SIDE], &u_layout2_offsets[u_layout2_blocks]);
         MPI_Datatype u_layout2_types_part;

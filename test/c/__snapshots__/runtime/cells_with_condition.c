@@ -33,12 +33,12 @@ static void copy_east_face(int ncells, int start, int rank) {
     for (int n = 0; n < ncells; n++)
       copied += (ncells != coord[n]) * (size[3 * n + 1] > 0 ? size[3 * n + 1] : 0) * (size[3 * n + 2] > 0 ? size[3 * n + 2] : 0);
     for (int b = 0; b < ncells; b++) {
-      if (ncells != coord[b] && size[3 * b + 2] >= 1 && size[3 * b + 1] >= 1)
+      if (coord[b] != ncells && size[3 * b + 2] >= 1 && size[3 * b + 1] >= 1)
         pl_require(size[3 * b + 1] < 11 && size[3 * b + 2] < 11);
     }
     pl_list blocks2 = PL_LIST_INIT;
     for (int b = 0; b < ncells; b++) {
-      if (ncells != coord[b])
+      if (coord[b] != ncells)
         pl_add(&blocks2, &u[((5 * b * SIDE + 2) * SIDE + 2) * SIDE], 1,
                pl_hvector(5, 1, sizeof(double) * SIDE * SIDE * SIDE,
                           pl_hvector(size[3 * b + 2], 1, sizeof(double) * SIDE * SIDE,

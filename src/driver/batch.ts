@@ -1,0 +1,69 @@
+/** The parsed and traced state for some of a run's files. It is large, so a long run drops it and starts another. */
+import { memoised } from "../collections.js";
+import type { Emitting } from "../lang/c/print/call.js";
+import { CFrontEnd } from "../lang/c/read/index.js";
+import type { Pins, Unit } from "../ir/model.js";
+import { Program } from "../facts/program.js";
+import type { AnalysisOptions } from "../types.js";
+import type { Workspace } from "../workspace.js";
+import { Configuration, ProgramView } from "./configuration.js";
+import { Neighbours, type ProjectIndex } from "../lang/c/neighbours.js";
+
+/** A weight measures memory, in characters of source. */
+const MIN_WEIGHT = 1_000_000;
+
+export class Batch {
+  readonly frontEnd: CFrontEnd;
+  /** The weight of the files that it has analysed. */
+  weight = 0;
+  private readonly loadedAsNeighbours = new Set<string>();
+  private neighbourWeight = 0;
+  private readonly views = new Map<string, ProgramView>();
+  readonly configurationOf = memoised((unit: Unit) => new Configuration(unit, this.viewOf(unit)));
+
+  constructor(
+    workspace: Workspace,
+    options: AnalysisOptions,
+    private readonly emitting: Emitting,
+    private readonly indexFor: (file: string) => ProjectIndex,
+    /** A batch whose headers are worth keeping. */
+    earlier?: Batch,
+  ) {
+    this.frontEnd = new CFrontEnd(workspace, options, earlier?.frontEnd);
+  }
+
+  /**
+   * Whether to drop it before the next file. Without neighbours it has nothing to share, and what is dropped young
+   * costs the garbage collector little. With them, it lasts until loading them again is a small part of the work.
+   */
+  get isSpent(): boolean {
+    if (this.loadedAsNeighbours.size === 0) return this.weight > 0;
+    return this.weight > MIN_WEIGHT + 4 * this.neighbourWeight;
+  }
+
+  private neighboursOf(unit: Unit, index: ProjectIndex, main: string | undefined): Neighbours {
+    const load = (file: string, pins?: Pins): Unit => {
+      if (file !== unit.file && !this.loadedAsNeighbours.has(file)) {
+        this.loadedAsNeighbours.add(file);
+        this.neighbourWeight += index.text(file)?.length ?? 0;
+      }
+      return this.frontEnd.load(file, pins);
+    };
+    return new Neighbours(index, { load }, main, unit.pins);
+  }
+
+  /** Files of one project share a view, unless they have a `main` of their own or are not among its sources. */
+  viewOf(unit: Unit): ProgramView {
+    const { file, pins } = unit;
+    const index = this.indexFor(file);
+    const main = unit.functions.some(({ name }) => name === "main") ? file : undefined;
+    const isShared = main === undefined && file.endsWith(".c") && index.includes(file);
+    const key = JSON.stringify([isShared ? index.root : file, sorted(pins)]);
+    const view =
+      this.views.get(key) ?? new ProgramView(new Program(unit, this.neighboursOf(unit, index, main)), this.emitting);
+    this.views.set(key, view);
+    return view;
+  }
+}
+
+const sorted = (pins: Pins): unknown[] => [...pins].sort(([a], [b]) => (a < b ? -1 : 1));

@@ -1,0 +1,93 @@
+/** Recognises the program's own allocators, so that each call of one counts as memory of its own. */
+import { ALLOCATES_THROUGH, libraryKind } from "../../ir/library.js";
+import type { Expr, ExprOf, FunctionDef, Variable } from "../../ir/model.js";
+import type { Program } from "../program.js";
+import { calleeName, mayHoldPointers, pointee, withoutCasts } from "../../ir/types.js";
+import { allStatements, expressionsIn } from "../../ir/walk.js";
+
+const returning = new WeakMap<FunctionDef, boolean>();
+const storing = new WeakMap<FunctionDef, number | undefined>();
+
+/** Whether every call returns new memory: it allocates, and has no other pointer to return. */
+export function allocates(definition: FunctionDef, program: Program): boolean {
+  if (!returning.has(definition)) {
+    returning.set(definition, false);
+    returning.set(definition, definition.returns.kind === "pointer" && onlyAllocates(definition, program));
+  }
+  return returning.get(definition) ?? false;
+}
+
+/** The position of the argument through which a call hands back new memory, as in `allocate(&p, n)`. */
+export function allocatedArgument(call: ExprOf<"call">, within: FunctionDef, program: Program): number | undefined {
+  const name = calleeName(call);
+  if (name === undefined || !call.arguments.some(({ type }) => pointee(type)?.kind === "pointer"))
+    return ALLOCATES_THROUGH.get(name ?? "");
+  const readable = program.definitions(name, within.unit).filter(({ error }) => !error);
+  const positions = readable.map((callee) => {
+    if (!storing.has(callee)) storing.set(callee, undefined).set(callee, allocatedParameter(callee, program));
+    return storing.get(callee);
+  });
+  if (positions.length === 0) return ALLOCATES_THROUGH.get(name);
+  return new Set(positions).size === 1 ? positions[0] : undefined;
+}
+
+function isVariable(expr: Expr | undefined, variable: Variable | undefined): boolean {
+  const plain = expr && withoutCasts(expr);
+  return plain?.kind === "variable" && plain.variable === variable;
+}
+
+function allocatedParameter(definition: FunctionDef, program: Program): number | undefined {
+  const position = definition.parameters.findIndex(({ type }) => pointee(type)?.kind === "pointer");
+  const out = definition.parameters[position];
+  if (!out || mayHoldPointers(definition.returns) || !onlyAllocates(definition, program, out)) return undefined;
+  // It must not look at what the pointer held before, so the first thing that it does with it is to set it.
+  const isOut = (expr: Expr | undefined): boolean => isVariable(expr, out);
+  const sets = (expr: Expr): boolean =>
+    expr.kind === "call"
+      ? isOut(expr.arguments[allocatedArgument(expr, definition, program) ?? -1])
+      : expr.kind === "assign" && expr.target.kind === "element" && isOut(expr.target.base) && isNew(expr.value);
+  const isNew = (value: Expr): boolean => {
+    const call = withoutCasts(value);
+    return (
+      call.kind === "call" && returnsNew(call, definition, program) && !call.arguments.some(({ type }) => pointee(type))
+    );
+  };
+  const first = expressionsIn(definition.body).find((expr) => sets(expr) || isOut(expr));
+  const isConditional = (expr: Expr): boolean =>
+    allStatements(definition.body).some(
+      (each) =>
+        each.kind === "if" && [each.then, each.otherwise].some((side) => side && expressionsIn(side).includes(expr)),
+    );
+  return first && sets(first) && !isConditional(first) ? position : undefined;
+}
+
+function returnsNew(call: ExprOf<"call">, within: FunctionDef, program: Program): boolean {
+  const name = calleeName(call) ?? "";
+  const callee = program.resolve(name, within.unit);
+  return callee ? allocates(callee, program) : libraryKind(name) === "allocates";
+}
+
+/** Whether a function allocates, and can get at no memory but that, and what `out` points to. */
+function onlyAllocates(definition: FunctionDef, program: Program, out?: Variable): boolean {
+  if (definition.error) return false;
+  const exprs = expressionsIn(definition.body);
+  // A pointer that is only printed, such as a file name for a message, cannot be what is handed back.
+  const printed = new Set(
+    exprs.flatMap((expr) =>
+      expr.kind === "call" && libraryKind(calleeName(expr) ?? "") === "output" ? expr.arguments : [],
+    ),
+  );
+  const maySupplyPointer = (call: ExprOf<"call">): boolean =>
+    call.type.kind === "pointer" || call.arguments.some((each) => isVariable(each, out));
+  let found = false;
+  for (const expr of exprs) {
+    if (expr.kind === "unknown") return false;
+    const shared = expr.kind === "variable" && expr.variable.storage !== "local" && expr.variable !== out;
+    if (shared && !printed.has(expr) && (expr.type.kind === "array" || mayHoldPointers(expr.type))) return false;
+    if (expr.kind !== "call") continue;
+    if (returnsNew(expr, definition, program) || allocatedArgument(expr, definition, program) !== undefined)
+      found = true;
+    else if (!libraryKind(calleeName(expr) ?? "") && maySupplyPointer(expr)) return false;
+  }
+  return found;
+}

@@ -1,0 +1,168 @@
+/**
+ * Different pointers are taken to be different memory unless the project says otherwise. This file looks for an
+ * assignment or a call that does.
+ */
+import { type Cell, type Edge, valueCells } from "./cells.js";
+import type { Flow } from "./flow.js";
+import type { Expr, FunctionDef, Span } from "../../ir/model.js";
+import { isPlace, withoutCasts } from "../../ir/types.js";
+import { allExpressions, allStatements, contains, expressionKey, mentionedVariables } from "../../ir/walk.js";
+import { assignedVariables } from "../../ir/registers.js";
+
+/** A value, and how it was written if that is known. */
+interface Source {
+  readonly from: Cell;
+  readonly value?: Expr;
+  readonly within?: FunctionDef;
+}
+
+export interface Evidence {
+  readonly span: Span | undefined;
+}
+
+const MAX_PAIRS = 5000;
+
+/** The place that a pointer expression was read from, ignoring what is added to it. */
+function placeRead(expr: Expr): Expr {
+  const plain = withoutCasts(expr);
+  if (plain.kind === "binary") return placeRead(plain.left.type.kind === "integer" ? plain.right : plain.left);
+  return plain.kind === "address" && plain.operand.kind === "element" ? placeRead(plain.operand.base) : plain;
+}
+
+function addsOffset({ value }: Source): boolean {
+  const plain = value && withoutCasts(value);
+  const index = plain?.kind === "address" && plain.operand.kind === "element" ? plain.operand.index : undefined;
+  return plain?.kind === "binary" || (index !== undefined && !(index.kind === "integer" && index.value === 0));
+}
+
+/** Whether an operation can give one result for two values. */
+const foldsValues = (expr: Expr): boolean =>
+  (expr.kind === "binary" &&
+    ["%", "/", "&", ">>"].includes(expr.operator) &&
+    mentionedVariables(expr.left).length > 0) ||
+  expr.kind === "conditional";
+
+const isShared = (cell: Cell): boolean => cell.kind !== "computed" && cell.kind !== "constant";
+
+export class AliasEvidence {
+  private readonly answers = new Map<string, Evidence | undefined>();
+
+  constructor(private readonly flow: Flow) {}
+
+  /** Evidence that two cells hold pointers into the same memory at one time. */
+  between(a: Cell, b: Cell, atSameOffset = false): Evidence | undefined {
+    const key = `${a.key}|${b.key}|${atSameOffset}`;
+    if (!this.answers.has(key)) this.answers.set(key, this.search({ from: a }, { from: b }, atSameOffset));
+    return this.answers.get(key);
+  }
+
+  /** Evidence that two rows of one table, or the same member of two records, are the same pointer. */
+  among(cell: Cell): Evidence | undefined {
+    if (!this.answers.has(cell.key)) this.answers.set(cell.key, undefined).set(cell.key, this.findRepeat(cell));
+    return this.answers.get(cell.key);
+  }
+
+  private findRepeat(cell: Cell): Evidence | undefined {
+    const twins = new Set(this.flow.twins(cell).map((twin) => twin.key));
+    const seen = new Set<string>();
+    for (const { from, to, value, within } of this.copiesInto(cell)) {
+      const plain = value && withoutCasts(value);
+      if (!plain || !isShared(from) || from.kind === "call" || from.kind === "function") continue;
+      if (isPlace(plain) && plain.type.kind !== "array" && twins.has(from.key)) return { span: plain.span };
+      if (to.kind !== "field" && allExpressions(plain).some(foldsValues)) return { span: plain.span };
+      const variables = allExpressions(plain).filter((each) => each.kind === "variable");
+      const reassigned = this.flow.sources(from).length > 1 || variables.some((each) => each.type.kind === "integer");
+      const key = `${within.name}:${expressionKey(plain)}`;
+      if (reassigned) continue;
+      if (seen.has(key) || (to.kind !== "field" && storedInLoop(plain, within))) return { span: plain.span };
+      seen.add(key);
+    }
+    return undefined;
+  }
+
+  private copiesInto(cell: Cell): Edge[] {
+    return this.flow.sources(cell).filter((edge) => !edge.swaps);
+  }
+
+  /** The cell and those that it trades values with. */
+  private swapClass(cell: Cell): Cell[] {
+    const found = new Map([[cell.key, cell]]);
+    for (const each of found.values())
+      for (const { from, swaps } of this.flow.sources(each))
+        if (swaps && !found.has(from.key)) found.set(from.key, from);
+    return [...found.values()];
+  }
+
+  private search(first: Source, second: Source, atSameOffset: boolean): Evidence | undefined {
+    const pairs: [Source, Source][] = [[first, second]];
+    const seen = new Set<string>();
+    for (const [a, b] of pairs) {
+      if (!isShared(a.from) || !isShared(b.from)) continue;
+      if (atSameOffset && [a, b].some(addsOffset)) continue;
+      const span = (a.value ?? b.value)?.span;
+      if (a.from.key === b.from.key) {
+        const evidence = this.differentPlaces(a, b) ? this.among(a.from) : { span };
+        if (evidence) return evidence;
+        continue;
+      }
+      const key = `${a.from.key}|${b.from.key}`;
+      if (seen.has(key)) continue;
+      if (seen.add(key).size > MAX_PAIRS) return { span };
+      pairs.push(...this.earlierPairs(a, b));
+    }
+    return undefined;
+  }
+
+  private differentPlaces(a: Source, b: Source): boolean {
+    if (!a.value || !b.value || a.within !== b.within) return false;
+    const [x, y] = [placeRead(a.value), placeRead(b.value)];
+    const holdsMany = (place: Expr): boolean =>
+      (place.kind === "element" || place.kind === "member") && place.type.kind !== "array";
+    return holdsMany(x) && holdsMany(y) && expressionKey(x) !== expressionKey(y);
+  }
+
+  private earlierPairs(a: Source, b: Source): [Source, Source][] {
+    const [p, q] = [this.flow.parameterOf(a.from), this.flow.parameterOf(b.from)];
+    if (p && q && p.owner === q.owner) {
+      const passed = this.flow.callSites(p.owner).flatMap(({ call, within }) => {
+        const read = (position: number): Source[] => {
+          const value = call.arguments[position];
+          return value ? valueCells(value, within).map((from) => ({ from, value, within })) : [];
+        };
+        return read(p.position).flatMap((x) => read(q.position).map((y): [Source, Source] => [x, y]));
+      });
+      const assigned = (cell: Cell): Edge[] => this.copiesInto(cell).filter((edge) => edge.within === p.owner);
+      return [...passed, ...pairsWith(assigned(a.from), b), ...pairsWith(assigned(b.from), a)];
+    }
+    const before = (one: Source, other: Source): [Source, Source][] => {
+      const traded = this.swapClass(one.from);
+      const members = traded.some((cell) => cell.key === other.from.key) ? [] : traded.slice(1);
+      return pairsWith([...this.copiesInto(one.from), ...members.map((from) => ({ from }))], other);
+    };
+    // A local is followed to its function's parameters first, so that both are matched call by call.
+    const isLocal = ({ from }: Source): boolean => from.kind === "variable" && from.variable.storage === "local";
+    if (p && isLocal(b) && this.flow.ownerOf(b.from) === p.owner) return before(b, a);
+    if (q && isLocal(a) && this.flow.ownerOf(a.from) === q.owner) return before(a, b);
+    return [...before(a, b), ...before(b, a)];
+  }
+}
+
+const pairsWith = (sources: readonly Source[], other: Source): [Source, Source][] =>
+  sources.map((each) => [each, other]);
+
+function storedInLoop(value: Expr, within: FunctionDef): boolean {
+  const inLoop = (loop: Span): boolean => contains(loop, value.span);
+  const loops = allStatements(within.body).filter((each) => each.kind === "loop" && inLoop(each.span));
+  const innermost = loops.at(-1);
+  if (!innermost) return false;
+  const changed = assignedVariables(innermost);
+  return !mentionedVariables(value).some((variable) => changed.has(variable));
+}
+
+const evidence = new WeakMap<Flow, AliasEvidence>();
+
+export function evidenceIn(flow: Flow): AliasEvidence {
+  const known = evidence.get(flow) ?? new AliasEvidence(flow);
+  evidence.set(flow, known);
+  return known;
+}

@@ -1,0 +1,89 @@
+/** The program that a unit is part of: which function a name means, and who mentions what. */
+import { basename, dirname, join } from "node:path";
+import { cached } from "../collections.js";
+import { libraryKind } from "../ir/library.js";
+import type { FunctionDef, Unit } from "../ir/model.js";
+
+/** The other units that may be linked with one unit. They are only read when they are asked for. */
+export interface Neighbourhood {
+  mentioning(word: string): readonly Unit[];
+  takingAddressOf(word: string): readonly Unit[];
+  /** Those in the caller's folder, if there are any. */
+  defining(functionName: string, caller: string): readonly Unit[];
+  hasMain(): boolean;
+  /** A file that mentions the word but could not be read, if there is one. */
+  unreadable(word: string): string | undefined;
+}
+
+const MAX_NAMES_COMPARED = 4;
+
+/** A second `main` may be a test of the same code. */
+const exportedNames = ({ file, functions }: Unit): string[] =>
+  functions.filter(({ local, name, span }) => !local && name !== "main" && span.file === file).map(({ name }) => name);
+
+export class Program {
+  private readonly external = new Map<string, readonly FunctionDef[]>();
+  private readonly rivals = new Map<string, boolean>();
+
+  constructor(
+    readonly unit: Unit,
+    readonly others: Neighbourhood,
+  ) {}
+
+  /** Whether all callers of an external function are in the project. A library's are not. */
+  get isClosed(): boolean {
+    return this.unit.functions.some((each) => each.name === "main") || this.others.hasMain();
+  }
+
+  /** The one function that the name can mean in a unit. */
+  resolve(name: string, from: Unit): FunctionDef | undefined {
+    const found = this.definitions(name, from);
+    return found.length === 1 ? found[0] : undefined;
+  }
+
+  /** The functions that the name may mean: the unit's own, or else those in its folder, or else all. */
+  definitions(name: string, from: Unit): readonly FunctionDef[] {
+    const own = from.functions.find((each) => each.name === name);
+    if (own ?? libraryKind(name)) return own ? [own] : [];
+    const folder = dirname(from.file);
+    return cached(this.external, `${folder}:${name}`, () => {
+      const defining = this.others.defining(name, from.file);
+      const units = [...new Set([this.unit, ...defining])];
+      const found = units.flatMap((unit) => unit.functions.filter((each) => each.name === name && !each.local));
+      // Another build takes the function from another file, so no one body can be trusted.
+      const hidesOne = ({ functions, inactive, pins }: Unit): boolean =>
+        !functions.some((each) => each.name === name) &&
+        inactive.some(({ words, macros }) => words.has(name) && macros.some((macro) => !pins.has(macro)));
+      if (defining.some(hidesOne)) return [];
+      const near = found.filter((each) => dirname(each.unit.file) === folder);
+      return near.length > 0 ? near : found;
+    });
+  }
+
+  /**
+   * Whether `other` belongs to another variant of the program than `own`, as `cuda/halo.c` does to `serial/halo.c`: it
+   * defines a function that `own`, or its namesake in that folder, defines too.
+   */
+  isRival(other: Unit, own: Unit): boolean {
+    return cached(this.rivals, `${other.file}\n${own.file}`, () => {
+      if (other.file === own.file) return false;
+      const names = exportedNames(other);
+      if (exportedNames(own).some((name) => names.includes(name))) return true;
+      const namesake = join(dirname(own.file), basename(other.file));
+      const isInNamesake = (name: string): boolean =>
+        this.others
+          .defining(name, own.file)
+          .some((unit) => unit.file === namesake && exportedNames(unit).includes(name));
+      return namesake !== other.file && names.slice(0, MAX_NAMES_COMPARED).some(isInNamesake);
+    });
+  }
+
+  /** The units that may use a name; only `owner`, if the name is private to it. */
+  unitsMentioning(word: string, owner?: Unit): readonly Unit[] {
+    return owner ? [owner] : [...new Set([this.unit, ...this.others.mentioning(word)])];
+  }
+
+  functionsMentioning(word: string, owner?: Unit): FunctionDef[] {
+    return this.unitsMentioning(word, owner).flatMap((unit) => unit.functions.filter((each) => each.words.has(word)));
+  }
+}

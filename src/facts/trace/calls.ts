@@ -1,0 +1,158 @@
+/** Calls to the program's own functions, which are inlined if they are small enough, and to unknown ones. */
+import { allocates, allocatedArgument } from "../pointers/allocators.js";
+import { libraryKind } from "../../ir/library.js";
+import { type Expr, type ExprOf, type FunctionDef, type Type } from "../../ir/model.js";
+import { assignedVariables } from "../../ir/registers.js";
+import { calleeName, INT, isPlace, pointee, typeName } from "../../ir/types.js";
+import { allExpressions, expressionsIn } from "../../ir/walk.js";
+import { truthy } from "../../symbolic/build.js";
+import { add, asAtom, atomic, type Poly, ZERO } from "../../symbolic/poly.js";
+import { callChain, type Frame, type Opaque } from "./events.js";
+import { branch, convertValue, valueOf } from "./expressions.js";
+import { mayInline } from "./inlining.js";
+import { callLibrary } from "./library-calls.js";
+import { type Place } from "./memory.js";
+import { join } from "./merge.js";
+import { addressOf, memberOf, objectAddress, read, tracedSize, write } from "./places.js";
+import { fixLengths, run } from "./statements.js";
+import type { Tracer } from "./tracer.js";
+
+export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
+  const within = tracer.frame.definition;
+  const pointer = calleeName(expr) === undefined ? asAtom(valueOf(tracer, expr.callee)) : undefined;
+  const name = calleeName(expr) ?? (pointer?.kind === "function" ? pointer.name : undefined);
+  const own = name === undefined ? undefined : tracer.flow.program.resolve(name, within.unit);
+  if (name !== undefined && !own && libraryKind(name)) return callLibrary(tracer, name, expr);
+
+  const callees = name === undefined ? tracer.flow.callees({ call: expr, within }) : own && [own];
+  const [only] = callees?.length === 1 ? callees : [];
+  if (only && allocates(only, tracer.flow.program)) {
+    tracer.sizes.push(...expr.arguments.map((each) => valueOf(tracer, each)));
+    return allocate(tracer, expr);
+  }
+  const isFollowed = (callee: FunctionDef): boolean => mayInline(tracer.frame, callee, expr, tracer.flow.program);
+  if (only && isFollowed(only)) return inline(tracer, only, expr);
+  // Which of several functions runs is not known, so each runs under a condition of its own.
+  if (callees && callees.length > 1 && callees.length <= 8 && callees.every(isFollowed))
+    if (!expr.arguments.some(hasEffects)) return inlineAny(tracer, callees, expr);
+
+  const passed = expr.arguments.map((each) =>
+    each.type.kind === "record" && isPlace(each) ? addressOf(tracer, each) : valueOf(tracer, each),
+  );
+  for (const value of passed) tracer.memory.escape(value);
+  const label = name === undefined ? "a call through a pointer" : `${name}()`;
+  tracer.record<Opaque>({ kind: "opaque", name: label, span: expr.span, passed, inProject: callees !== undefined });
+  tracer.clobber();
+  return tracer.unknownOf(expr.type, expr);
+}
+
+const hasEffects = (expr: Expr): boolean =>
+  allExpressions(expr).some((each) => each.kind === "assign" || each.kind === "call");
+
+function inlineAny(tracer: Tracer, [first, ...rest]: readonly FunctionDef[], expr: ExprOf<"call">): Poly {
+  if (!first) return tracer.unknownOf(expr.type, expr);
+  if (rest.length === 0) return inline(tracer, first, expr);
+  const isFirst = truthy(tracer.unknownOf(INT));
+  return (
+    branch(
+      tracer,
+      isFirst,
+      () => inline(tracer, first, expr),
+      () => inlineAny(tracer, rest, expr),
+    ) ?? ZERO
+  );
+}
+
+export function allocate(tracer: Tracer, expr: ExprOf<"call">): Poly {
+  const id = `${tracer.frame.id}/${tracer.nodeId(expr)}`;
+  // The rest of the program knows the memory by the outermost call of an allocator.
+  let origin = { expr, within: tracer.frame.definition };
+  for (const { call, caller } of callChain(tracer.frame)) {
+    if (!call || !caller || allocatedArgument(call, caller.frame.definition, tracer.flow.program) === undefined) break;
+    origin = { expr: call, within: caller.frame.definition };
+  }
+  return atomic({ kind: "allocation", id, ...origin }, tracer.openIndices());
+}
+
+/** A record passed by value can stand for the caller's if the callee has no way to change either. */
+function sharesRecord(callee: FunctionDef, position: number): boolean {
+  const parameter = callee.parameters[position];
+  if (!parameter || assignedVariables(callee.body).has(parameter)) return false;
+  const name = typeName(parameter.type);
+  return !expressionsIn(callee.body).some((expr) => {
+    const changed = expr.kind === "assign" ? expr.target : expr.kind === "address" ? expr.operand : undefined;
+    const passesOn = expr.kind === "call" && expr.arguments.some(({ type }) => typeName(pointee(type) ?? INT) === name);
+    return passesOn || (changed !== undefined && isPartOf(changed, name));
+  });
+}
+
+const isPartOf = (place: Expr, record: string): boolean =>
+  typeName(place.type) === record ||
+  (place.kind === "member" && isPartOf(place.object, record)) ||
+  (place.kind === "element" && place.base.type.kind === "array" && isPartOf(place.base, record));
+
+/** Member by member, so that the copy's pointers and sizes are known to be the original's. */
+function copyRecord(tracer: Tracer, to: Place & { type: Type }, from: Poly, expr: Expr): void {
+  read(tracer, { ...to, address: from }, expr);
+  write(tracer, to, expr);
+  for (const { name, type, overlaid } of to.type.kind === "record" ? to.type.fields : []) {
+    const member = memberOf(to.type, name);
+    const offset = atomic({ kind: "offset", ...member });
+    const place = { address: add(to.address, offset), size: tracedSize(tracer, type), type, member };
+    if (type.kind === "record") copyRecord(tracer, place, add(from, offset), expr);
+    else if (!overlaid && (type.kind === "pointer" || type.kind === "integer"))
+      write(tracer, place, expr, { value: read(tracer, { ...place, address: add(from, offset) }, expr).value });
+  }
+}
+
+function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly {
+  tracer.flow.include(callee);
+  const shared = expr.arguments.map(
+    (each, i) => each.type.kind === "record" && isPlace(each) && sharesRecord(callee, i),
+  );
+  const values = expr.arguments.map((each, i) =>
+    shared[i] || (each.type.kind === "record" && isPlace(each))
+      ? addressOf(tracer, each)
+      : convertValue(tracer, valueOf(tracer, each), each.type, callee.parameters[i]?.type ?? each.type),
+  );
+  const caller = tracer.frame;
+  const id = `${caller.id}/${tracer.nodeId(expr)}.${tracer.nodeId(callee)}`;
+  const frame: Frame = {
+    id,
+    definition: callee,
+    call: expr,
+    caller: tracer.visit,
+    sharedRecords: new Map(),
+    first: tracer.events.length,
+    end: 0,
+  };
+  const { env, guard } = tracer.state;
+  tracer.frame = frame;
+  tracer.callees.add(callee);
+  for (const [i, variable] of callee.parameters.entries()) {
+    const value = values[i] ?? tracer.unknownOf(variable.type);
+    const { type } = variable;
+    if (shared[i]) frame.sharedRecords.set(variable, value);
+    else if (tracer.isRegister(variable)) tracer.set(variable, value);
+    else {
+      const place = { address: objectAddress(tracer, variable), size: tracedSize(tracer, type), type };
+      const target = { kind: "variable", variable, type, span: expr.span, exact: false } as const;
+      if (type.kind === "record" && isPlace(expr.arguments[i] ?? expr)) copyRecord(tracer, place, value, target);
+      else write(tracer, place, target, { value: type.kind === "record" ? undefined : value });
+    }
+  }
+  for (const variable of callee.parameters) fixLengths(tracer, variable);
+
+  const outerExits = tracer.exits.splice(0);
+  const wasInTest = tracer.inLoopTest;
+  tracer.inLoopTest = false;
+  run(tracer, callee.body);
+  const returned = join([...tracer.arrivals("return", 0), ...tracer.current()]);
+  tracer.exits.splice(0, Infinity, ...outerExits);
+  tracer.inLoopTest = wasInTest;
+  tracer.resume(returned && { state: { env, guard, known: returned.state.known } });
+  tracer.frame = caller;
+  frame.end = tracer.events.length;
+  frame.result = returned?.value;
+  return returned?.value ?? tracer.unknownOf(expr.type, expr);
+}

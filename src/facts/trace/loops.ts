@@ -1,0 +1,253 @@
+/**
+ * Finds induction variables and trip counts. A trial run guesses a closed form for each register that the loop changes;
+ * the real run then proves each by induction, and gives up those that fail.
+ */
+import type { StmtOf, Variable } from "../../ir/model.js";
+import { assignedVariables } from "../../ir/registers.js";
+import { INT } from "../../ir/types.js";
+import { allExpressions } from "../../ir/walk.js";
+import { type Atom, operand } from "../../symbolic/atom.js";
+import {
+  atIndex,
+  choice,
+  type Condition,
+  indexAtom,
+  not,
+  openNames,
+  positive,
+  stepIn,
+  substitute,
+  sum,
+  TRUE,
+  truthy,
+} from "../../symbolic/build.js";
+import { expand, withIndicators } from "../../symbolic/forms.js";
+import {
+  add,
+  allAtoms,
+  asAtom,
+  atomic,
+  dependsOn,
+  isZero,
+  mapAtoms,
+  mentions,
+  multiply,
+  ofAtom,
+  plus,
+  type Poly,
+  subtract,
+  variesInLoops,
+} from "../../symbolic/poly.js";
+import { tripCount } from "../../symbolic/trip-count.js";
+import { baseOf } from "./bases.js";
+import type { Env, Loop, Repeat, State } from "./events.js";
+import { conditionOf, valueOf } from "./expressions.js";
+import type { Store } from "./memory.js";
+import { join } from "./merge.js";
+import { run } from "./statements.js";
+import type { Tracer } from "./tracer.js";
+
+type LoopStmt = StmtOf<"loop">;
+
+/** A register that the loop changes. `head` stands for its value at the top of an iteration until that is known. */
+interface Changing {
+  readonly variable: Variable;
+  readonly entry: Poly;
+  readonly head: Atom & { kind: "unknown" };
+  closed?: Poly;
+}
+
+interface Pass {
+  readonly test: Condition;
+  /** Undefined if no iteration gets to its end. */
+  readonly end: Env | undefined;
+  readonly leavesEarly: boolean;
+}
+
+export function runLoop(tracer: Tracer, statement: LoopStmt): void {
+  if (statement.init) run(tracer, statement.init);
+  if (!tracer.alive) return;
+  if (statement.testsLast && statement.test?.kind === "integer" && statement.test.value === 0)
+    return runOnce(tracer, statement);
+
+  const id = `${tracer.frame.id}/${tracer.nodeId(statement)}`;
+  const { state: entry, loops: outer, probing } = tracer;
+  const marks = [tracer.events, tracer.visits, tracer.exits, tracer.memory.stores, tracer.posted].map((list) => ({
+    list,
+    length: list.length,
+  }));
+  const [exitMark, storeMark] = [tracer.exits.length, tracer.memory.stores.length];
+  const loop: Loop = {
+    visit: tracer.visit,
+    index: indexAtom(id),
+    count: undefined,
+    exact: false,
+    first: tracer.events.length,
+    end: 0,
+  };
+  tracer.loops = [...outer, loop];
+  const changing = changingRegisters(tracer, statement, id);
+
+  tracer.probing = true;
+  let pass = runPass(tracer, statement, entry, changing, loop);
+  tracer.probing = probing;
+  const closedForms = guessClosedForms(changing, pass.end, loop.index);
+  for (const { variable, head } of changing) if (head.carried) head.carried.end = pass.end?.get(variable);
+  tracer.bases.forget();
+  if (probing) {
+    const end =
+      pass.end && new Map([...pass.end].map(([variable, value]) => [variable, substitute(value, closedForms)]));
+    pass = { ...pass, test: substitute(pass.test, closedForms), end };
+  } else {
+    const carried = tracer.memory.stores.slice(storeMark);
+    do {
+      for (const { list, length } of marks) list.length = length;
+      carryStores(tracer, carried, entry, statement);
+      pass = runPass(tracer, statement, entry, changing, loop);
+    } while (dropUnproved(changing, pass.end, loop.index));
+  }
+
+  const trips = statement.testsLast ? undefined : tripCount(pass.test, loop.index);
+  loop.count = trips?.count;
+  loop.exact = trips?.exact === true && !pass.leavesEarly && pass.end !== undefined;
+  loop.end = tracer.events.length;
+  tracer.loops = outer;
+  if (loop.count) tracer.sizes.push(loop.count);
+  finish(tracer, statement, loop, entry, changing, pass, exitMark);
+}
+
+/** `do { ... } while (0)` is a block that `break` can leave. */
+function runOnce(tracer: Tracer, statement: LoopStmt): void {
+  const mark = tracer.exits.length;
+  run(tracer, statement.body);
+  tracer.resume(join([...tracer.current(), ...tracer.arrivals("break", mark), ...tracer.arrivals("continue", mark)]));
+}
+
+function changingRegisters(tracer: Tracer, statement: LoopStmt, loop: string): Changing[] {
+  return [...assignedVariables(statement)].flatMap((variable) => {
+    const entry = tracer.isRegister(variable) && tracer.state.env.has(variable) ? tracer.get(variable) : undefined;
+    if (!entry) return [];
+    const carried = variable.type.kind === "pointer" ? { loop, entry } : undefined;
+    const data = { kind: "unknown", id: `${loop}:${variable.id}`, type: variable.type, variable, carried } as const;
+    const head = asAtom(atomic(data, tracer.openIndices()));
+    return head?.kind === "unknown" ? [{ variable, entry, head }] : [];
+  });
+}
+
+function runPass(tracer: Tracer, statement: LoopStmt, entry: State, changing: readonly Changing[], loop: Loop): Pass {
+  const env = new Map(entry.env);
+  for (const { variable, head, closed } of changing) env.set(variable, closed ?? ofAtom(head));
+  tracer.resume({ state: { ...entry, env } });
+  const mark = tracer.exits.length;
+  const evaluateTest = (): Condition => {
+    const wasInTest = tracer.inLoopTest;
+    tracer.inLoopTest = true;
+    const test = statement.test ? conditionOf(tracer, statement.test) : TRUE;
+    tracer.inLoopTest = wasInTest;
+    return test;
+  };
+  const test = statement.testsLast ? TRUE : evaluateTest();
+  if (!tripCount(test, loop.index)?.exact) tracer.state = { ...tracer.state, known: [...tracer.state.known, test] };
+  run(tracer, statement.body);
+  tracer.resume(join([...tracer.current(), ...tracer.arrivals("continue", mark)]));
+  if (tracer.alive && statement.step) valueOf(tracer, statement.step);
+  if (tracer.alive && statement.testsLast) evaluateTest();
+  const leavesEarly = tracer.exits.length > mark;
+  tracer.arrivals("break", mark);
+  return { test, end: tracer.alive ? tracer.state.env : undefined, leavesEarly };
+}
+
+/** What one iteration adds to a register. A condition stays one factor, so that it is plain that a step is not negative. */
+function increment(end: Poly, index: Atom, head: Atom): Poly {
+  const opened = (value: Poly): Poly =>
+    mapAtoms(value, (atom) => {
+      if (atom.kind !== "choice" || !mentions(ofAtom(atom), head)) return undefined;
+      const [test, then, otherwise] = [operand(atom, 0), opened(operand(atom, 1)), opened(operand(atom, 2))];
+      const gain = subtract(then, otherwise);
+      return gain.terms.every(({ coefficient }) => coefficient < 0)
+        ? subtract(then, multiply(not(test), gain))
+        : add(otherwise, multiply(test, gain));
+    });
+  return subtract(opened(openNames(end, [index])), ofAtom(head));
+}
+
+/** A register that grows by an amount that does not depend on itself is its first value plus a sum. */
+function guessClosedForms(changing: readonly Changing[], end: Env | undefined, index: Atom): Map<string, Poly> {
+  const solved = new Map<string, Poly>();
+  for (let before = -1; end && before !== solved.size;) {
+    before = solved.size;
+    for (const each of changing) {
+      const last = end.get(each.variable);
+      const isNumeric = each.variable.type.kind === "integer" || each.variable.type.kind === "pointer";
+      if (each.closed || !last || !isNumeric) continue;
+      const step = substitute(increment(last, index, each.head), solved);
+      const isOpen = allAtoms([step]).some((atom) => atom.kind === "unknown" && atom.indices.has(index.key));
+      if (isOpen || baseOf(step)) continue;
+      each.closed = add(each.entry, sum(index, step, ofAtom(index)));
+      solved.set(each.head.key, each.closed);
+    }
+  }
+  return solved;
+}
+
+function dropUnproved(changing: readonly Changing[], end: Env | undefined, index: Atom): boolean {
+  const unproved = changing.filter(({ variable, closed }) => {
+    const last = end?.get(variable);
+    if (!closed || !last) return false;
+    const error = subtract(subtract(last, closed), stepIn(closed, index));
+    return !isZero(error) && !isZero(withIndicators(expand(error)));
+  });
+  for (const each of unproved) each.closed = undefined;
+  return unproved.length > 0;
+}
+
+/** What any iteration writes may have been written before this one began. */
+function carryStores(tracer: Tracer, stores: readonly Store[], entry: State, statement: LoopStmt): void {
+  if (stores.length === 0) return;
+  tracer.resume({ state: entry });
+  tracer.record<Repeat>({ kind: "repeat", span: statement.span });
+  const places = stores.map(
+    ({ place }) => place && (variesInLoops(place.address) ? { ...place, size: undefined } : place),
+  );
+  const distinct = new Map(
+    places.map((place) => [`${place?.address.key}${place?.size?.key}${place?.type?.kind}`, place]),
+  );
+  for (const place of distinct.values()) tracer.clobber(place);
+}
+
+function finish(
+  tracer: Tracer,
+  statement: LoopStmt,
+  loop: Loop,
+  entry: State,
+  changing: readonly Changing[],
+  pass: Pass,
+  exitMark: number,
+): void {
+  const { index } = loop;
+  const count = loop.exact ? loop.count : undefined;
+  const env = new Map(entry.env);
+  for (const { variable, entry: first, head, closed } of changing) {
+    const last = pass.end?.get(variable);
+    const isTemporary = last && !allAtoms([last]).some((atom) => changing.some((each) => each.head.key === atom.key));
+    const carried = head.carried && { ...head.carried, loop: `${head.carried.loop}:after` };
+    if (count && closed) env.set(variable, atIndex(closed, index, count));
+    else if (count && isTemporary)
+      env.set(variable, choice(positive(count), atIndex(last, index, plus(count, -1)), first));
+    else env.set(variable, tracer.fresh({ type: variable.type, variable, carried }));
+  }
+  // Which iteration returned or jumped out is not known, only that one did.
+  let guard = entry.guard;
+  for (const exit of tracer.exits.splice(exitMark)) {
+    const taken = truthy(tracer.fresh({ type: INT }));
+    const value =
+      exit.value && dependsOn(exit.value, index) ? tracer.fresh({ type: tracer.frame.definition.returns }) : exit.value;
+    tracer.exits.push({ to: exit.to, state: { env, guard: [...guard, taken], known: entry.known }, value });
+    guard = [...guard, not(taken)];
+  }
+  tracer.resume({ state: { env, guard, known: entry.known } });
+  if (count && statement.test && changesRegisters(statement)) valueOf(tracer, statement.test);
+}
+
+const changesRegisters = ({ test }: LoopStmt): boolean =>
+  test !== undefined && allExpressions(test).some((each) => each.kind === "assign");

@@ -1,0 +1,156 @@
+/** Gives each read of an integer or a pointer a value, so that two reads are equal when nothing wrote in between. */
+import type { Type, Variable } from "../../ir/model.js";
+import { isAggregate, isUntyped, typeName } from "../../ir/types.js";
+import { type Atom, type AtomOf, type Member, operand } from "../../symbolic/atom.js";
+import { type Condition, not } from "../../symbolic/build.js";
+import { withoutPadding } from "../../symbolic/forms.js";
+import { asNumber, atomic, equal, ofAtom, type Poly, subtract, variesInLoops } from "../../symbolic/poly.js";
+import { baseOf, type Bases, isNew, isSameBase, possibleBases } from "./bases.js";
+import type { Loop, Point } from "./events.js";
+
+export interface Place {
+  readonly address: Poly;
+  readonly size: Poly | undefined;
+  readonly type: Type | undefined;
+  readonly member?: Member;
+}
+
+/** A write, or with no place, unknown code. */
+export interface Store {
+  readonly order: number;
+  readonly guard: readonly Condition[];
+  readonly loops: readonly Loop[];
+  readonly place?: Place;
+  readonly base?: Atom;
+  readonly value?: Poly;
+}
+
+type Read = Place & { readonly type: Type; readonly base: Atom | undefined };
+
+const isLoose = (type: Type): boolean =>
+  isAggregate(type) || isUntyped(type) || (type.kind === "integer" && type.bits === 8);
+
+/** C lets a program read an object only as its own type, or as bytes. */
+function typesMayMeet(written: Type | undefined, read: Type): boolean {
+  if (!written || isLoose(written) || isLoose(read)) return true;
+  return written.kind === read.kind && (written.kind !== "opaque" || typeName(written) === typeName(read));
+}
+
+const holdsRecords = (type: Type): boolean =>
+  type.kind === "array" ? holdsRecords(type.of) : type.kind === "record" || type.kind === "opaque";
+
+/** A member of a record is not in a variable that has no records, unless that is raw storage. */
+const isOutside = ({ member }: Place, base: Atom | undefined): boolean =>
+  member !== undefined &&
+  base?.kind === "object" &&
+  !holdsRecords(base.variable.type) &&
+  !/char|int8/.test(typeName(base.variable.type));
+
+export class Memory {
+  readonly stores: Store[] = [];
+  /** The objects whose address has been given away, and from which event on. */
+  private readonly escaped = new Map<string, number>();
+
+  constructor(
+    readonly bases: Bases,
+    /** Whether a function outside the trace can name a static variable. */
+    private readonly isSharedStatic: (variable: Variable) => boolean,
+    /** The first event that can follow what is being traced, which in a loop is the loop's first. */
+    private readonly now: () => number,
+  ) {}
+
+  escape(pointer: Poly): void {
+    const base = baseOf(pointer);
+    for (const name of (base ? possibleBases(base) : []).map(objectName))
+      this.escaped.set(name, Math.min(this.now(), this.escaped.get(name) ?? Infinity));
+  }
+
+  /** Whether unknown code can get at an object. */
+  isReachable(base: Atom | undefined, order = Number.MAX_SAFE_INTEGER): boolean {
+    if (!base) return true;
+    return possibleBases(base).some((each) => {
+      if ((this.escaped.get(objectName(each)) ?? Infinity) <= order) return true;
+      if (each.kind === "object" && each.variable.storage === "static") return this.isSharedStatic(each.variable);
+      const table = each.kind === "load" && each.operands[0] ? baseOf(each.operands[0]) : undefined;
+      // Rows that an allocator made are as private as their table.
+      if (table?.kind === "allocation" && each.kind === "load" && each.version === 0)
+        return this.isReachable(table, order);
+      return !isNew(each);
+    });
+  }
+
+  load(place: Place & { readonly type: Type }, at: Point): Poly {
+    const { address, type, member } = place;
+    const read = { address, size: place.size, type, member, base: baseOf(address) };
+    const isOnAnotherPath = ({ guard }: Store): boolean =>
+      guard.some((condition) => at.guard.some((each) => equal(each, not(condition))));
+    const last = this.stores.findLast(
+      (store) => store.order < at.order && this.mayChange(store, read, at.loops) && !isOnAnotherPath(store),
+    );
+    const open = last?.loops.filter((loop) => at.loops.includes(loop)) ?? [];
+    const certain =
+      last?.place &&
+      equal(last.place.address, address) &&
+      last.place.type?.kind === type.kind &&
+      last.place.size?.key === place.size?.key &&
+      open.length === last.loops.length &&
+      last.guard.every((condition) => at.guard.some((each) => equal(each, condition)));
+    const stored = certain ? last.value : undefined;
+    if (stored && (type.kind !== "integer" || variesInLoops(stored) || variesInLoops(address))) return stored;
+    const version = last ? last.order + 1 : 0;
+    return atomic({ kind: "load", version, type, member, stored }, [
+      address,
+      ...open.map((loop) => ofAtom(loop.index)),
+    ]);
+  }
+
+  /** A write since the one that a load saw, up to the event `until`, that reaches it through an alias in `bases`. */
+  aliasedStore(load: AtomOf<"load">, until: number, bases: Bases): Store | undefined {
+    const read = {
+      address: operand(load, 0),
+      size: undefined,
+      type: load.type,
+      member: load.member,
+      base: baseOf(operand(load, 0)),
+    };
+    const isSince = ({ order, place }: Store): boolean =>
+      order >= load.version &&
+      order <= until &&
+      place !== undefined &&
+      !isSameBase(baseOf(place.address), baseOf(read.address));
+    return this.stores.find(
+      (store) => isSince(store) && this.mayChange(store, read, [], bases) && !this.mayChange(store, read, []),
+    );
+  }
+
+  private mayChange(store: Store, read: Read, loops: readonly Loop[], bases = this.bases): boolean {
+    const written = store.place;
+    const { base } = read;
+    const theirs = store.base;
+    if (
+      written &&
+      base?.key !== theirs?.key &&
+      (!typesMayMeet(written.type, read.type) || isOutside(read, theirs) || isOutside(written, base))
+    )
+      return false;
+
+    if (written?.member && read.member && written.type && !isAggregate(written.type))
+      if (written.member.field !== read.member.field) return false;
+
+    if (!written)
+      return this.isReachable(base, store.order) && !(base?.kind === "object" && isConstant(base.variable.type));
+    const relation = bases.relate(theirs, base);
+    if (relation !== "same") return relation !== "different";
+    if (!written.size || !read.size || store.loops.some((loop) => !loops.includes(loop))) return true;
+    const [gap, before, after] = [subtract(read.address, written.address), written.size, read.size].map((each) =>
+      asNumber(withoutPadding(each)),
+    );
+    return gap === undefined || (gap < (before ?? Infinity) && -gap < (after ?? Infinity));
+  }
+}
+
+const isConstant = (type: Type): boolean => (type.kind === "array" ? isConstant(type.of) : type.constant === true);
+
+/** The same in every iteration of the loops around it. */
+const objectName = (base: Atom): string =>
+  base.kind === "allocation" ? base.id : base.kind === "object" ? base.variable.id : base.key;

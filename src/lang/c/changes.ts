@@ -1,0 +1,64 @@
+/** Turns the plans for several files into changes: their edits, the `#include` lines, and packlift.h itself. */
+import { dirname, join, relative, sep } from "node:path";
+import { groupBy } from "../../collections.js";
+import { classifyHeader, packliftHeader } from "./print/header.js";
+import { includeEdit } from "./print/includes.js";
+
+import { type Edit, tidied } from "../text/edits.js";
+import type { AnalysisOptions, FileChange, Problem } from "../../types.js";
+import type { Workspace } from "../../workspace.js";
+import type { Merged } from "../../driver/file.js";
+
+const HEADER = "packlift.h";
+
+function headerChange(file: string, workspace: Workspace, problems: Problem[]): FileChange[] {
+  const before = workspace.read(file);
+  const state = before === undefined ? "missing" : classifyHeader(before);
+  if (state === "edited")
+    problems.push({
+      severity: "note",
+      file,
+      message: "has been edited, so it was not replaced; delete it to get the bundled one",
+    });
+  if (state !== "missing" && state !== "older") return [];
+  return [{ file, before, edits: [{ start: 0, end: before?.length ?? 0, text: packliftHeader() }] }];
+}
+
+/** The folder of the header that a file already includes by a path, if it does. */
+function includedFolder(text: string, file: string): string | undefined {
+  const path = /^[ \t]*#[ \t]*include[ \t]*"(.+)\/packlift\.h"/m.exec(text)?.[1];
+  return path === undefined ? undefined : join(dirname(file), path);
+}
+
+export function changesOf(
+  merged: readonly Merged[],
+  workspace: Workspace,
+  options: AnalysisOptions,
+  read: (file: string) => string,
+): { changes: FileChange[]; problems: Problem[] } {
+  const edits: Edit[] = merged.flatMap((each) => each.edits);
+  const folders = new Set<string>();
+  const needs = merged.flatMap(({ plans }) => plans.flatMap(({ headers }) => [...headers]));
+  for (const [file, entries] of groupBy(needs, ([unit]) => unit.file)) {
+    const names = [...new Set(entries.flatMap(([, entry]) => [...entry.names]))].sort();
+    const folder = includedFolder(read(file), file) ?? options.headerDir ?? dirname(file);
+    if (names.includes(HEADER)) folders.add(folder);
+    const spelled = names.map((name) =>
+      name === HEADER ? `"${relative(dirname(file), join(folder, HEADER)).replaceAll(sep, "/")}"` : `<${name}>`,
+    );
+    const [unit] = entries[0] ?? [];
+    const edit =
+      unit && includeEdit(read(file), unit, spelled, Math.min(...entries.map(([, { firstUse }]) => firstUse)));
+    if (edit) edits.push(edit);
+  }
+  const problems: Problem[] = [];
+  const sources = [...groupBy(edits, ({ file }) => file)].map(([file, own]) => ({
+    file,
+    before: read(file),
+    edits: tidied(read(file), own).map(({ start, end, text }) => ({ start, end, text })),
+  }));
+  return {
+    changes: [...sources, ...[...folders].flatMap((folder) => headerChange(join(folder, HEADER), workspace, problems))],
+    problems,
+  };
+}

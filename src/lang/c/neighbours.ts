@@ -1,0 +1,176 @@
+/** Finds the other C files of a project that bear on a question, by their text, so that only those are parsed. */
+import { dirname } from "node:path";
+import { cached, lazy, memoised } from "../../collections.js";
+import type { CFrontEnd } from "./read/index.js";
+import type { Pins, Unit } from "../../ir/model.js";
+import type { Neighbourhood } from "../../facts/program.js";
+import type { Workspace } from "../../workspace.js";
+import { WordIndex } from "./word-index.js";
+
+const definitionOf = (name: string): RegExp =>
+  new RegExp(`\\b${name}\\s*\\((?:[^;{}()]|\\([^;{}()]*\\))*\\)(?:\\s|/\\*[^]*?\\*/|//.*)*(?:\\{|[a-z])`);
+const MAIN = /\bmain\s*\([^;{}]*\)(?:\s|\/\*[^]*?\*\/|\/\/.*)*(?:\{|int\b)/;
+
+const MAX_SEARCHES = 8;
+
+/** The text of a project's C files. */
+export class ProjectIndex {
+  private readonly texts = new Map<string, string | undefined>();
+  private readonly mentions = new Map<string, string[]>();
+  private members: ReadonlySet<string> | undefined;
+  private readonly holders = new Map<string, readonly string[]>();
+  private readonly words = lazy(() => {
+    const { files } = this;
+    const unreadable = files.flatMap((file, position) => (this.text(file) === undefined ? position : []));
+    return { files, unreadable, index: new WordIndex(files.map((file) => this.text(file) ?? "")) };
+  });
+  private readonly bodiesIn = memoised((header: string) => bodiesOf(this.text(header) ?? ""));
+  private programs: ReadonlySet<string> | undefined;
+
+  constructor(
+    private readonly workspace: Workspace,
+    readonly root: string,
+  ) {}
+
+  /** Undefined if it cannot be read. */
+  text(file: string): string | undefined {
+    if (!this.texts.has(file)) {
+      try {
+        this.texts.set(file, this.workspace.read(file));
+      } catch {
+        this.texts.set(file, undefined);
+      }
+    }
+    return this.texts.get(file);
+  }
+
+  private get files(): readonly string[] {
+    return this.workspace.cFilesUnder(this.root);
+  }
+
+  includes(file: string): boolean {
+    return (this.members ??= new Set(this.files)).has(file);
+  }
+
+  /** A few words are cheaper to search for; many are cheaper to look up. */
+  private candidatesFor(word: string): readonly string[] {
+    if (this.holders.size < MAX_SEARCHES || /\W/.test(word)) return this.files;
+    const { files, unreadable, index } = this.words();
+    const positions = [...index.candidates(word), ...unreadable].sort((a, b) => a - b);
+    return positions.flatMap((position) => files[position] ?? []);
+  }
+
+  /** A file that cannot be read may hold any word. */
+  private holdersOf(word: string, pattern: RegExp): readonly string[] {
+    return cached(this.holders, word, () =>
+      this.candidatesFor(word).filter((file) => {
+        const text = this.text(file);
+        return text === undefined || (text.includes(word) && pattern.test(text));
+      }),
+    );
+  }
+
+  /** A file in another language, or a fragment, that has the word. */
+  readonly otherSourceWith = memoised((word: string) =>
+    this.workspace.otherSourcesUnder?.(this.root).find((file) => {
+      const text = this.text(file);
+      return text?.includes(word) && new RegExp(`\\b${word}\\b`).test(text);
+    }),
+  );
+
+  /** The source files that define `main`. */
+  get mains(): ReadonlySet<string> {
+    return (this.programs ??= new Set(
+      this.mentioning("main", false).filter((file) => MAIN.test(this.text(file) ?? "")),
+    ));
+  }
+
+  /** The source files that use a word, directly or through a header's macro or inline function. */
+  mentioning(word: string, throughHeaders = true): readonly string[] {
+    const key = `${word}:${throughHeaders}`;
+    let found = this.mentions.get(key);
+    if (found) return found;
+    this.mentions.set(key, []);
+    const pattern = new RegExp(`\\b${word}\\b`);
+    const holders = this.holdersOf(word, pattern);
+    const headers = throughHeaders ? holders.filter((file) => !file.endsWith(".c")) : [];
+    const carriers = headers.flatMap(this.bodiesIn).filter(({ body }) => pattern.test(body));
+    found = [
+      ...new Set([
+        ...holders.filter((file) => file.endsWith(".c")),
+        ...carriers.flatMap(({ name }) => this.mentioning(name)),
+      ]),
+    ];
+    this.mentions.set(key, found);
+    return found;
+  }
+}
+
+/** The macros and functions of a header. */
+function bodiesOf(header: string): { name: string; body: string }[] {
+  const macros = [...header.matchAll(/^[ \t]*#[ \t]*define[ \t]+(\w+)((?:.*\\\r?\n)*.*)/gm)];
+  const functions = [...header.matchAll(/(\w+)\s*\([^;{}()]*\)\s*\{(.*\}\s*$|[^]*?^\})/gm)];
+  return [...macros, ...functions].flatMap(([, name, body]) => (name && body ? { name, body } : []));
+}
+
+export class Neighbours implements Neighbourhood {
+  private readonly failed = new Set<string>();
+
+  constructor(
+    private readonly index: ProjectIndex,
+    private readonly frontEnd: Pick<CFrontEnd, "load">,
+    /** The file with the program's `main`, if it is known which. */
+    private readonly main: string | undefined,
+    private readonly pins: Pins,
+  ) {}
+
+  /** A file with another `main` is another program. */
+  private linked(files: readonly string[]): string[] {
+    const { mains } = this.index;
+    return files.filter((file) => file === this.main || this.main === undefined || !mains.has(file));
+  }
+
+  private load(files: readonly string[]): Unit[] {
+    return files.flatMap((file) => {
+      try {
+        return [this.frontEnd.load(file, this.pins)];
+      } catch {
+        // It is reported if it was asked for. Here it only means that less is known.
+        this.failed.add(file);
+        return [];
+      }
+    });
+  }
+
+  mentioning(word: string): readonly Unit[] {
+    return this.load(this.linked(this.index.mentioning(word)));
+  }
+
+  takingAddressOf(word: string): readonly Unit[] {
+    const pattern = new RegExp(`(?<!&)&(?!&)[\\s(*]*(?:\\w|\\.|->|\\[[^\\]]*\\]|\\))*?\\b${word}\\b(?!\\s*(?:\\[|->))`);
+    const direct = this.index.mentioning(word, false);
+    const files = this.index
+      .mentioning(word)
+      .filter((file) => !direct.includes(file) || pattern.test(this.index.text(file) ?? ""));
+    return this.load(this.linked(files));
+  }
+
+  defining(name: string, caller: string): readonly Unit[] {
+    const pattern = definitionOf(name);
+    const files = this.linked(this.index.mentioning(name, false)).filter((file) =>
+      pattern.test(this.index.text(file) ?? ""),
+    );
+    const near = files.filter((file) => dirname(file) === dirname(caller));
+    return this.load(near.length > 0 ? near : files);
+  }
+
+  hasMain(): boolean {
+    return this.index.mains.size > 0;
+  }
+
+  unreadable(word: string): string | undefined {
+    return (
+      this.linked(this.index.mentioning(word)).find((file) => this.failed.has(file)) ?? this.index.otherSourceWith(word)
+    );
+  }
+}

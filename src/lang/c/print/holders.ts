@@ -1,0 +1,75 @@
+/** Which variables hold which values at a place in the source. */
+import type { Scope, Variable } from "../../../ir/model.js";
+import { registersOf } from "../../../ir/registers.js";
+import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
+import type { Facts } from "../../../symbolic/facts.js";
+import { expand } from "../../../symbolic/forms.js";
+import { asAtom, equal, ofAtom, type Poly } from "../../../symbolic/poly.js";
+import { notNull } from "../../../facts/trace/bases.js";
+import type { Point, Visit } from "../../../facts/trace/events.js";
+import { sizeOf } from "../../../facts/trace/places.js";
+import type { Trace } from "../../../facts/trace/trace.js";
+
+export interface Holder {
+  readonly variable: Variable;
+  readonly value: Poly;
+}
+
+export class Holders {
+  readonly scope: Scope;
+  /** Those to avoid come last. */
+  readonly all: readonly Holder[];
+  private readonly point: Point;
+
+  /** `order` is the event before which memory is read. `avoid` are variables whose use would keep dead code alive. */
+  constructor(
+    private readonly trace: Trace,
+    visit: Visit,
+    order: number,
+    facts: Facts,
+    readonly avoid: ReadonlySet<Variable>,
+    forbid: ReadonlySet<Variable>,
+  ) {
+    this.scope = visit.statement.scope;
+    this.point = { ...visit.before, order };
+    const registers = registersOf(visit.frame.definition);
+    const visible = [...visit.before.env].filter(
+      ([variable]) => registers.has(variable) && !forbid.has(variable) && this.sees(variable),
+    );
+    const holders = visible.flatMap(([variable, value]) => {
+      const decided = asAtom(value)?.kind === "choice" ? notNull(facts.simplify(value)) : value;
+      return (equal(decided, value) ? [value] : [value, decided]).map((each) => ({ variable, value: each }));
+    });
+    this.all = holders.sort((a, b) => Number(avoid.has(a.variable)) - Number(avoid.has(b.variable)));
+  }
+
+  sees(variable: Variable): boolean {
+    return this.scope.variable(variable.name)?.id === variable.id;
+  }
+
+  /** A variable whose value is just this atom. */
+  holding(atom: Atom): Variable | undefined {
+    const value = ofAtom(atom);
+    const exact = this.all.filter((each) => equal(each.value, value));
+    if (atom.kind === "named")
+      return exact.find(({ variable }) => variable === atom.variable && !this.avoid.has(variable))?.variable;
+    const own = exact.find(({ variable }) => variable === variableOf(atom));
+    const full = expand(value);
+    return (
+      own ??
+      exact[0] ??
+      this.all.find((each) => each.variable.type.kind !== "float" && equal(expand(each.value), full))
+    )?.variable;
+  }
+
+  /** What reading a place would give here. */
+  reread(address: Poly, { type, member }: Pick<AtomOf<"load">, "type" | "member">): Poly {
+    return this.trace.memory.load({ address, type, member, size: sizeOf(type) }, this.point);
+  }
+
+  /** Whether memory still holds, or already holds, what a load gave. */
+  stillHolds(load: AtomOf<"load">): boolean {
+    const now = asAtom(this.reread(operand(load, 0), load));
+    return now?.kind === "load" && now.version === load.version;
+  }
+}

@@ -1,0 +1,41 @@
+/** Adds the `#include` lines that emitted code needs. */
+import type { Unit } from "../../../ir/model.js";
+import { type Edit, lineEndAt, lineStart, nextLine } from "../../text/edits.js";
+
+const isConditional = (text: string, offset: number): boolean => {
+  const above = text.slice(0, offset);
+  return (above.match(/^[ \t]*#[ \t]*if/gm)?.length ?? 0) > (above.match(/^[ \t]*#[ \t]*endif/gm)?.length ?? 0);
+};
+
+/** `headers` are spelled as they are included; `firstUse` is the offset of the first code that needs one. */
+export function includeEdit(text: string, unit: Unit, headers: readonly string[], firstUse: number): Edit | undefined {
+  const firstFunction = Math.min(
+    ...unit.functions.filter(({ span }) => span.file === unit.file).map(({ span }) => span.start),
+  );
+  const earlier = unit.includes.filter(({ span }) => span.start < firstUse);
+  const baseName = (header: string): string => header.slice(1, -1).replace(/.*\//, "");
+  const has = (header: string): boolean =>
+    earlier.some(
+      (each) =>
+        (!each.conditional || header.startsWith('"')) &&
+        each.headers.some((name) => name.replace(/.*\//, "") === baseName(header)),
+    );
+  const missing = headers.filter((header) => !has(header));
+  if (missing.length === 0) return undefined;
+
+  const mpi = earlier.find((each) => each.headers.includes("mpi.h"));
+  const top = earlier.filter(({ conditional, span }) => !conditional && span.start < firstFunction).at(-1);
+  const anchor = mpi && (mpi.conditional || !top || top.span.start < mpi.span.start) ? mpi : top;
+  const start = anchor ? nextLine(text, anchor.span.end - 1) : lineStart(text, Math.min(firstFunction, firstUse));
+  // A build that leaves the MPI code out may have no mpi.h for the runtime to include.
+  const guards =
+    anchor !== undefined &&
+    !isConditional(text, start) &&
+    isConditional(text, firstUse) &&
+    !/<mpi\.h>|"mpi\.h"/.test(text.slice(0, start));
+  const lines = missing.flatMap((header) =>
+    guards && header.startsWith('"') ? ["#ifdef MPI_VERSION", `#include ${header}`, "#endif"] : [`#include ${header}`],
+  );
+  const newline = lineEndAt(text, Math.max(0, start - 1));
+  return { file: unit.file, start, end: start, text: lines.map((line) => line + newline).join("") };
+}

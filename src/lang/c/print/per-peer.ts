@@ -1,0 +1,106 @@
+/** Writes the tables for a collective that takes one datatype for each rank. */
+import type { Piece, Site } from "../../../sites/site.js";
+import { indexAtom } from "../../../symbolic/build.js";
+import { expand, unclamped, unfoldSizes } from "../../../symbolic/forms.js";
+import { divideExactly, ofAtom, type Poly, subtract } from "../../../symbolic/poly.js";
+import { baseOf } from "../../../facts/trace/bases.js";
+import type { Transfer } from "../../../facts/trace/events.js";
+import { sizeOf } from "../../../facts/trace/places.js";
+import { comparand, Unavailable } from "../../text/code.js";
+import type { Target } from "./target.js";
+import type { Writer } from "./writer.js";
+
+/** The buffer, counts, offsets and types arguments for one side. `argument` gives the text of one of the call's own. */
+export function perPeerArguments(
+  writer: Writer,
+  target: Target,
+  transfer: Transfer,
+  site: Site | undefined,
+  argument: (position: number) => string,
+): string[] {
+  const { side, parts, element, mpi } = transfer;
+  if (!parts || !element) throw new Unavailable("the size of an element");
+  const direction = side.direction === "send" ? "send" : "recv";
+  const [counts, offsets, types] = ["counts", "offsets", "types"].map((what) =>
+    writer.setting.fresh(`${direction}_${what}`),
+  ) as [string, string, string];
+  const ranks = writer.number(parts);
+  const operand = (position: number | undefined): string =>
+    /^[\w.>-]+$/.test(argument(position ?? 0)) ? argument(position ?? 0) : `(${argument(position ?? 0)})`;
+  const countOf = (peer: string): string =>
+    side.counts === undefined ? operand(side.count) : `${operand(side.counts)}[${peer}]`;
+  const offsetOf = (peer: string): string =>
+    side.offsets === undefined ? `${peer} * ${operand(side.count)}` : `${operand(side.offsets)}[${peer}]`;
+  const inElements = (bytes: Poly): string => {
+    const count =
+      divideExactly(unfoldSizes(bytes), sizeOf(element)) ?? divideExactly(expand(bytes), expand(sizeOf(element)));
+    if (!count) throw new Unavailable("the size of a part");
+    return comparand(writer.number(count, { compared: true }));
+  };
+  writer.line(`int ${counts}[${ranks}];`);
+  writer.line(`${mpi.neighbours ? "MPI_Aint" : "int"} ${offsets}[${ranks}];`);
+  writer.line(`MPI_Datatype ${types}[${ranks}];`);
+
+  const shape = site?.shape;
+  const pieces = shape?.parts?.kind === "uneven" ? shape.parts.pieces : undefined;
+  if (shape && !pieces) throw new Unavailable("one datatype for each rank");
+  const bases = pieces?.map(({ message }) => baseOf(message.layout.at)) ?? [];
+  const [base] = bases;
+  const isOneObject =
+    base &&
+    bases.every((each) => each?.key === base.key) &&
+    !pieces?.some(({ each }) => each && base.indices.has(each.index.key));
+  const origin = isOneObject && !target.prefersAbsolute ? ofAtom(base) : undefined;
+  // The offsets count bytes in an `int`, which the original's elements did not have to fit.
+  const setOffset = (peer: string, bytes: string): void => {
+    writer.line(`${offsets}[${peer}] = ${bytes};`);
+    const compared = (operator: string) => (): string => `${offsets}[${peer}] ${operator} (MPI_Aint)(${bytes})`;
+    if (!mpi.neighbours) target.require(compared("=="), compared("!="));
+  };
+  const loop = pieces?.[0]?.each ?? { index: indexAtom(`${direction} peer`), count: parts };
+  let counter = "";
+  writer.loop({ index: loop.index, count: parts }, (peer) => {
+    counter = peer;
+    writer.line(`${counts}[${peer}] = ${pieces ? `${countOf(peer)} > 0` : countOf(peer)};`);
+    if (pieces) writer.line(`${offsets}[${peer}] = 0;`);
+    else setOffset(peer, `${countOf(peer)} > 0 ? ${offsetOf(peer)} * ${writer.number(sizeOf(element))} : 0`);
+    writer.line(`${types}[${peer}] = ${pieces ? "MPI_BYTE" : argument(side.type ?? 0)};`);
+    if (!pieces) return;
+    const store = ({ message, size }: Piece): void => {
+      if (side.counts !== undefined)
+        target.require(
+          () => `${countOf(peer)} == ${inElements(size)}`,
+          () => `${countOf(peer)} != ${inElements(size)}`,
+        );
+      if (origin) setOffset(peer, writer.bytes(subtract(message.layout.at, origin)));
+      target.store(`${types}[${peer}]`, message.layout, message.count, !origin);
+    };
+    for (const [i, piece] of pieces.entries()) {
+      const isIts = piece.each
+        ? []
+        : [
+            side.offsets === undefined
+              ? `${peer} == ${i}`
+              : `${offsetOf(peer)} == ${inElements(unclamped(piece.position))}`,
+          ];
+      writer.nested(`if (${[`${counts}[${peer}]`, ...isIts].join(" && ")})`, () => store(piece));
+    }
+    if (!pieces[0]?.each && side.offsets !== undefined)
+      target.require(
+        () => `!${counts}[${peer}] || ${types}[${peer}] != MPI_BYTE`,
+        () => `${counts}[${peer}] && ${types}[${peer}] == MPI_BYTE`,
+      );
+  });
+  const release = pieces && target.release(`${types}[${counter}]`);
+  if (release)
+    writer.after.push(
+      `for (int ${counter} = 0; ${counter} < ${comparand(ranks)}; ${counter}++)`,
+      `\tif (${counts}[${counter}]) ${release}`,
+    );
+  const buffer = origin
+    ? writer.speller.use(writer.speller.pointer(origin))
+    : pieces
+      ? "MPI_BOTTOM"
+      : argument(side.buffer);
+  return [buffer, counts, offsets, types];
+}

@@ -1,0 +1,201 @@
+/** The `#if` groups of a unit that a build is free to decide, and the macro definitions that lie under them. */
+import type { Pins, Unit } from "../../../../ir/model.js";
+import { append } from "../../../../collections.js";
+import { macroWords, type Macro } from "../preprocess/macro.js";
+import type { Arm, Conditional, Source } from "../preprocess/outline.js";
+import { isPlatformMacro } from "../preprocess/platform.js";
+import { spell, type Token } from "../preprocess/token.js";
+
+export interface Group {
+  readonly node: Conditional;
+  readonly visit: Visit;
+  readonly parent: Branch | undefined;
+  /** Without the arms that no configuration takes. */
+  readonly branches: Branch[];
+  /** The free macros that decide it. */
+  readonly macros: readonly string[];
+  /** The condition under which this configuration's branch is taken. */
+  readonly key: string;
+  /** How many macro definitions come before it. */
+  readonly time: number;
+  /** The tokens of the expanded text that it holds; `to` is exclusive. */
+  from: number;
+  to: number;
+  open: boolean;
+  /** It stands among the arguments of a macro. */
+  interruptsMacro: boolean;
+}
+
+export interface Branch {
+  readonly group: Group;
+  readonly arm: Arm;
+  readonly active: boolean;
+}
+
+/** One reading of a file. */
+export interface Visit {
+  readonly source: Source;
+  readonly depth: number;
+  /** The branch that includes it. */
+  readonly branch: Branch | undefined;
+  /** For each arm that some configuration takes, the innermost free branch around its text. */
+  readonly branches: Map<Arm, Branch | undefined>;
+}
+
+export interface Place {
+  readonly visit: Visit;
+  readonly branch: Branch | undefined;
+  readonly active: boolean;
+}
+
+/** A `#define`, or without `macro` an `#undef`, that some configuration reaches. */
+export interface MacroDefinition {
+  readonly macro: Macro | undefined;
+  readonly branch: Branch | undefined;
+  readonly visit: Visit | undefined;
+  readonly from: "flag" | "default" | "source";
+  readonly time: number;
+}
+
+export interface Test {
+  readonly condition: readonly Token[];
+  readonly time: number;
+}
+
+interface LiveArm {
+  readonly arm: Arm;
+  readonly branch: Branch | undefined;
+  readonly taken: boolean;
+}
+
+/** The branches around `branch` and itself, innermost first. */
+export function pathOf(branch: Branch | undefined): Branch[] {
+  const path: Branch[] = [];
+  for (let step = branch; step; step = step.group.parent) path.push(step);
+  return path;
+}
+
+/** The names in a condition, and whether it reads their values or only asks if they are defined. */
+export function testedNames(condition: readonly Token[]): { name: string; byValue: boolean }[] {
+  const names: { name: string; byValue: boolean }[] = [];
+  let afterDefined = false;
+  let inQuery = false;
+  for (const [index, { kind, text }] of condition.entries()) {
+    if (text === ")") inQuery = false;
+    if (kind !== "word" || inQuery) continue;
+    inQuery = text.startsWith("__has_") && condition[index + 1]?.text === "(";
+    if (!["defined", "true", "false"].includes(text)) names.push({ name: text, byValue: !afterDefined });
+    afterDefined = text === "defined";
+  }
+  return names;
+}
+
+export class Choices {
+  readonly groups: Group[] = [];
+  readonly visits: Visit[] = [];
+  readonly definitions = new Map<string, MacroDefinition[]>();
+  readonly guards = new Set<string>();
+  readonly adjustable: Set<string>;
+  /** The branches that hold an `#error`. */
+  readonly rejecting: Branch[] = [];
+  readonly conditions: Unit["conditions"][number][] = [];
+  /** For each free macro, the conditions that it has a say in. */
+  readonly tests = new Map<string, Test[]>();
+  private time = 0;
+
+  constructor(private readonly pins: Pins) {
+    this.adjustable = new Set(pins.keys());
+  }
+
+  define(name: string, macro: Macro | undefined, place: Place | undefined, from: MacroDefinition["from"]): void {
+    append(this.definitions, name, { macro, branch: place?.branch, visit: place?.visit, from, time: this.time++ });
+    if (from !== "source" && !macro?.parameters) this.adjustable.add(name);
+  }
+
+  /** Evaluates a group, and lists the arms that this or another configuration takes. */
+  decide(
+    node: Conditional,
+    place: Place,
+    holds: (condition: readonly Token[]) => boolean,
+  ): { group: Group | undefined; arms: LiveArm[] } {
+    const live: { arm: Arm; taken: boolean }[] = [];
+    const macros = new Set<string>();
+    const outcomes: string[] = [];
+    let undecided = place.active;
+    for (const arm of node.arms) {
+      const { condition } = arm;
+      const { free, revision } = this.freeMacrosOf(condition ?? []);
+      const fixed = free.length === 0;
+      const met = !condition || ((undecided || fixed) && holds(condition));
+      if (condition && undecided) {
+        this.conditions.push({ text: spell(condition), macros: free, holds: met });
+        if (!fixed) outcomes.push(describeOutcome(condition, met, revision));
+      }
+      for (const name of free) {
+        macros.add(name);
+        append(this.tests, name, { condition: condition ?? [], time: this.time });
+      }
+      if (met || !fixed) live.push({ arm, taken: undecided && met });
+      if (met) undecided = false;
+      if (met && fixed) break;
+    }
+    if (macros.size === 0) return { group: undefined, arms: live.map((each) => ({ ...each, branch: place.branch })) };
+
+    const group: Group = {
+      node,
+      visit: place.visit,
+      parent: place.branch,
+      branches: [],
+      macros: [...macros].sort(),
+      key: outcomes.join(" && "),
+      time: this.time,
+      from: 0,
+      to: 0,
+      open: true,
+      interruptsMacro: false,
+    };
+    for (const { arm, taken } of live) group.branches.push({ group, arm, active: taken });
+    this.groups.push(group);
+    return { group, arms: group.branches.map((branch) => ({ arm: branch.arm, branch, taken: branch.active })) };
+  }
+
+  /** `revision` grows whenever a macro that the condition reads is defined again. */
+  private freeMacrosOf(condition: readonly Token[]): { free: string[]; revision: number } {
+    const free = new Set<string>();
+    const seen = new Set<string>();
+    const pending = testedNames(condition);
+    let revision = 0;
+    for (const { name, byValue } of pending) {
+      const key = `${byValue}:${name}`;
+      if (seen.has(key) || isPlatformMacro(name) || this.guards.has(name)) continue;
+      seen.add(key);
+      const definitions = this.definitions.get(name) ?? [];
+      revision += definitions.filter(({ from }) => from !== "flag").length;
+      let defined = false;
+      let standsAlone = this.pins.has(name);
+      for (const { macro, branch, visit } of definitions) {
+        const deciding = pathOf(branch).filter(({ group }) => !group.open);
+        for (const { group } of deciding) for (const behind of group.macros) free.add(behind);
+        if (!macro) continue;
+        defined = true;
+        // A header's own unconditional definition can be edited, whatever decides that the header is included.
+        if (!deciding.some(({ group }) => group.visit === visit) && !(byValue && macro.parameters)) standsAlone = true;
+        if (!byValue) continue;
+        const words = new Set(macroWords(macro));
+        for (const inner of testedNames(macro.body)) if (words.has(inner.name)) pending.push(inner);
+      }
+      if (standsAlone || !defined) free.add(name);
+      if (byValue) this.adjustable.add(name);
+    }
+    return { free: [...free].sort(), revision };
+  }
+}
+
+/** The same for `#ifdef X` taken, `#if defined X` taken and `#ifndef X` not taken. */
+function describeOutcome(condition: readonly Token[], holds: boolean, revision: number): string {
+  const words = condition.map((token) => token.text);
+  const [, negation, defined, name] =
+    /^(! )?(defined )?(\S+)$/.exec(words.filter((word) => !/^[()]$/.test(word)).join(" ")) ?? [];
+  const test = name === undefined ? `(${words.join(" ")})` : defined ? `defined(${name})` : name;
+  return `${holds === (negation === undefined) ? "" : "!"}${test}${revision > 0 ? `@${revision}` : ""}`;
+}

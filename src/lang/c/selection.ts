@@ -1,0 +1,101 @@
+/** The datatype of a copy loop that has no call, read as a pack and as an unpack. */
+import type { Emitting } from "./print/call.js";
+import { spellerAt } from "./print/context.js";
+import { MpiTarget } from "./print/mpi-target.js";
+import { RuntimeTarget } from "./print/runtime-target.js";
+import { Writer } from "./print/writer.js";
+import { attempt } from "../text/code.js";
+import { arrange, type Copy } from "../../layout/arrange.js";
+import { describe } from "../../layout/describe.js";
+import { optimise } from "../../layout/optimise.js";
+import { datatypeFor } from "../../ir/mpi.js";
+import { BYTE, typeName } from "../../ir/types.js";
+import { contains } from "../../ir/walk.js";
+import { passContext, simplified } from "../../layout/lift/whole.js";
+import type { Move } from "../../sites/site.js";
+import { atIndex } from "../../symbolic/build.js";
+import { subtract, ZERO } from "../../symbolic/poly.js";
+import { factsAt, type Visit } from "../../facts/trace/events.js";
+import { sizeOf } from "../../facts/trace/places.js";
+import type { Trace } from "../../facts/trace/trace.js";
+import type { LoopDatatype } from "../../types.js";
+import { describerOf } from "../../driver/findings.js";
+
+function movesIn(trace: Trace, visit: Visit, direction: LoopDatatype["direction"]): Move[] | undefined {
+  const events = trace.events
+    .slice(visit.before.order, visit.after.order)
+    .filter(({ kind }) => kind !== "read" && kind !== "repeat");
+  const moves = events.flatMap((write): Move[] => {
+    if (write.kind !== "write" || !write.source) return [];
+    const [buffer, data] = direction === "pack" ? [write, write.source] : [write.source, write];
+    return [{ write, buffer, data, loops: write.loops.slice(visit.before.loops.length), aligned: (poly) => poly }];
+  });
+  return moves.length > 0 &&
+    moves.length === events.length &&
+    moves.every(({ loops }) => loops.every(({ exact }) => exact))
+    ? moves
+    : undefined;
+}
+
+function datatypeOf(
+  trace: Trace,
+  visit: Visit,
+  direction: LoopDatatype["direction"],
+  emitting: Emitting,
+): LoopDatatype | undefined {
+  const moves = movesIn(trace, visit, direction);
+  const [first] = moves ?? [];
+  if (!moves || !first) return undefined;
+  const own = first.buffer.type && datatypeFor(first.buffer.type);
+  const type = own && first.buffer.type ? first.buffer.type : BYTE;
+  const start = first.loops.reduceRight((address, { index }) => atIndex(address, index, ZERO), first.buffer.address);
+  const copies = moves.map((move): Copy<Move> => ({
+    origin: move,
+    position: subtract(move.buffer.address, start),
+    address: move.data.address,
+    size: move.data.size ?? ZERO,
+    element: { name: typeName(type), size: sizeOf(type) },
+    loops: move.loops.map(({ index, count = ZERO }) => ({ index, count })),
+    guard: move.write.guard.slice(visit.before.guard.length),
+  }));
+  const facts = factsAt(visit.before);
+  const arranged = arrange(copies, undefined, facts, () => undefined);
+  if (arranged.used.length < moves.length) return undefined;
+  const message = optimise(simplified(arranged.entries, facts), passContext(facts));
+  const spell = (loose: boolean): ReturnType<typeof spellerAt> =>
+    spellerAt(visit, visit.before.order, [{ trace, moves }], { facts, loose });
+  const writer = new Writer({
+    speller: spell(false),
+    facts,
+    datatype: () => own ?? "MPI_BYTE",
+    fresh: (wanted) => wanted,
+    mayFault: () => false,
+  });
+  const target =
+    emitting.target === "runtime" ? new RuntimeTarget(writer) : new MpiTarget(writer, "none", () => "layout");
+  return attempt(() => {
+    const typed = target.type(message.layout);
+    const address = typed.absolute ? "MPI_BOTTOM" : writer.address(message.layout);
+    const all = [address, writer.exactCount(message.count), typed.type].join(", ");
+    return {
+      direction,
+      layout: describe(message, describerOf(spell(true), visit.before.loops)),
+      setup: writer.before,
+      arguments: all,
+    };
+  });
+}
+
+/** For the outermost loop around the offset that does nothing but copy. */
+export function loopDatatypes(trace: Trace, offset: number, emitting: Emitting): LoopDatatype[] {
+  const at = { file: trace.root.span.file, start: offset, end: offset };
+  for (const visit of trace.visits.filter(
+    ({ statement, frame }) => statement.kind === "loop" && !frame.caller && contains(statement.span, at),
+  )) {
+    const found = (["pack", "unpack"] as const).flatMap(
+      (direction) => datatypeOf(trace, visit, direction, emitting) ?? [],
+    );
+    if (found.length > 0) return found;
+  }
+  return [];
+}

@@ -1,0 +1,245 @@
+/** Divides the buffer of a collective into one part for each rank. */
+import { arrange, type Arrangement, type Copy, type Dimension, equalGiven, struct } from "../arrange.js";
+import {
+  block,
+  type Element,
+  type Entry,
+  inIteration,
+  isList,
+  type Message,
+  polysOf,
+  type Repeat,
+  sizeOfEntries,
+} from "../ir.js";
+import { optimise } from "../optimise.js";
+import { missingFact, refusal } from "../../prove/reasons.js";
+import {
+  and,
+  atIndex,
+  atLeast,
+  type Condition,
+  equals,
+  greater,
+  openNames,
+  stepIn,
+  sum,
+} from "../../symbolic/build.js";
+import { unclamped } from "../../symbolic/forms.js";
+import { add, dependsOn, integer, multiply, ofAtom, ONE, type Poly, subtract, ZERO } from "../../symbolic/poly.js";
+import { baseOf } from "../../facts/trace/bases.js";
+import type { Event } from "../../facts/trace/events.js";
+import { sizeOf } from "../../facts/trace/places.js";
+import { type Lifting, passContext, simplified, toCopies, userRegions } from "./whole.js";
+import type { Move, Piece, Shape } from "../../sites/site.js";
+
+type Found = { shape: Shape; used: readonly Move[] } | undefined;
+
+/** The copies of one iteration of a loop over ranks, with positions from the start of that iteration's part. */
+function withinPart(
+  copies: readonly Copy<Move>[],
+  ranks: Dimension,
+  isRankLoop: (copy: Copy<Move>, loop: Dimension) => boolean,
+  start: Poly,
+): Copy<Move>[] {
+  return copies.flatMap((copy) => {
+    const own = copy.loops.find((loop) => isRankLoop(copy, loop));
+    if (!own) return [];
+    const move = (poly: Poly): Poly => atIndex(openNames(poly, [own.index]), own.index, ofAtom(ranks.index));
+    const loops = copy.loops.filter((loop) => loop !== own).map(({ index, count }) => ({ index, count: move(count) }));
+    return [
+      {
+        ...copy,
+        loops,
+        position: subtract(move(copy.position), start),
+        address: move(copy.address),
+        guard: copy.guard.map(move),
+      },
+    ];
+  });
+}
+
+function sameForEachRank(lifting: Lifting, copies: readonly Copy<Move>[], length: Poly, parts: Poly): Found {
+  const isRankLoop = (copy: Copy<Move>, { index }: Dimension): boolean => {
+    const step = stepIn(copy.position, index);
+    return equalGiven(step, length, lifting.facts) !== undefined;
+  };
+  const ranks = copies.flatMap((copy) => copy.loops.find((loop) => isRankLoop(copy, loop)) ?? [])[0];
+  if (!ranks) return undefined;
+  const rank = ofAtom(ranks.index);
+  const members = withinPart(
+    copies,
+    ranks,
+    (copy, loop) => isRankLoop(copy, loop) && lifting.facts.same(loop.count, ranks.count),
+    multiply(rank, length),
+  );
+  const facts = lifting.facts.with(greater(ranks.count, rank));
+  const arranged = arrange(members, length, facts, () => undefined);
+  if (arranged.used.length === 0 || !equalGiven(arranged.size, length, facts)) return undefined;
+  const built = simplified(arranged.entries, lifting.facts);
+  const each = optimise(built, passContext(lifting.facts));
+  const { addresses, others } = polysOf(each.layout);
+  const [stride = ZERO, ...rest] = addresses.map((address) => stepIn(address, ranks.index));
+  const isEven =
+    [each.count, stride, ...others].every((poly) => !dependsOn(poly, ranks.index)) &&
+    rest.every((other) => facts.same(other, stride));
+  // Parts beyond the last rank are packed for nothing, which does no harm.
+  const fits = isEven && lifting.transfer.side.direction === "send" ? atLeast : equals;
+  lifting.needs.push(...arranged.needs, fits(unclamped(ranks.count), parts));
+  const regions = userRegions(each).map((region) => ({ ...region, loops: [ranks, ...region.loops] }));
+  const whole = {
+    regions,
+    filled: [{ position: ZERO, size: multiply(length, ranks.count) }],
+    gaps: [],
+    fillsCount: true,
+  };
+  if (!isEven) {
+    const pieces = [{ message: each, position: multiply(rank, length), size: length, each: ranks }];
+    return { shape: { ...whole, built, message: each, parts: { kind: "uneven", pieces } }, used: arranged.used };
+  }
+  const message = { count: each.count, layout: inIteration(each.layout, ranks.index, ZERO) };
+  return {
+    shape: {
+      ...whole,
+      built: inIteration(built, ranks.index, ZERO),
+      message,
+      parts: { kind: "even", stride, count: ranks.count },
+    },
+    used: arranged.used,
+  };
+}
+
+/** One piece for each loop nest, or for each iteration of a loop over ranks. */
+function piecesOf(lifting: Lifting, arranged: Arrangement<Move>, parts: Poly): Piece[] {
+  const lift = (entries: readonly Entry[]): Message =>
+    optimise(simplified(entries, lifting.facts), passContext(lifting.facts));
+  return arranged.entries.map((entry, i): Piece => {
+    const { position, size } = arranged.filled[i] ?? { position: ZERO, size: ZERO };
+    const loop = arranged.entries.length === 1 ? outerLoop(entry) : undefined;
+    const isOverRanks = loop && (lifting.facts.same(unclamped(loop.count), parts) || hasInnerLoop(loop.entries));
+    if (!loop || !isOverRanks) return { message: lift([entry]), position, size };
+    const message = lift(loop.entries);
+    const each = sizeOfEntries(loop.entries);
+    return { message, position: add(position, sum(loop.index, each, ofAtom(loop.index))), size: each, each: loop };
+  });
+}
+
+function outerLoop(entry: Entry): Repeat | undefined {
+  if (entry.kind === "repeat") return entry;
+  const [only, ...rest] = entry.kind === "block" && isList(entry.of) ? entry.of.entries : [];
+  return only && rest.length === 0 ? outerLoop(only) : undefined;
+}
+
+const hasInnerLoop = (entries: readonly Entry[]): boolean =>
+  entries.some(
+    (entry) =>
+      entry.kind === "repeat" ||
+      (entry.kind === "when"
+        ? hasInnerLoop(entry.entries)
+        : isList(entry.of)
+          ? hasInnerLoop(entry.of.entries)
+          : entry.of.kind === "contiguous"),
+  );
+
+function differentForEachRank(
+  lifting: Lifting,
+  copies: readonly Copy<Move>[],
+  parts: Poly,
+  length: Poly | undefined,
+): Found {
+  const { transfer, obstacles } = lifting;
+  // Each piece carries the conditions around all of them, so that it can be built on its own.
+  const [first] = copies;
+  const around =
+    first?.guard.filter(
+      (each) =>
+        !first.loops.some(({ index }) => dependsOn(each, index)) &&
+        copies.every(({ guard }) => guard.some(({ key }) => key === each.key)),
+    ) ?? [];
+  const inner = copies.map((copy) => ({
+    ...copy,
+    guard: copy.guard.filter((each) => !around.some(({ key }) => key === each.key)),
+  }));
+  const arranged = arrange(inner, undefined, lifting.facts.with(...around), () => undefined);
+  if (arranged.used.length === 0 || arranged.filled.length !== arranged.entries.length || arranged.gaps.length > 0)
+    return undefined;
+  lifting.needs.push(...arranged.needs);
+  const pieces = piecesOf(lifting, arranged, parts).map((piece) =>
+    around.length === 0 ? piece : onlyIf(and(...around), piece),
+  );
+  const [only] = pieces;
+  if (only?.each) lifting.needs.push(equals(unclamped(only.each.count), parts));
+  if (length) {
+    if (only?.each || !pieces.every(({ size }) => equalGiven(size, length, lifting.facts))) return undefined;
+    lifting.needs.push(equals(integer(pieces.length), parts));
+  } else if (!only || !tablesDescribe(lifting, only)) {
+    const { counts, offsets } = transfer.side;
+    const fact = `${lifting.words.argument(counts)} and ${lifting.words.argument(offsets)} give each rank nothing, or all that one loop copies for it`;
+    obstacles.push(missingFact("uneven-parts", transfer.span, transfer.mpi.name, fact));
+  }
+  const built = simplified(arranged.entries, lifting.facts);
+  const message = optimise(built, passContext(lifting.facts));
+  const regions = userRegions(message).map((region) => ({ ...region, conditions: [...around, ...region.conditions] }));
+  const shape = {
+    built,
+    message,
+    regions,
+    filled: arranged.filled,
+    gaps: [],
+    fillsCount: true,
+    parts: { kind: "uneven", pieces },
+  } as const;
+  return { shape, used: arranged.used };
+}
+
+function onlyIf(condition: Condition, piece: Piece): Piece {
+  const { count, layout } = piece.message;
+  const entries = [{ kind: "when", condition, entries: [block(layout, count)], otherwise: [] }] as const;
+  return { ...piece, message: { count: ONE, layout: struct(entries) }, size: multiply(condition, piece.size) };
+}
+
+/** Whether the last values stored in the call's tables of counts and offsets are those of the loop over ranks. */
+function tablesDescribe({ trace, transfer, facts }: Lifting, { each, position, size }: Piece): boolean {
+  const unit = transfer.element && sizeOf(transfer.element);
+  const holds = (argumentAt: number | undefined, bytes: Poly): boolean => {
+    const table = transfer.call.values[argumentAt ?? -1];
+    if (!table || !each || !unit) return false;
+    const changes = (event: Event): boolean =>
+      event.kind === "opaque"
+        ? trace.memory.isReachable(baseOf(table))
+        : (event.kind === "write" || (event.kind === "transfer" && event.side.direction === "receive")) &&
+          trace.bases.relate(baseOf(event.address), baseOf(table)) !== "different";
+    const last = trace.events.slice(0, transfer.order).findLast(changes);
+    const loop = last?.loops.at(-1);
+    if (
+      last?.kind !== "write" ||
+      !last.value ||
+      !loop?.exact ||
+      !loop.count ||
+      last.loops.length !== transfer.loops.length + 1
+    )
+      return false;
+    const inStep = (poly: Poly): Poly => atIndex(poly, loop.index, ofAtom(each.index));
+    const entry = add(table, multiply(ofAtom(each.index), last.size ?? ZERO));
+    const known = facts.with(greater(each.count, ofAtom(each.index)));
+    return (
+      known.same(loop.count, each.count) &&
+      last.guard.every((condition) => known.implies(inStep(condition))) &&
+      known.same(inStep(last.address), entry) &&
+      known.same(multiply(inStep(last.value), unit), bytes)
+    );
+  };
+  return holds(transfer.side.counts, size) && holds(transfer.side.offsets, position);
+}
+
+export function partsShape(lifting: Lifting, moves: readonly Move[], element: Element, parts: Poly): Found {
+  const { transfer } = lifting;
+  const length = transfer.count && multiply(transfer.count, element.size);
+  const copies = toCopies(lifting, moves, element, undefined);
+  const before = lifting.needs.length;
+  const found =
+    (length && sameForEachRank(lifting, copies, length, parts)) ?? differentForEachRank(lifting, copies, parts, length);
+  if (found && (found.shape.parts?.kind === "even" || transfer.mpi.perPeerTypes)) return found;
+  lifting.needs.length = before;
+  if (copies.length > 0) lifting.obstacles.push(refusal("uneven-parts", transfer.span, transfer.mpi.name));
+  return undefined;
+}

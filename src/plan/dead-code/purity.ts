@@ -1,0 +1,105 @@
+/** Which expressions can be left out. */
+import { allocates } from "../../facts/pointers/allocators.js";
+import { ALLOCATES_THROUGH, libraryKind } from "../../ir/library.js";
+import { type Expr, type FunctionDef, type Stmt, type Variable } from "../../ir/model.js";
+import type { Program } from "../../facts/program.js";
+import { registersOf } from "../../ir/registers.js";
+import { calleeName, withoutCasts } from "../../ir/types.js";
+import { allExpressions, allStatements, expressionsIn, mentionedVariables } from "../../ir/walk.js";
+
+export class Purity {
+  private readonly pureFunctions = new Map<FunctionDef, boolean>();
+
+  constructor(private readonly program: Program) {}
+
+  private callee(expr: Expr, within: FunctionDef): FunctionDef | undefined {
+    const name = calleeName(expr);
+    return name === undefined ? undefined : this.program.resolve(name, within.unit);
+  }
+
+  allocates(expr: Expr, within: FunctionDef): boolean {
+    const call = withoutCasts(expr);
+    const callee = this.callee(call, within);
+    if (!callee) return libraryKind(calleeName(call) ?? "") === "allocates";
+    return allocates(callee, this.program) && !this.doesMore(callee, new Set());
+  }
+
+  /** Whether an allocator also keeps statistics, or prints or communicates other than to report a failure. */
+  private doesMore(definition: FunctionDef, seen: Set<FunctionDef>, onFailure = false): boolean {
+    if (seen.has(definition)) return false;
+    seen.add(definition);
+    // Only a test of its own locals can be one for failure. Any other is a choice that the caller may rely on.
+    const tests = allStatements(definition.body).filter((each) => each.kind === "if");
+    const failures = tests.filter(({ test }) => mentionedVariables(test).every(({ storage }) => storage === "local"));
+    const conditional = new Set(failures.flatMap(({ then }) => expressionsIn(then)));
+    const returnsNull = (each: Stmt): boolean =>
+      each.kind === "return" && each.value !== undefined && withoutCasts(each.value).kind === "integer";
+    if (
+      definition.returns.kind === "pointer" &&
+      tests.some((each) => !failures.includes(each) && allStatements(each).some(returnsNull))
+    )
+      return true;
+    return expressionsIn(definition.body).some((expr) => {
+      if (expr.kind !== "call") return expr.kind === "assign" && isShared(expr.target);
+      const callee = this.callee(expr, definition);
+      const mayReport = onFailure || conditional.has(expr);
+      if (callee) return this.doesMore(callee, seen, mayReport);
+      const name = calleeName(expr) ?? "";
+      const isQuiet =
+        ["allocates", "frees", "pure"].includes(libraryKind(name) ?? "") ||
+        ALLOCATES_THROUGH.has(name) ||
+        ["assert", "memset", "getenv"].includes(name);
+      return !isQuiet && !mayReport;
+    });
+  }
+
+  /** `free`, or a function that does nothing else. */
+  frees(expr: Expr, within: FunctionDef): boolean {
+    const callee = this.callee(expr, within);
+    if (!callee) return libraryKind(calleeName(expr) ?? "") === "frees";
+    const exprs = expressionsIn(callee.body);
+    const calls = exprs.filter((each) => each.kind === "call");
+    const assigns = exprs.some(
+      (each) =>
+        each.kind === "unknown" ||
+        (each.kind === "assign" && (each.target.kind !== "variable" || isShared(each.target))),
+    );
+    return !assigns && calls.length > 0 && calls.every((each) => libraryKind(calleeName(each) ?? "") === "frees");
+  }
+
+  /** The registers that an expression sets, if that is all that it does. */
+  onlySets(root: Expr, within: FunctionDef): Variable[] | undefined {
+    const set: Variable[] = [];
+    for (const expr of allExpressions(root)) {
+      if (expr.kind === "unknown" || expr.type.volatile || (expr.kind === "call" && !this.isPureCall(expr, within)))
+        return undefined;
+      if (expr.kind !== "assign") continue;
+      if (expr.target.kind !== "variable" || !registersOf(within).has(expr.target.variable)) return undefined;
+      set.push(expr.target.variable);
+    }
+    return set;
+  }
+
+  isPure(expr: Expr, within: FunctionDef): boolean {
+    return this.onlySets(expr, within)?.length === 0;
+  }
+
+  private isPureCall(expr: Expr, within: FunctionDef): boolean {
+    const callee = this.callee(expr, within);
+    if (!callee) return libraryKind(calleeName(expr) ?? "") === "pure";
+    if (!this.pureFunctions.has(callee)) {
+      this.pureFunctions.set(callee, false);
+      const isPlain = allStatements(callee.body).every(({ kind }) => kind !== "unknown" && kind !== "configured");
+      this.pureFunctions.set(
+        callee,
+        isPlain && expressionsIn(callee.body).every((each) => this.onlySets(each, callee)),
+      );
+    }
+    return this.pureFunctions.get(callee) ?? false;
+  }
+}
+
+function isShared(place: Expr): boolean {
+  if (place.kind === "variable") return place.variable.storage === "static" || place.variable.storage === "external";
+  return place.kind === "member" ? isShared(place.object) : place.kind === "element" && isShared(place.base);
+}

@@ -1,0 +1,121 @@
+/** Tries regions on made-up sizes. That proves nothing: it tells a visible conflict from a missing fact. */
+import type { Region } from "../../layout/regions.js";
+import type { Atom } from "../../symbolic/atom.js";
+import { atLeastZero, type Condition, positive } from "../../symbolic/build.js";
+import {
+  holdsIn,
+  type Indices,
+  isInput,
+  iterations,
+  NoValue,
+  Sample,
+  sampleWhere,
+  usualValue,
+} from "../../symbolic/evaluate.js";
+import type { Facts } from "../../symbolic/facts.js";
+import { allAtoms, dependsOn, type Poly, variesInLoops } from "../../symbolic/poly.js";
+
+const MAX_POINTS = 4000;
+const LARGE_SIZE = 41;
+const MAX_VARIED = 8;
+export const SMALLEST_SAMPLE = 4;
+
+/** `outer` has the values of indices that belong to another region. */
+function pointsOf(
+  region: Region,
+  sample: Sample,
+  outer: Indices = new Map(),
+): { start: number; end: number; indices: Indices }[] {
+  const found: ReturnType<typeof pointsOf> = [];
+  const isDecidable = (condition: Condition): boolean => region.loops.some(({ index }) => dependsOn(condition, index));
+  const visit = (depth: number, indices: Indices): void => {
+    const loop = region.loops[depth];
+    if (loop && outer.has(loop.index.key)) visit(depth + 1, indices);
+    else if (loop) {
+      const count = loop.count ? sample.value(loop.count, indices) : 2;
+      for (const each of iterations(loop.index, count, indices)) visit(depth + 1, each);
+    } else if (region.conditions.every((each) => !isDecidable(each) || sample.value(each, indices))) {
+      if (found.length >= MAX_POINTS) throw new NoValue();
+      const start = sample.value(region.address, indices);
+      found.push({
+        start,
+        end: start + (region.size ? sample.value(region.size, indices) : 1),
+        indices: new Map(indices),
+      });
+    }
+  };
+  visit(0, outer);
+  return found;
+}
+
+/** Whether the regions meet in one sample. Undefined if one is empty in it, or too large to list. */
+function meetIn(a: Region, b: Region, sample: Sample): boolean | undefined {
+  try {
+    const first = pointsOf(a, sample);
+    const isTied = a.loops.some(({ index }) => dependsOn(b.address, index));
+    const second = pointsOf(b, sample, isTied ? first[0]?.indices : undefined);
+    if (first.length === 0 || second.length === 0) return undefined;
+    return (isTied ? first.slice(0, 1) : first).some((x) => second.some((y) => x.start < y.end && y.start < x.end));
+  } catch (error) {
+    if (error instanceof NoValue) return undefined;
+    throw error;
+  }
+}
+
+/** Whether the regions meet for nearly all ordinary sizes, which makes the conflict one that the source shows. */
+export function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
+  const isData = (atom: Atom): boolean =>
+    atom.indices.size > 0 && (atom.kind === "unknown" || (atom.kind === "load" && atom.type.kind !== "pointer"));
+  if (allAtoms([a.address, b.address]).some(isData)) return false;
+  const outcome = (seed: number, fixed: (atom: Atom) => number | undefined): boolean | undefined => {
+    const pick = (random: number): number => SMALLEST_SAMPLE + (random % 9);
+    return meetIn(
+      a,
+      b,
+      (seed < 8 && sampleWhere(facts.conditions, seed, pick, fixed)) || new Sample(seed, pick, fixed),
+    );
+  };
+  const outcomes: boolean[] = [];
+  for (let seed = 0; seed < 16 && outcomes.length < 6; seed++) {
+    const meets = outcome(seed, usualValue);
+    if (meets !== undefined) outcomes.push(meets);
+  }
+  if (outcomes.length === 0 || outcomes.filter(Boolean).length < outcomes.length * 0.8) return false;
+  // A row or an interior is far longer than a halo, so one size that parts the regions by being large is enough.
+  const sizes = allAtoms([a.address, b.address]).filter(
+    (atom) => isInput(atom) && atom.indices.size === 0 && usualValue(atom) === undefined,
+  );
+  const parts = ({ key }: Atom): boolean =>
+    [0, 1].every((seed) => outcome(seed, (atom) => (atom.key === key ? LARGE_SIZE : usualValue(atom))) === false);
+  return !sizes.slice(0, MAX_VARIED).some(parts);
+}
+
+/** A bound between two sizes may only stop a program if ordinary sizes that break it can make the regions meet. */
+export function keepsApart(need: Poly, a: Region, b: Region): boolean {
+  // A region is sampled against its own later iterations from its first point only, which shows too little.
+  if (a.loops.some(({ index }) => dependsOn(b.address, index))) return true;
+  let apart = 0;
+  for (let seed = 0; seed < 60 && apart < 8; seed++) {
+    const sample = new Sample(seed, (random) => SMALLEST_SAMPLE + (random % 12), usualValue);
+    const meets = holdsIn(atLeastZero(need), sample) ? undefined : meetIn(a, b, sample);
+    if (meets) return true;
+    if (meets === false) apart++;
+  }
+  return apart === 0;
+}
+
+/** Whether a bound holds for some mix of small and large sizes that leaves no region empty. `count < 2` never does. */
+export function allowsLargeSizes(need: Poly, regions: readonly Region[]): boolean {
+  const lengths = regions
+    .flatMap(({ size, loops }) => [size, ...loops.map(({ count }) => count)])
+    .filter((length): length is Poly => length !== undefined && !variesInLoops(length));
+  const pick = (random: number): number => (random % 7 < 3 ? SMALLEST_SAMPLE : LARGE_SIZE + (random % 5));
+  let wasTried = false;
+  for (let seed = 0; seed < 100; seed++) {
+    const sample = new Sample(seed, pick, usualValue);
+    if (!lengths.every((length) => holdsIn(positive(length), sample))) continue;
+    if (holdsIn(atLeastZero(need), sample)) return true;
+    wasTried = true;
+  }
+  return !wasTried;
+}
