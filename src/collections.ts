@@ -83,3 +83,15 @@ export function joined<Item>(first: readonly Item[], second: readonly Item[]): r
   if (second.length === 0) return first;
   return first.length === 0 ? second : first.concat(second);
 }
+
+/** The first result that `find` gives. */
+export function firstOf<Item, Found>(
+  items: Iterable<Item>,
+  find: (item: Item) => Found | undefined,
+): Found | undefined {
+  for (const item of items) {
+    const found = find(item);
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}

@@ -37,6 +37,8 @@ export interface Finding {
   readonly call: { readonly name: string; readonly file: string; readonly line: number } | null;
   readonly layout: string | null;
   readonly fix: FixLevel;
+  /** Set if there is a fix. With `buffered` the runtime copies the data; with `staged` the program's buffer stays. */
+  readonly form?: "direct" | "buffered" | "staged";
   /** For `unsafe`, the facts that the fix rests on; for `none`, what is in the way. */
   readonly reasons: readonly Reason[];
   readonly assumptions: readonly string[];

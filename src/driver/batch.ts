@@ -1,13 +1,16 @@
 /** The parsed and traced state for some of a run's files. It is large, so a long run drops it and starts another. */
-import { memoised } from "../collections.js";
-import type { Emitting } from "../lang/c/print/call.js";
-import { CFrontEnd } from "../lang/c/read/index.js";
-import type { Pins, Unit } from "../ir/model.js";
 import { Program } from "../facts/program.js";
+import type { Pins, Unit } from "../ir/model.js";
+import { cLanguage } from "../lang/c/language.js";
+import { Neighbours, type ProjectIndex } from "../lang/c/neighbours.js";
+import type { PlacedCall } from "../lang/c/print/composer.js";
+import type { Emitting } from "../lang/c/print/emitting.js";
+import type { NewLoop } from "../lang/c/print/loop.js";
+import { CFrontEnd } from "../lang/c/read/index.js";
+import type { Language } from "../plan/language.js";
 import type { AnalysisOptions } from "../types.js";
 import type { Workspace } from "../workspace.js";
-import { Configuration, ProgramView } from "./configuration.js";
-import { Neighbours, type ProjectIndex } from "../lang/c/neighbours.js";
+import { ProgramView } from "./view.js";
 
 /** A weight measures memory, in characters of source. */
 const MIN_WEIGHT = 1_000_000;
@@ -19,17 +22,18 @@ export class Batch {
   private readonly loadedAsNeighbours = new Set<string>();
   private neighbourWeight = 0;
   private readonly views = new Map<string, ProgramView>();
-  readonly configurationOf = memoised((unit: Unit) => new Configuration(unit, this.viewOf(unit)));
+  readonly language: Language<PlacedCall, NewLoop>;
 
   constructor(
     workspace: Workspace,
     options: AnalysisOptions,
-    private readonly emitting: Emitting,
+    emitting: Emitting,
     private readonly indexFor: (file: string) => ProjectIndex,
     /** A batch whose headers are worth keeping. */
     earlier?: Batch,
   ) {
     this.frontEnd = new CFrontEnd(workspace, options, earlier?.frontEnd);
+    this.language = cLanguage(this.frontEnd, emitting);
   }
 
   /**
@@ -60,7 +64,7 @@ export class Batch {
     const isShared = main === undefined && file.endsWith(".c") && index.includes(file);
     const key = JSON.stringify([isShared ? index.root : file, sorted(pins)]);
     const view =
-      this.views.get(key) ?? new ProgramView(new Program(unit, this.neighboursOf(unit, index, main)), this.emitting);
+      this.views.get(key) ?? new ProgramView(new Program(unit, this.neighboursOf(unit, index, main)), this.language);
     this.views.set(key, view);
     return view;
   }

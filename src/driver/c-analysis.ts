@@ -2,22 +2,23 @@
 import { groupBy, memoised } from "../collections.js";
 import { traceFunction } from "../facts/trace/trace.js";
 import { Lines } from "../files/text.js";
-import type { Pins } from "../ir/model.js";
-import { contains, spanKey } from "../ir/walk.js";
+import type { Span } from "../ir/model.js";
+import { mentionsTransfer } from "../ir/routines.js";
+import { contains } from "../ir/walk.js";
 import { changesOf } from "../lang/c/changes.js";
 import { ProjectIndex } from "../lang/c/neighbours.js";
-import type { Emitting } from "../lang/c/print/call.js";
-import { Unplannable } from "../lang/c/print/plan.js";
+import type { Emitting } from "../lang/c/print/emitting.js";
 import { loopDatatypes } from "../lang/c/selection.js";
-import { block } from "../prove/context.js";
+import { Unplannable } from "../plan/steps.js";
 import { refusal } from "../prove/reasons.js";
-import { unitsOf } from "../sites/site.js";
+import { unitsOf } from "../sites/pairing.js";
+import { suspectsIn } from "../sites/suspects.js";
 import type { Analysis, AnalysisOptions, Finding, Problem, Rewrite } from "../types.js";
 import type { Hooks, Workspace } from "../workspace.js";
 import { Batch } from "./batch.js";
-import { type Configuration, mentionsTransfer } from "./configuration.js";
-import { FileAnalysis, type Merged } from "./file.js";
-import { explainSite, findingOf, type Locate } from "./findings.js";
+import { type Edited, FileAnalysis, functionsOf } from "./file.js";
+import { explainSite, findingOf, findingOfSuspect, type Locate } from "./findings.js";
+import { entriesOf, type ViewOf } from "./groups.js";
 
 const MAX_WEIGHT = 4_000_000;
 const SITE_WEIGHT = 2000;
@@ -69,22 +70,17 @@ class CAnalysis implements Analysis {
     const known = this.kept.get(path);
     if (known) return known;
     this.dropFinishedFiles();
-    const { frontEnd, configurationOf } = this.batch;
-    const configure = (pins: Pins): Configuration => configurationOf(frontEnd.load(path, pins));
-    const file = new FileAnalysis(
-      configure(new Map()),
-      configure,
-      (other, pins) => frontEnd.load(other, pins),
-      this.emitting,
-    );
+    const { batch } = this;
+    const viewOf: ViewOf = (pins) => {
+      const unit = batch.frontEnd.load(path, pins);
+      return { unit, view: batch.viewOf(unit) };
+    };
+    const file = new FileAnalysis(viewOf, batch.language, ({ site }) => {
+      const spans = unitsOf(site.moves).map(({ statement }) => statement.span);
+      const ignored = spans.find(({ file, start }) => this.hooks.ignored?.(file, this.locate(file, start).line));
+      return ignored && refusal("cannot-edit", ignored, "an ignored loop");
+    });
     const sites = file.keys.flatMap((key) => file.versions(key));
-    for (const site of sites) {
-      const ignored = unitsOf(site.moves).find(({ statement: { span } }) =>
-        this.hooks.ignored?.(span.file, this.locate(span.file, span.start).line),
-      );
-      if (ignored) block(site, refusal("cannot-edit", ignored.statement.span, "an ignored loop"));
-    }
-    file.settle();
     this.kept.set(path, file);
     const weight = this.read(path).length + SITE_WEIGHT * sites.length;
     this.weight += weight;
@@ -114,32 +110,39 @@ class CAnalysis implements Analysis {
 
   private analyse(path: string): void {
     const file = this.fileAnalysis(path);
-    const { base } = file;
     for (const key of file.keys) {
-      const finding = findingOf(file.versions(key), file.level(key), this.emitting.textOf, this.locate);
+      const finding = findingOf(file.versions(key), this.batch.language, this.locate);
       this.findings.push(finding);
       this.owners.set(finding, { path, key });
     }
-    const note = (offset: number, message: string): void =>
-      void this.problems.push({ severity: "note", file: path, line: this.locate(path, offset).line, message });
-    for (const { definition, message } of base.refused.filter(({ definition }) => definition.span.file === path))
-      note(
-        (definition.error?.span.file === path ? definition.error : definition).span.start,
-        `${definition.name}() was skipped: ${message}`,
+    const note = (span: Span, message: string): void =>
+      void this.problems.push({
+        severity: "note",
+        file: path,
+        line: span.file === path ? this.locate(path, span.start).line : 1,
+        message,
+      });
+    const { unit, view } = file.viewOf(new Map());
+    for (const entry of entriesOf(unit)) {
+      const limit = view.overLimit.get(entry);
+      const suspects = limit === undefined ? [] : suspectsIn(entry, view.flow);
+      this.findings.push(
+        ...suspects.map((each) => findingOfSuspect(each, limit ?? "", this.emitting.textOf, this.locate)),
       );
-    for (const { name, span } of base.unit.functions.some(({ words }) => mentionsTransfer(words)) ||
-    file.keys.length > 0
-      ? base.unit.missingHeaders
-      : [])
-      note(
-        span.file === path ? span.start : 0,
-        `${name} was not found, so what it defines is unknown; pass its folder with -I`,
-      );
+      const message = entry.error?.message ?? limit;
+      if (message !== undefined)
+        note((entry.error?.span.file === path ? entry.error : entry).span, `${entry.name}() was skipped: ${message}`);
+    }
+    for (const { span, macros } of file.skipped)
+      note(span, `this code was skipped: it depends on too many macros (${macros.join(", ")})`);
+    const isRelevant = file.keys.length > 0 || unit.functions.some(({ words }) => mentionsTransfer(words));
+    for (const { name, span } of isRelevant ? unit.missingHeaders : [])
+      note(span, `${name} was not found, so what it defines is unknown; pass its folder with -I`);
   }
 
   rewrite(findings: readonly Finding[]): Rewrite {
     const wanted = findings.flatMap((finding) => (finding.fix === "none" ? [] : (this.owners.get(finding) ?? [])));
-    const merged: Merged[] = [];
+    const merged: Edited[] = [];
     const fixed: Finding[] = [];
     const problems: Problem[] = [];
     const edited = new Set<string>();
@@ -151,8 +154,8 @@ class CAnalysis implements Analysis {
       const skip = (message: string): void =>
         void problems.push({ severity: "note", file: own[0]?.file ?? "", line: own[0]?.line, message });
       try {
-        const plan = file.plan(keys);
-        const functions = plan.plans.flatMap((each) => [...each.functions].map(({ span }) => spanKey(span)));
+        const plan = file.edit(keys);
+        const functions = plan.plans.flatMap(functionsOf);
         if (functions.some((each) => edited.has(each))) {
           skip("not rewritten, since a fix for another file changes the same function; run the command again");
           continue;
@@ -172,8 +175,8 @@ class CAnalysis implements Analysis {
   explain(finding: Finding, sizes?: Readonly<Record<string, number>>): ReturnType<Analysis["explain"]> {
     const owner = this.owners.get(finding);
     const versions = owner ? this.fileAnalysis(owner.path).versions(owner.key) : [];
-    const site = versions.find(({ shape }) => shape);
-    return site ? explainSite(site, sizes) : { passes: [], sample: undefined };
+    const ruling = versions.find(({ site }) => site.shape);
+    return ruling ? explainSite(ruling, sizes) : { passes: [], sample: undefined };
   }
 
   datatypesAt(file: string, offset: number): ReturnType<Analysis["datatypesAt"]> {

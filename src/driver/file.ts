@@ -1,158 +1,199 @@
-/** One C file's sites across its configurations: their verdicts, and edits that serve them all. */
-import { append } from "../collections.js";
-import type { Emitting } from "../lang/c/print/call.js";
-import { type Plan, planSites, Unplannable } from "../lang/c/print/plan.js";
-import { leavesOf } from "../plan/doomed.js";
-import type { Edit } from "../lang/text/edits.js";
-import { mergeVariants } from "../lang/c/print/merge.js";
-import type { Pins, Span, Unit } from "../ir/model.js";
-import { contains, spanKey } from "../ir/walk.js";
-import { block } from "../prove/context.js";
+/** One C file's sites across its configurations: their rulings, and edits that serve them all. */
+import { cached, groupBy } from "../collections.js";
+import { spanKey } from "../ir/walk.js";
+import type { PlacedCall } from "../lang/c/print/composer.js";
+import type { NewLoop } from "../lang/c/print/loop.js";
+import type { CPlan } from "../lang/c/print/print.js";
+import { overlap } from "../lang/text/edits.js";
+import type { Site } from "../layout/lift/site.js";
+import { editsFor } from "../pipeline.js";
+import type { FileEdit, Language } from "../plan/language.js";
+import { Unplannable } from "../plan/steps.js";
+import { inheritedFrom } from "../prove/fates.js";
 import { configuration, type Obstacle, refusal } from "../prove/reasons.js";
-import { isFixable, levelOf, type Site } from "../sites/site.js";
+import { isFix, lowered, replacesLoop, type Ruling, worseOf } from "../prove/verdict.js";
+import { leavesOf } from "../sites/removable.js";
 import type { FixLevel } from "../types.js";
-import { type Configuration, keyOf } from "./configuration.js";
-import { shareFates } from "./stages.js";
-import { Configurations } from "./settings.js";
+import { type Build, covering, type HiddenText, mapRulings } from "./builds.js";
+import { type Group, groupsOf, type ViewOf } from "./groups.js";
 
-export interface Merged {
-  readonly edits: readonly Edit[];
-  readonly plans: readonly Plan[];
+export interface Edited {
+  readonly edits: readonly FileEdit[];
+  readonly plans: readonly CPlan[];
 }
 
-/** The places of each key's copying statements, and the keys that each place copies for. */
-interface Copying {
-  readonly copies: Map<string, string[]>;
-  readonly owners: Map<string, string[]>;
-}
-
-export class FileAnalysis {
-  private readonly configurations: readonly Configuration[];
-  private copying: Copying | undefined;
-  private readonly macros: readonly string[];
+/** The rulings of one group, lowered until every fix on offer has been made and validated. */
+class Settled {
+  builds: readonly Build[];
+  readonly keys: readonly string[];
+  private readonly partners = new Map<string, Set<string>>();
+  private readonly edited = new Map<string, Edited>();
 
   constructor(
-    readonly base: Configuration,
-    configure: (pins: Pins) => Configuration,
-    private readonly load: (file: string, pins: Pins) => Unit,
-    private readonly emitting: Emitting,
+    readonly group: Group,
+    private readonly language: Language<PlacedCall, NewLoop>,
+    vetoOf: (ruling: Ruling) => Obstacle | undefined,
   ) {
-    const { all, settings } = new Configurations(base, configure);
-    this.configurations = all;
-    this.macros = [...settings.keys()];
+    this.builds = group.builds.map((build) =>
+      mapRulings(build, (ruling) => lowered(ruling, [vetoOf(ruling) ?? []].flat())),
+    );
+    this.keys = [...new Set(this.builds.flatMap(({ rulings }) => [...rulings.keys()]))];
+    this.findPartners();
+    while (!this.tryAll()) this.edited.clear();
   }
 
-  get keys(): string[] {
-    return [...new Set(this.configurations.flatMap(({ sites }) => [...sites.keys()]))];
-  }
-
-  /** The site in each configuration that has it. */
-  versions(key: string): Site[] {
-    return this.configurations.flatMap(({ sites }) => sites.get(key) ?? []);
-  }
-
-  obstacles(key: string): Obstacle[] {
-    return this.versions(key).flatMap(({ obstacles }) => obstacles);
+  /** The ruling in each configuration that has the site. */
+  versions(key: string): Ruling[] {
+    return this.builds.flatMap(({ rulings }) => rulings.get(key) ?? []);
   }
 
   level(key: string): FixLevel {
-    return this.versions(key).every(isFixable) ? levelOf(this.obstacles(key)) : "none";
+    return this.versions(key)
+      .map(({ level }) => level)
+      .reduce(worseOf, "safe");
   }
 
-  /** The keys whose copies, in any configuration, are in a statement that has to go for this one. */
-  private partnerKeys(key: string): string[] {
-    const { copies, owners } = (this.copying ??= this.findCopying());
-    const twins = this.versions(key).flatMap(({ twin }) => (twin ? keyOf(twin) : []));
-    return [...twins, ...(copies.get(key) ?? []).flatMap((place) => owners.get(place) ?? [])];
+  /** Sites are partners if, in any configuration, one statement copies for both, or they are the ends of a merged transfer. */
+  private findPartners(): void {
+    const places = this.builds.flatMap(({ rulings }) =>
+      [...rulings].flatMap(([key, ruling]) => {
+        const { site } = ruling;
+        const ends = site.counterpart ? [site.transfer, site.counterpart].map(({ span }) => spanKey(span)) : [];
+        const leaves = site.shape && !replacesLoop(ruling) ? leavesOf(site) : [];
+        // A caller's trace may see the same statement as another copy, which has no bearing on this one.
+        return [
+          ...ends,
+          ...leaves.flatMap((leaf) => (leaf ? `${site.trace.root.name} ${spanKey(leaf.statement.span)}` : [])),
+        ].map((place) => ({ place, key }));
+      }),
+    );
+    for (const sharers of groupBy(places, ({ place }) => place).values()) {
+      const all = new Set(sharers.flatMap(({ key }) => [...(this.partners.get(key) ?? [key])]));
+      for (const key of all) this.partners.set(key, all);
+    }
   }
 
-  private findCopying(): Copying {
-    const found: Copying = { copies: new Map(), owners: new Map() };
-    for (const { sites } of this.configurations)
-      for (const [key, site] of sites)
-        for (const leaf of site.shape && !site.replacesLoop ? leavesOf(site) : []) {
-          if (!leaf) continue;
-          // A caller's trace may see the same statement as another copy, which has no bearing on this one.
-          const place = `${site.trace.root.name} ${spanKey(leaf.statement.span)}`;
-          append(found.copies, key, place);
-          append(found.owners, place, key);
-        }
-    return found;
-  }
-
-  /** The keys, and those that must be converted with them. */
   withPartners(keys: readonly string[]): string[] {
-    const all = new Set(keys);
-    for (const key of all) for (const partner of this.partnerKeys(key)) all.add(partner);
-    return [...all];
+    const all = new Set(keys.flatMap((key) => [...(this.partners.get(key) ?? [key])]));
+    return this.keys.filter((key) => all.has(key));
   }
 
-  /** A call under one `#if` may share its loop with a call under another. */
-  private shareFatesAcrossConfigurations(): void {
-    for (const key of this.keys) {
-      const group = this.withPartners([key]);
-      const [staying] = group.filter((each) => this.level(each) === "none").flatMap((each) => this.versions(each));
-      for (const site of this.versions(key).filter(isFixable))
-        if (staying) block(site, refusal("partner-stays", staying.transfer.span));
-        else for (const obstacle of group.flatMap((each) => this.obstacles(each))) block(site, obstacle);
+  private lower(obstaclesOf: (ruling: Ruling, key: string) => readonly Obstacle[]): void {
+    this.builds = this.builds.map((build) =>
+      mapRulings(build, (ruling, key) => lowered(ruling, obstaclesOf(ruling, key))),
+    );
+  }
+
+  private tryAll(): boolean {
+    this.lower((_, key) => this.versions(key).flatMap(({ obstacles }) => obstacles));
+    this.lower((ruling, key) =>
+      isFix(ruling)
+        ? [...(this.partners.get(key) ?? [])].flatMap((each) => this.versions(each)).flatMap(inheritedFrom)
+        : [],
+    );
+    try {
+      for (const levels of [["safe", "unsafe"], ["safe"]])
+        this.edit(this.keys.filter((key) => levels.includes(this.level(key))));
+      return true;
+    } catch (error) {
+      if (!(error instanceof Unplannable) || error.failures.length === 0) throw error;
+      const failed = new Map(error.failures);
+      this.lower(({ site }) => [failed.get(site) ?? []].flat());
+      return false;
     }
   }
 
   /** Throws Unplannable if the sites cannot be converted together. */
-  plan(keys: readonly string[]): Merged {
-    const chosen = this.configurations.map(({ sites }) => keys.flatMap((key) => sites.get(key) ?? []));
-    const plans = chosen.map((sites) => planSites(sites, this.emitting));
-    const variants = this.configurations.map(({ unit }, i) => ({
-      edits: plans[i]?.edits ?? [],
-      conditions: unit.conditions,
-      skips: (span: Span) => this.load(span.file, unit.pins).inactive.some((text) => contains(text.span, span)),
-    }));
-    const essential = chosen
-      .flat()
-      .flatMap(leavesOf)
-      .flatMap((leaf) => leaf?.statement.span ?? []);
-    const edits = mergeVariants(variants, essential, this.emitting.read);
-    if (edits) return { edits, plans };
-    const alone =
-      keys.length > 1
-        ? keys.find((key) => this.withPartners([key]).length < keys.length && !this.canPlan(this.withPartners([key])))
-        : undefined;
-    const failed = (alone === undefined ? keys : [alone]).flatMap((key) => this.versions(key));
-    const span = failed[0]?.transfer.span ?? { file: "", start: 0, end: 0 };
-    throw new Unplannable(
-      failed,
-      this.macros.length > 0 ? configuration(span, this.macros) : refusal("internal-error", span, "two edits overlap"),
+  edit(keys: readonly string[]): Edited {
+    return cached(this.edited, keys.join("\n"), () => {
+      const edited = keys.length === 0 ? { edits: [], plans: [] } : editsIn(this.builds, keys, this.language);
+      if (edited) return edited;
+      const alone = keys
+        .map((key) => this.withPartners([key]))
+        .find((own) => own.length < keys.length && !editsIn(this.builds, own, this.language));
+      const macros = [...new Set(this.builds.flatMap(({ unit }) => [...unit.pins.keys()]))];
+      const clash = ({ transfer: { span } }: Site): Obstacle =>
+        macros.length > 0 ? configuration(span, macros) : refusal("internal-error", span, "two edits overlap");
+      throw new Unplannable(
+        (alone ?? keys).flatMap((key) => this.versions(key)).map(({ site }) => [site, clash(site)]),
+      );
+    });
+  }
+}
+
+function editsIn(
+  builds: readonly Build[],
+  keys: readonly string[],
+  language: Language<PlacedCall, NewLoop>,
+): Edited | undefined {
+  const chosen = builds.map(({ unit, rulings }) => ({ unit, rulings: keys.flatMap((key) => rulings.get(key) ?? []) }));
+  if (!chosen.every(({ rulings }) => rulings.every(isFix))) return undefined;
+  return editsFor(
+    chosen.map(({ unit, rulings }) => ({ unit, fixes: rulings.filter(isFix) })),
+    language,
+  );
+}
+
+export class FileAnalysis {
+  readonly skipped: readonly HiddenText[];
+  private readonly owners = new Map<string, Settled>();
+
+  constructor(
+    readonly viewOf: ViewOf,
+    private readonly language: Language<PlacedCall, NewLoop>,
+    vetoOf: (ruling: Ruling) => Obstacle | undefined,
+  ) {
+    const { groups, skipped } = groupsOf(viewOf);
+    this.skipped = skipped;
+    for (const settled of groups.map((group) => new Settled(group, language, vetoOf)))
+      for (const key of settled.keys) if (!this.owners.has(key)) this.owners.set(key, settled);
+  }
+
+  get keys(): string[] {
+    return [...this.owners.keys()];
+  }
+
+  versions(key: string): Ruling[] {
+    return this.owners.get(key)?.versions(key) ?? [];
+  }
+
+  /** The keys, and those that must be converted with them. */
+  withPartners(keys: readonly string[]): string[] {
+    return [...groupBy(keys, (key) => this.owners.get(key))].flatMap(
+      ([settled, own]) => settled?.withPartners(own) ?? [],
     );
   }
 
-  private canPlan(keys: readonly string[]): boolean {
-    try {
-      this.plan(keys);
-      return true;
-    } catch (error) {
-      if (error instanceof Unplannable) return false;
-      throw error;
-    }
-  }
-
-  /** Tries the edits out, and withdraws the fixes that fail, so that every fix on offer can be made. */
-  settle(): void {
-    for (;;) {
-      for (const key of this.keys)
-        for (const site of this.versions(key)) for (const obstacle of this.obstacles(key)) block(site, obstacle);
-      for (const { sites } of this.configurations) shareFates([...sites.values()]);
-      if (this.configurations.length > 1) this.shareFatesAcrossConfigurations();
-      const [safe, all] = [["safe"], ["safe", "unsafe"]].map((levels) =>
-        this.keys.filter((key) => levels.includes(this.level(key))),
-      );
-      try {
-        if (all?.length) this.plan(all);
-        if (safe?.length && safe.length !== all?.length) this.plan(safe);
-        return;
-      } catch (error) {
-        if (!(error instanceof Unplannable) || !error.sites.some(isFixable)) throw error;
-        for (const site of error.sites) block(site, error.obstacle);
-      }
-    }
+  /** Throws Unplannable if the sites cannot be converted together. */
+  edit(keys: readonly string[]): Edited {
+    const [only, ...others] = new Set(keys.flatMap((key) => this.owners.get(key) ?? []));
+    if (!only || others.length === 0) return only?.edit(keys) ?? { edits: [], plans: [] };
+    // What several groups leave unused, such as a buffer that they share, only shows when they are planned together.
+    const all = [only, ...others];
+    const builds = covering(all.map((settled) => settled.builds.map(({ unit }) => unit.pins))).map((pins) => ({
+      unit: this.viewOf(pins).unit,
+      rulings: new Map(all.flatMap(({ group }) => [...group.analyse(pins).rulings])),
+    }));
+    const edited = editsIn(builds, keys, this.language);
+    if (edited) return edited;
+    const apart = [...groupBy(keys, (key) => this.owners.get(key))].flatMap(
+      ([settled, own]) => settled?.edit(own) ?? [],
+    );
+    const [edits, plans] = [apart.flatMap((each) => each.edits), apart.flatMap((each) => each.plans)];
+    const functions = apart.flatMap((each) => [...new Set(each.plans.flatMap(functionsOf))]);
+    if (
+      new Set(functions).size === functions.length &&
+      !edits.some((a, i) => edits.slice(0, i).some((b) => a.file === b.file && overlap(a, b)))
+    )
+      return { edits, plans };
+    const versions = keys.flatMap((key) => this.versions(key));
+    throw new Unplannable(
+      versions.map(({ site }) => [
+        site,
+        configuration(site.transfer.span, [...new Set(builds.flatMap(({ unit }) => [...unit.pins.keys()]))]),
+      ]),
+    );
   }
 }
+
+export const functionsOf = ({ functions }: CPlan): string[] => [...functions].map(({ span }) => spanKey(span));

@@ -1,47 +1,25 @@
 /** Puts a site into words: its finding and its explanation. */
-import { necessary } from "../lang/c/print/checks.js";
-import { spellerAtCall, type TextOf, wordingFor } from "../lang/c/print/context.js";
-import { arrayName } from "../lang/c/print/places.js";
-import { type Speller } from "../lang/c/print/speller.js";
-import { attempt } from "../lang/text/code.js";
-import { explainLayout } from "../layout/explanation.js";
-import { type Pictured } from "../layout/sample.js";
-import { type Describer, describe } from "../layout/describe.js";
+import { baseOf } from "../facts/trace/bases.js";
+import { factsAt, type Visit } from "../facts/trace/events.js";
 import type { Span } from "../ir/model.js";
+import { calleeName } from "../ir/types.js";
 import { spanKey } from "../ir/walk.js";
-import type { Obstacle } from "../prove/reasons.js";
-import { passContext } from "../layout/lift/whole.js";
-import { type Site, unitsOf } from "../sites/site.js";
-import { ofAtom } from "../symbolic/poly.js";
-import { factsAt, type Loop, type Visit } from "../facts/trace/events.js";
+import type { TextOf } from "../lang/c/print/context.js";
+import { describerAtCall } from "../lang/c/print/describer.js";
+import { describe } from "../layout/describe.js";
+import { explainLayout } from "../layout/explanation.js";
+import { passContext } from "../layout/lift/names.js";
+import type { Site } from "../layout/lift/site.js";
+import type { Abilities } from "../prove/claim.js";
+import { necessary } from "../prove/necessary.js";
+import { type Obstacle, refusal } from "../prove/reasons.js";
+import { type Ruling, worseOf } from "../prove/verdict.js";
+import type { Wording } from "../prove/wording.js";
+import { unitsOf } from "../sites/pairing.js";
+import type { Suspect } from "../sites/suspects.js";
 import type { Explanation, Finding, FixLevel, Reason } from "../types.js";
 
 export type Locate = (file: string, offset: number) => { line: number; column: number };
-
-/** `around` are the loops whose counters have names where the layout is used. */
-export function describerOf(
-  speller: Speller,
-  around: readonly Loop[],
-): Describer & Pick<Pictured, "arrayName" | "nameOf"> {
-  return {
-    number: (value) => attempt(() => speller.code(value).text) ?? "?",
-    condition: (condition) => attempt(() => speller.conditionCode(condition).text) ?? "?",
-    address: (at) => attempt(() => speller.pointer(at).text) ?? "?",
-    bind: (index, name) => speller.bind(index, name),
-    arrayName: (address) => arrayName(speller, address),
-    nameOf: (atom) => {
-      const text = attempt(() => speller.code(ofAtom(atom)).text) ?? "";
-      const isOwn =
-        atom.kind === "index"
-          ? speller.holders.holding(atom) !== undefined
-          : [...atom.indices].every((key) => around.some(({ index }) => index.key === key));
-      return isOwn && /^[A-Za-z_][\w.>[\]-]*$/.test(text) ? text : undefined;
-    },
-  };
-}
-
-const describerAtCall = (site: Site): ReturnType<typeof describerOf> =>
-  describerOf(spellerAtCall([site], { loose: true }), site.transfer.loops);
 
 export function reasonsOf(obstacles: readonly Obstacle[], fix: FixLevel, locate: Locate): Reason[] {
   const reasons = obstacles
@@ -67,59 +45,95 @@ function relatedLoops({ moves, strays = [] }: Site): Visit[] {
   return [...unitsOf(strays), ...inHelpers];
 }
 
-/** `versions` is one site in each configuration that has it. */
-export function findingOf(versions: readonly Site[], fix: FixLevel, textOf: TextOf, locate: Locate): Finding {
-  const site = versions.find(({ shape }) => shape) ?? versions[0];
-  if (!site) throw new Error("a finding has no site");
-  const { transfer, sends, shape, moves } = site;
-  const units = versions.flatMap((each) => [...unitsOf(each.moves), ...(fix === "none" ? relatedLoops(each) : [])]);
-  const spans = units.map(({ statement }) => statement.span);
-  const [first = transfer.span] = spans;
-  const words = wordingFor(site, textOf);
-  const arrays = [...new Set(moves.map(({ data }) => words.array(data.address)))];
+function messageOf({ site, form }: Ruling, words: Wording): string {
+  const { transfer, sends, moves, completion } = site;
+  const { name } = transfer.call;
+  const arrays = [
+    ...new Set(
+      [...new Map(moves.map(({ data }) => [baseOf(data.address)?.key, data.address])).values()].map(words.array),
+    ),
+  ];
   const data =
     arrays.length > 3 ? `${arrays.slice(0, 2).join(", ")} and ${arrays.length - 2} more arrays` : arrays.join(", ");
-  const { name, span } = transfer.call;
-  const byHand = sends
-    ? `${data} is packed by hand into ${words.buffer} for ${name}`
-    : `${data} is unpacked by hand from ${words.buffer} after ${name}`;
-  const checked =
-    fix === "none"
-      ? []
-      : necessary(
-          site.checks.filter(({ loops }) => !loops?.length),
-          factsAt(transfer.call),
-        ).map(({ condition }) => condition);
-  const inRows =
-    fix !== "none" && site.checks.some(({ loops }) => loops?.length) ? ["each subscript stays in its row"] : [];
+  if (form === "merged") return `${data} is ${sends ? "sent" : "received"} with one ${name} for each block`;
+  if (!sends) return `${data} is unpacked by hand from ${words.buffer} after ${name}`;
+  return `${data} is packed by hand into ${words.buffer} for ${name}${form === "buffered" && !completion ? ", which is not seen to complete" : ""}`;
+}
+
+function assumptionsOf({ site, checks, assumptions }: Ruling, words: Wording): string[] {
+  const checked = necessary(
+    checks.filter(({ loops }) => !loops?.length),
+    factsAt(site.transfer.call),
+  );
+  const inRows = checks.some(({ loops }) => loops?.length) ? ["each subscript stays in its row"] : [];
+  return [...checked.map(({ condition }) => words.condition(condition)), ...inRows, ...assumptions];
+}
+
+/** `versions` are the rulings on one site in each configuration that has it. */
+export function findingOf(versions: readonly Ruling[], abilities: Abilities, locate: Locate): Finding {
+  const ruling = versions.find(({ site }) => site.shape) ?? versions[0];
+  if (!ruling) throw new Error("a finding has no site");
+  const { site } = ruling;
+  const fix = versions.map(({ level }) => level).reduce(worseOf);
+  const units = versions.flatMap((each) => [
+    ...unitsOf(each.site.moves),
+    ...(fix === "none" ? relatedLoops(each.site) : []),
+  ]);
+  const spans = units.map(({ statement }) => statement.span);
+  const [first = site.transfer.span] = spans;
+  const words = abilities.wordingFor(site);
+  const { name, span } = site.transfer.call;
+  const form =
+    (["staged", "buffered"] as const).find((each) => versions.some((version) => version.form === each)) ?? "direct";
   return {
-    rule: site.replacesLoop === "merged" ? "send-per-block" : sends ? "manual-pack" : "manual-unpack",
+    rule: ruling.form === "merged" ? "send-per-block" : site.sends ? "manual-pack" : "manual-unpack",
     file: first.file,
     ...locate(first.file, first.start),
-    message:
-      site.replacesLoop === "merged"
-        ? `${data} is ${sends ? "sent" : "received"} with one ${name} for each block`
-        : byHand,
+    message: messageOf(ruling, words),
     loops: loopsOf(spans, locate),
     call: { name, file: span.file, line: locate(span.file, span.start).line },
-    layout: shape ? describe(shape.message, describerAtCall(site)) : null,
+    layout: site.shape ? describe(site.shape.message, describerAtCall(site)) : null,
     fix,
+    ...(fix === "none" ? {} : { form }),
     reasons: reasonsOf(
       versions.flatMap(({ obstacles }) => obstacles),
       fix,
       locate,
     ),
-    assumptions:
-      fix === "none" ? [] : [...checked.map((each) => words.condition(each)), ...inRows, ...site.assumptions],
+    assumptions: fix === "none" ? [] : assumptionsOf(ruling, words),
   };
 }
 
-export function explainSite(site: Site, sizes?: Readonly<Record<string, number>>): Explanation {
+/** For a function that could not be traced. `limit` says why. */
+export function findingOfSuspect(
+  { call, side, loops }: Suspect,
+  limit: string,
+  textOf: TextOf,
+  locate: Locate,
+): Finding {
+  const [first = call.span] = loops;
+  const [name, buffer] = [calleeName(call) ?? "", textOf((call.arguments[side.buffer] ?? call).span)];
+  const sends = side.direction === "send";
+  return {
+    rule: sends ? "manual-pack" : "manual-unpack",
+    file: first.file,
+    ...locate(first.file, first.start),
+    message: sends ? `${buffer} is packed by hand for ${name}` : `${buffer} is unpacked by hand after ${name}`,
+    loops: loopsOf(loops, locate),
+    call: { name, file: call.span.file, line: locate(call.span.file, call.span.start).line },
+    layout: null,
+    fix: "none",
+    reasons: reasonsOf([refusal("too-complex", call.span, limit)], "none", locate),
+    assumptions: [],
+  };
+}
+
+export function explainSite({ site, checks }: Ruling, sizes?: Readonly<Record<string, number>>): Explanation {
   const { shape, facts, trace } = site;
   if (!shape) return { passes: [], sample: undefined };
   const words = describerAtCall(site);
   const context = passContext(facts);
-  const conditions = [...facts.conditions, ...site.checks.map(({ condition }) => condition)];
+  const conditions = [...facts.conditions, ...checks.map(({ condition }) => condition)];
   return explainLayout(
     { ...shape, ...words, words, context, objectOf: context.objectOf, conditions, pitches: trace.factors },
     sizes,

@@ -1,8 +1,8 @@
 /** The program that a unit is part of: which function a name means, and who mentions what. */
 import { basename, dirname, join } from "node:path";
 import { cached } from "../collections.js";
-import { libraryKind } from "../ir/library.js";
 import type { FunctionDef, Unit } from "../ir/model.js";
+import { routine } from "../ir/routines.js";
 
 /** The other units that may be linked with one unit. They are only read when they are asked for. */
 export interface Neighbourhood {
@@ -10,6 +10,8 @@ export interface Neighbourhood {
   takingAddressOf(word: string): readonly Unit[];
   /** Those in the caller's folder, if there are any. */
   defining(functionName: string, caller: string): readonly Unit[];
+  /** Whether any has one of the words, which is known without reading them as code. */
+  mentions(words: readonly string[]): boolean;
   hasMain(): boolean;
   /** A file that mentions the word but could not be read, if there is one. */
   unreadable(word: string): string | undefined;
@@ -44,7 +46,7 @@ export class Program {
   /** The functions that the name may mean: the unit's own, or else those in its folder, or else all. */
   definitions(name: string, from: Unit): readonly FunctionDef[] {
     const own = from.functions.find((each) => each.name === name);
-    if (own ?? libraryKind(name)) return own ? [own] : [];
+    if (own ?? routine(name)) return own ? [own] : [];
     const folder = dirname(from.file);
     return cached(this.external, `${folder}:${name}`, () => {
       const defining = this.others.defining(name, from.file);
@@ -81,6 +83,12 @@ export class Program {
   /** The units that may use a name; only `owner`, if the name is private to it. */
   unitsMentioning(word: string, owner?: Unit): readonly Unit[] {
     return owner ? [owner] : [...new Set([this.unit, ...this.others.mentioning(word)])];
+  }
+
+  mentions(words: readonly string[]): boolean {
+    return (
+      this.unit.functions.some((each) => words.some((word) => each.words.has(word))) || this.others.mentions(words)
+    );
   }
 
   functionsMentioning(word: string, owner?: Unit): FunctionDef[] {

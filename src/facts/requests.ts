@@ -18,11 +18,9 @@ import {
   ZERO,
 } from "../symbolic/poly.js";
 import { baseOf } from "./trace/bases.js";
-import { argument, type Call, factsAt, sharedLoops, type Transfer } from "./trace/events.js";
+import { argument, type Call, exclusive, factsAt, sharedLoops, type Transfer } from "./trace/events.js";
 import type { Trace } from "./trace/trace.js";
 import { coversRequest } from "./trace/transfers.js";
-import { exclusive } from "../sites/moves.js";
-import type { Completion } from "../sites/site.js";
 
 export const requestOf = (transfer: Transfer): Poly | undefined => argument(transfer.call, "request");
 
@@ -31,8 +29,8 @@ export const isBlocking = (transfer: Transfer): boolean => !requestOf(transfer) 
 /** The later calls that may be handed this transfer's request. */
 export function completionCalls(trace: Trace, transfer: Transfer): Call[] {
   const [request, window] = [requestOf(transfer), argument(transfer.call, "window")];
-  return trace.events.slice(transfer.order).filter((event): event is Call => {
-    if (event.kind !== "call" || !event.mpi?.completes || exclusive(transfer, event)) return false;
+  return trace.completions.filter((event) => {
+    if (event.order < transfer.order || exclusive(transfer, event)) return false;
     const [theirRequest, theirWindow] = [argument(event, "request"), argument(event, "window")];
     if (window) return theirWindow !== undefined && factsAt(event).same(theirWindow, window);
     if (!request || !theirRequest) return false;
@@ -109,9 +107,7 @@ function isOverwritten(trace: Trace, transfer: Transfer, until: Call): boolean {
     if (exclusive(transfer, event)) return false;
     if (event.kind === "call") {
       const theirs =
-        event.mpi?.completes || event.mpi?.starts
-          ? undefined
-          : (argument(event, "request") ?? (event.name === "MPI_Request_free" ? event.values[0] : undefined));
+        event.mpi?.completes || event.mpi?.starts || event.mpi?.cancels ? undefined : argument(event, "request");
       return theirs !== undefined && factsAt(event).same(theirs, request);
     }
     return event.kind === "write" && event.inputs !== undefined && factsAt(event).same(event.address, request);
@@ -147,4 +143,10 @@ const found = new WeakMap<Transfer, Completion | undefined>();
 export function completionOf(trace: Trace, transfer: Transfer): Completion | undefined {
   if (!found.has(transfer)) found.set(transfer, findCompletion(trace, transfer));
   return found.get(transfer);
+}
+
+export interface Completion {
+  /** The transfer is complete after this call, or after the loop around it. */
+  readonly call: Call;
+  readonly order: number;
 }

@@ -263,3 +263,8 @@ export interface Unit {
   /** Settings of a macro that between them take every branch that it decides. */
   settingsOf(macro: string): readonly (string | undefined)[];
 }
+
+export interface Member {
+  readonly record: RecordType;
+  readonly field: string;
+}

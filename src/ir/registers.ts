@@ -1,8 +1,7 @@
 /** Registers are the local scalars that no pointer can reach, so that only assignments to them change them. */
-import { libraryKind } from "./library.js";
 import type { Expr, FunctionDef, Stmt, Variable } from "./model.js";
-import { mpiCall } from "./mpi.js";
-import { calleeName, isAggregate, withoutCasts } from "./types.js";
+import { holdsOn, isNonblocking, roleAt, routineOf } from "./routines.js";
+import { isAggregate, withoutCasts } from "./types.js";
 import { allStatements, expressionsIn, mentionedVariables } from "./walk.js";
 
 export function addressedVariable(expr: Expr): Variable | undefined {
@@ -11,13 +10,13 @@ export function addressedVariable(expr: Expr): Variable | undefined {
 }
 
 /** The `&x` arguments of a library call that is done with them when it returns. */
-export function borrowedArguments(expr: Expr): Expr[] {
-  const name = calleeName(expr) ?? "";
-  const kind = libraryKind(name);
-  if (expr.kind !== "call" || !kind || kind === "retains" || name === "memcpy" || name === "memmove") return [];
-  const call = mpiCall(name);
-  const outlives = call?.roles.some((role) => role === "request" || role === "window") ? call.sides : [];
-  return expr.arguments.filter((each, i) => addressedVariable(each) && !outlives.some((side) => side.buffer === i));
+function borrowedArguments(expr: Expr): Expr[] {
+  const row = routineOf(expr);
+  if (expr.kind !== "call" || !row || row.copies || row.returns === "argument" || row.roles.includes("calls"))
+    return [];
+  const outlives = (position: number): boolean =>
+    holdsOn(roleAt(row, position)) || (isNonblocking(row) && row.sides.some(({ buffer }) => buffer === position));
+  return expr.arguments.filter((each, position) => addressedVariable(each) && !outlives(position));
 }
 
 export interface Registers {

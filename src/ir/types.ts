@@ -1,5 +1,5 @@
 /** Questions about types. */
-import type { Expr, IntegerType, Type } from "./model.js";
+import type { Expr, IntegerType, Member, RecordType, Type } from "./model.js";
 
 export const INT: IntegerType = { kind: "integer", name: "int", bits: 32, signed: true, spelling: "int" };
 export const BYTE: IntegerType = { kind: "integer", name: "char", bits: 8, signed: true, spelling: "char" };
@@ -45,3 +45,28 @@ export const withoutCasts = (expr: Expr): Expr => (expr.kind === "cast" ? withou
 
 export const calleeName = (expr: Expr): string | undefined =>
   expr.kind === "call" && expr.callee.kind === "function" ? expr.callee.name : undefined;
+
+export const isByte = (type: Type): boolean => type.kind === "integer" && type.bits === 8;
+
+/** Whether a place shares its bytes with another member: it is in a union, or a bit-field. */
+export function isInUnion(place: Expr): boolean {
+  if (place.kind === "element") return place.base.type.kind === "array" && isInUnion(place.base);
+  if (place.kind !== "member") return false;
+  const { type } = place.object;
+  const isOverlaid =
+    type.kind === "record" && type.fields.some(({ name, overlaid }) => overlaid && name === place.field);
+  return isOverlaid || isInUnion(place.object);
+}
+
+const UNKNOWN_RECORD: RecordType = { kind: "record", name: "?", fields: [] };
+
+export const memberOf = (record: Type, field: string): Member => ({
+  record: record.kind === "record" ? record : UNKNOWN_RECORD,
+  field,
+});
+
+/** The member that a place is, or is an element of. */
+export function enclosingMember(place: Expr): Member | undefined {
+  if (place.kind === "element") return place.base.type.kind === "array" ? enclosingMember(place.base) : undefined;
+  return place.kind === "member" ? memberOf(place.object.type, place.field) : undefined;
+}

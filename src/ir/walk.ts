@@ -127,3 +127,9 @@ export const spanKey = (span: Span): string => `${span.file}:${span.start}:${spa
 
 export const contains = (outer: Span, inner: Span): boolean =>
   outer.file === inner.file && outer.start <= inner.start && inner.end <= outer.end;
+
+/** The operand that an expression names without reading it. */
+export function unreadPart(expr: Expr): Expr | undefined {
+  if (expr.kind === "address") return expr.operand;
+  return expr.kind === "member" ? expr.object : expr.kind === "assign" && !expr.operator ? expr.target : undefined;
+}

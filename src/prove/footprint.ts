@@ -1,15 +1,26 @@
 /** The memory that events touch, and the events that can run during a stretch of a trace. */
-import type { Region } from "../layout/regions.js";
+import { cached } from "../collections.js";
 import { completionOf } from "../facts/requests.js";
+import { baseOf, isNew, possibleBases } from "../facts/trace/bases.js";
+import {
+  type Access,
+  type Event,
+  type Loop,
+  type Opaque,
+  type Point,
+  routinesIn,
+  sharedLoops,
+  type Transfer,
+} from "../facts/trace/events.js";
+import { sizeOf } from "../facts/trace/places.js";
+import type { Trace } from "../facts/trace/trace.js";
+import { predefinedType } from "../ir/datatypes.js";
+import type { ShapedSite, Site } from "../layout/lift/site.js";
+import type { Region } from "../layout/regions.js";
+import { type Atom, operand } from "../symbolic/atom.js";
 import { indexAtom } from "../symbolic/build.js";
 import { expand } from "../symbolic/forms.js";
 import { add, asAtom, multiply, ofAtom, ONE, type Poly, ZERO } from "../symbolic/poly.js";
-import { type Access, type Event, type Loop, type Point, sharedLoops, type Transfer } from "../facts/trace/events.js";
-import { sizeOf } from "../facts/trace/places.js";
-import type { Trace } from "../facts/trace/trace.js";
-import { predefinedType } from "../ir/mpi.js";
-import { type Atom } from "../symbolic/atom.js";
-import { baseOf } from "../facts/trace/bases.js";
 import { renamed } from "./overlap/separate.js";
 
 /** From one point to another, within one iteration of each `fixed` loop and through all iterations of the others. */
@@ -69,14 +80,16 @@ export const writes = (event: Access | Transfer): boolean =>
 /** The events of a stretch, and the earlier ones that are still going on; each with the loops that it shares an iteration of. */
 export function during(trace: Trace, { from, to, fixed }: Stretch): { event: Event; fixed: readonly Loop[] }[] {
   const inside = trace.events.slice(from, to + 1);
-  const ongoing = (event: Event): boolean => {
+  // A peer's access needs a synchronisation before it and one after.
+  const calls = inside.flatMap(routinesIn).length;
+  const ongoing = (event: Access | Transfer): boolean => {
     if (event.order >= from && event.order <= to) return false;
     const mayPrecede = event.order < from || (fixed[0] !== undefined && event.loops[0] === fixed[0]);
     if (event.kind === "read" || event.kind === "write")
-      return event.lingers === true && mayPrecede && inside.filter((each) => each.kind === "call").length > 1;
+      return mayPrecede && calls > (event.lingers === "request" ? 0 : 1);
     if (event.kind !== "transfer" || !mayPrecede) return false;
     const completion = completionOf(trace, event);
-    if (!completion) return true;
+    if (!completion) return !event.mpi.detached;
     // One that is completed outside a loop is pending throughout that loop's later iterations.
     const outlivesIteration =
       sharedLoops(event, completion.call).length < sharedLoops(event, { ...event, loops: fixed }).length;
@@ -88,7 +101,7 @@ export function during(trace: Trace, { from, to, fixed }: Stretch): { event: Eve
       event.kind !== "transfer" ? fixed.length : completion ? sharedLoops(event, completion.call).length : 0;
     return fixed.slice(0, depth);
   };
-  return [...trace.events.filter(ongoing), ...inside].map((event) => ({ event, fixed: sameIteration(event) }));
+  return [...trace.lasting.filter(ongoing), ...inside].map((event) => ({ event, fixed: sameIteration(event) }));
 }
 
 /** The object that an event touches in any iteration of the loops that are not `fixed`. */
@@ -96,4 +109,39 @@ export function baseAround(event: Access | Transfer, fixed: readonly Loop[]): At
   const region = regionOf(event);
   const base = baseOf(region.address);
   return base?.kind === "unknown" && base.carried ? baseOf(around(event, region, fixed).address) : base;
+}
+
+/** Whether unknown code is handed a pointer into an object. */
+export const isGiven = (trace: Trace, { passed }: Opaque, base: Atom | undefined): boolean =>
+  passed.some((each) => baseOf(each) && trace.bases.relate(baseOf(each), base) !== "different");
+
+/** The parts of the buffer that the copies go through. */
+export const filledRegions = ({ transfer, shape }: ShapedSite): Region[] =>
+  shape.filled.map(({ position, size }) => plain(add(transfer.address, position), size));
+
+/** Whether the buffer outlasts one call of the trace's root. */
+export function isPersistent({ transfer }: Site): boolean {
+  const base = baseOf(transfer.address);
+  const outlives = (atom: Atom): boolean => {
+    const table = atom.kind === "load" ? baseOf(operand(atom, 0)) : undefined;
+    return table?.kind === "allocation" && atom.kind === "load" && !atom.member ? false : !isNew(atom);
+  };
+  return !base || possibleBases(base).some(outlives);
+}
+
+const byObject = new WeakMap<Trace, Map<string | undefined, { base: Atom | undefined; events: Event[] }>>();
+
+/** The reads that may fall in an object, and all unknown code, in order. */
+export function usesOfObject(trace: Trace, base: Atom | undefined): Event[] {
+  const groups = cached(byObject, trace, () => {
+    const found = new Map<string | undefined, { base: Atom | undefined; events: Event[] }>();
+    for (const event of trace.events) {
+      if (event.kind !== "read" && event.kind !== "transfer" && event.kind !== "opaque") continue;
+      const own = event.kind === "opaque" ? undefined : baseAround(event, []);
+      cached(found, own?.key, () => ({ base: own, events: [] as Event[] })).events.push(event);
+    }
+    return found;
+  });
+  const near = [...groups.values()].filter((group) => trace.bases.relate(group.base, base) !== "different");
+  return near.flatMap(({ events }) => events).sort((a, b) => a.order - b.order);
 }

@@ -1,5 +1,5 @@
 /** Every reason for which a fix is refused or unsafe. The reference page is generated from this catalogue. */
-import type { Span } from "../ir/model.js";
+import type { FunctionDef, Span } from "../ir/model.js";
 
 interface Entry {
   /** What it means, and what to do about it. */
@@ -69,7 +69,7 @@ export const REASONS = {
   },
   "source-changes": {
     about:
-      "The buffer is a snapshot: the source is written after it is packed and before the send is complete. Wait for the send first, or use `--staged`.",
+      "The buffer is a snapshot: the source is written after it is packed and before the send is complete. Wait for the send first. With the runtime, only a write between the loop and the call is in the way.",
     message: (data, verdict) =>
       verdict
         ? `${data} is written here, before the send is complete`
@@ -82,7 +82,7 @@ export const REASONS = {
   },
   "target-touched": {
     about:
-      "The target is used after the receive is posted and before the loop has run. Post the receive later, or use `--staged`.",
+      "The target is used after the receive is posted and before the loop has run. Post the receive later. With the runtime, only a use between the wait and the loop is in the way.",
     message: (data, verdict) =>
       verdict
         ? `${data} is used here, while the receive would be writing to it`
@@ -110,14 +110,32 @@ export const REASONS = {
       "A function whose body is not in the project, or is too large to follow, runs while the transfer is pending, and can reach the data.",
     message: (name, verb, data) => `${name} does not ${verb} ${data}`,
   },
+  "lost-pointer": {
+    about:
+      "A pointer went through a union, an integer, `va_arg`, a copy of bytes or unknown code, so it may lead to any memory whose address has been given away.",
+    message: (one, other) => `${one} and ${other} are different memory, though the trail of one is lost here`,
+  },
+  callback: {
+    about:
+      "A function that was handed to MPI, such as a reduction or an error handler, may run inside a call between the loop and the end of its transfer, and uses the same memory.",
+    message: (name, data, verdict) =>
+      verdict
+        ? `MPI may run ${name} meanwhile, which uses ${data} here`
+        : `${name}, which MPI may run meanwhile, does not touch ${data}`,
+  },
+  intercommunicator: {
+    about:
+      "On an intercommunicator, the root and the number of parts are not what `MPI_Comm_rank` and `MPI_Comm_size` say.",
+    message: (comm) => `${comm} is not an intercommunicator`,
+  },
   "never-waited": {
     about:
-      "No call that completes the transfer was found on every path, in this function or its only caller. Add an `MPI_Wait`.",
+      "No call that completes the transfer was found on every path, in this function or its only caller. Add an `MPI_Wait`. With the runtime, an `MPI_Isend` needs none.",
     message: () => "no call completes this transfer on every path",
   },
   "short-message": {
     about:
-      "The program asks for the message's length, or works out a count that may be smaller, but the loop copies a fixed amount. After a short message it copies what the buffer held before, and a direct receive would leave that part of the target as it is.",
+      "The program asks for the message's length, reads a file that may end early, or works out a count that may be smaller, but the loop copies a fixed amount. After a short message it copies what the buffer held before, and a direct receive would leave that part of the target as it is.",
     message: (buffer) => `the message always fills the part of ${buffer} that the loop reads`,
   },
   "no-neighbour": {
@@ -239,12 +257,17 @@ export const REASONS = {
     message: (what) => `the datatype would need an expression with ${what}`,
   },
   "too-complex": {
-    about: "A documented limit of the analysis was reached.",
+    about: "A documented limit of the analysis was reached, such as the budget of steps for one function.",
     message: (limit) => limit,
+  },
+  untested: {
+    about:
+      "Every fix is read again and compared with its loop for some small sizes. None were found for which this loop runs.",
+    message: (detail) => `the fix could not be compared with the loop: ${detail}`,
   },
   "internal-error": {
     about:
-      "The layout did not give the loop's addresses when both were evaluated, so nothing was changed. Please report it.",
+      "The rewritten text did not give the loop's addresses when both were evaluated, or a proof gave no answer, so nothing was changed. Please report it.",
     message: (detail) => `${detail}; please report this, with the function`,
   },
 } as const satisfies Record<string, Entry>;
@@ -259,6 +282,8 @@ export interface Obstacle {
   readonly span: Span;
   /** Macros that, once pinned, may remove it. */
   readonly macros?: readonly string[];
+  /** A callee that, once traced, may remove it. */
+  readonly blurred?: FunctionDef;
 }
 
 const obstacle =

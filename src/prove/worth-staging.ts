@@ -1,10 +1,10 @@
 /** Where the buffer has to stay: whether the runtime's pack or unpack would beat the loop. */
-import type { Layout, Message } from "../layout/ir.js";
-import { strideInBytes } from "../layout/ir.js";
-import { NoValue, Sample, usualValue } from "../symbolic/evaluate.js";
-import { ONE } from "../symbolic/poly.js";
 import { baseOf } from "../facts/trace/bases.js";
-import { type Shape, type Site, unitsOf } from "../sites/site.js";
+import { type Layout, strideInBytes } from "../layout/ir.js";
+import { type ShapedSite, wholeMessage } from "../layout/lift/site.js";
+import { unitsOf } from "../sites/pairing.js";
+import { NoValue, Sample, usualValue } from "../symbolic/evaluate.js";
+import type { Obstacle } from "./reasons.js";
 
 /** Refusals that are about the buffer's or the data's later life, not about the copy itself. */
 const ABOUT_THE_TRANSFER = new Set([
@@ -21,23 +21,6 @@ const ABOUT_THE_TRANSFER = new Set([
   "shared-helper",
 ]);
 
-/** All that the loop copies, with a collective's parts side by side. */
-export function wholeMessage({ message, parts }: Shape): Message {
-  if (parts?.kind !== "even") return message;
-  const { count, layout } = message;
-  return {
-    count: ONE,
-    layout: {
-      kind: "hvector",
-      at: layout.at,
-      count: parts.count,
-      blockLength: count,
-      stride: parts.stride,
-      of: layout,
-    },
-  };
-}
-
 /** Whether an outer level moves through memory in smaller steps than an inner one, so that the loop thrashes the cache. */
 function transposes(layout: Layout, sample: Sample): boolean {
   if (layout.kind !== "hvector") return false;
@@ -48,18 +31,11 @@ function transposes(layout: Layout, sample: Sample): boolean {
   return (isLong && outerStep < innerStep) || transposes(inner, sample);
 }
 
-export function isWorthStaging({ shape, obstacles, moves, trace, checks }: Site & { shape: Shape }): boolean {
+export function isWorthStaging({ shape, moves, trace, misfits }: ShapedSite, obstacles: readonly Obstacle[]): boolean {
   if (shape.gaps.length > 0 || shape.parts?.kind === "uneven" || unitsOf(moves).length !== 1) return false;
-  if (
-    obstacles.some(({ level, code }) =>
-      level === "none"
-        ? !ABOUT_THE_TRANSFER.has(code)
-        : ["count-mismatch", "buffer-rows", "unknown-datatype"].includes(code),
-    )
-  )
+  if (misfits.length > 0 || obstacles.some(({ level, code }) => level === "none" && !ABOUT_THE_TRANSFER.has(code)))
     return false;
   if (
-    checks.some(({ loops }) => loops) ||
     moves.some(({ buffer, data }) => trace.bases.relate(baseOf(buffer.address), baseOf(data.address)) !== "different")
   )
     return false;

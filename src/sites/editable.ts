@@ -4,17 +4,9 @@ import { ancestors, type Call, type Frame, isAccess, type Visit } from "../facts
 import type { Trace } from "../facts/trace/trace.js";
 
 /** The root, or a callee that nothing else can call, so that what holds in this trace holds whenever it runs. */
-export function isEditable(trace: Trace, frame: Frame): boolean {
-  const { definition, caller } = frame;
+export function isEditable(trace: Trace, { definition, caller }: Frame): boolean {
   if (definition.span.file !== definition.unit.file) return false;
-  if (!caller) return true;
-  const { flow } = trace;
-  if (!isEditable(trace, caller.frame) || (!definition.local && !flow.program.isClosed)) return false;
-  const units = flow.program.unitsMentioning(definition.name, definition.local ? definition.unit : undefined);
-  const isHidden =
-    units.some((unit) => unit.inactive.some(({ words }) => words.has(definition.name))) ||
-    (!definition.local && flow.program.others.unreadable(definition.name) !== undefined);
-  return !isHidden && flow.callSites(definition).length === 1 && !flow.isAddressTaken(definition);
+  return !caller || (isEditable(trace, caller.frame) && trace.flow.hasOneCaller(definition));
 }
 
 /** The innermost statement at or around a visit that can be edited. */

@@ -1,18 +1,12 @@
 /** Finds the assignments that may fill a send's buffer or drain a receive's. */
+import { baseOf, isSameBase, possibleBases } from "../facts/trace/bases.js";
+import { type Access, type Event, exclusive, factsAt, sharedLoops, type Transfer } from "../facts/trace/events.js";
+import type { Trace } from "../facts/trace/trace.js";
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, equals } from "../symbolic/build.js";
 import { expand } from "../symbolic/forms.js";
 import { asNumber, dependsOn, equal, ofAtom, type Poly } from "../symbolic/poly.js";
-import { baseOf, isSameBase, possibleBases } from "../facts/trace/bases.js";
-import { type Access, type Event, factsAt, type Point, sharedLoops, type Transfer } from "../facts/trace/events.js";
-import type { Trace } from "../facts/trace/trace.js";
-import type { Move } from "./site.js";
-
-/** Whether two points cannot both be reached in one pass over the loops that they share. */
-export function exclusive(a: Point, b: Point): boolean {
-  const facts = factsAt(a);
-  return b.guard.some((condition) => !a.guard.includes(condition) && facts.refutes(condition));
-}
+import type { Move, Pairing } from "./pairing.js";
 
 /** Whether two row pointers come from the same table. */
 export function inSameTable(a: Atom | undefined, b: Atom | undefined): boolean {
@@ -74,7 +68,7 @@ function align(transfer: Transfer, write: Access): Pick<Move, "loops" | "aligned
 }
 
 /** Nearest to the call first. A move whose write has no `source` changes the value on its way. */
-export function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
+function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
   const sends = transfer.side.direction === "send";
   const base = baseOf(transfer.address);
   if (!base || isScalar(transfer)) return [];
@@ -107,6 +101,14 @@ export function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
   }
   return moves;
 }
+
+export const pairingsIn = (trace: Trace): Pairing[] =>
+  trace.transfers.map((transfer) => ({
+    trace,
+    transfer,
+    sends: transfer.side.direction === "send",
+    moves: candidateMoves(trace, transfer),
+  }));
 
 /** Unpacking reads one element at a time, or the two halves of a complex number. */
 const MIN_STENCIL_POINTS = 3;

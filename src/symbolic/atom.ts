@@ -1,14 +1,5 @@
 /** Atoms: the terms that polynomial arithmetic does not look inside. */
-import type {
-  ArithmeticOperator,
-  Expr,
-  FunctionDef,
-  IntegerType,
-  RecordType,
-  Scope,
-  Type,
-  Variable,
-} from "../ir/model.js";
+import type { ArithmeticOperator, Expr, FunctionDef, IntegerType, Member, Scope, Type, Variable } from "../ir/model.js";
 import type { Poly } from "./poly.js";
 
 /** What is known about a value beyond its identity. It takes no part in comparisons. */
@@ -75,11 +66,6 @@ export type AtomData =
   | { readonly kind: "sum"; readonly binder: Atom }
   /** Conditions, worth 0 or 1. */
   | { readonly kind: "atLeastZero" | "isZero" | "not" | "and" };
-
-export interface Member {
-  readonly record: RecordType;
-  readonly field: string;
-}
 
 export type Atom = AtomData & {
   readonly key: string;

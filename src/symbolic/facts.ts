@@ -1,5 +1,6 @@
 /** What is known at a point in a program, and what follows from it. Every "true" is a proof; "false" is no answer. */
 import { memoisedByKey } from "../collections.js";
+import { spend } from "../ir/limit.js";
 import { type Atom, operand } from "./atom.js";
 import {
   and,
@@ -77,6 +78,7 @@ export class Facts {
     if (equal(goal, TRUE)) return true;
     let answer = this.answers?.get(goal.key);
     if (answer === undefined) {
+      spend(1);
       answer = this.states(goal) || refutable(relatedTo(not(goal), this.parts));
       if (this !== Facts.none) (this.answers ??= new Map()).set(goal.key, answer);
     }

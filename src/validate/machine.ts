@@ -1,256 +1,243 @@
-/** Runs source statements on numbers, knowing nothing of induction variables or layouts, to see what they copy. */
-import type { ArithmeticOperator, BinaryOperator, Expr, FunctionDef, Stmt, Type, Variable } from "../ir/model.js";
+/** Runs statements on numbers, knowing nothing of induction variables or layouts. */
+import { cached } from "../collections.js";
+import type { Expr, ExprOf, FunctionDef, Scope, Stmt, StmtOf, Type, Variable } from "../ir/model.js";
 import { registersOf } from "../ir/registers.js";
-import { calleeName, isPlace, pointee } from "../ir/types.js";
-import { applyOperator, wrapTo } from "../symbolic/build.js";
-import { NoValue, type Sample } from "../symbolic/evaluate.js";
-import { atomic, dependsOn, integer, ONE } from "../symbolic/poly.js";
-import { type Env, isAccess, type Visit } from "../facts/trace/events.js";
-import { commonType } from "../facts/trace/integers.js";
-import { memberOf, sizeOf } from "../facts/trace/places.js";
-import type { Trace } from "../facts/trace/trace.js";
+import { calleeName, isAggregate } from "../ir/types.js";
+import { arrayLengths, mentionedVariables } from "../ir/walk.js";
+import { Evaluator, fitted } from "./evaluator.js";
+import type { Start } from "./start.js";
+import { SPACING } from "./world.js";
 
-export interface Copied {
-  /** The expression that is written. */
-  readonly target: Expr;
-  readonly to: number;
-  readonly from: number;
-  readonly bytes: number;
-}
+type Flow = "next" | "break" | "continue" | "return" | "halt";
 
-type Flow = "next" | "break" | "continue" | "return";
-const MAX_STEPS = 60_000;
+/** Above the objects of any sample. */
+const OWN_MEMORY = 2 ** 50;
 
-export class Interpreter {
-  readonly copied: Copied[] = [];
-  private readonly registers = new Map<Variable, number>();
-  /** The address that each register's value was last read from. */
-  private readonly origins = new Map<Variable, number>();
-  private readonly memory = new Map<number, number>();
-  private readonly records = new Map<Variable, number>();
-  private readonly env: Env;
-  private within: FunctionDef;
-  private lastRead = NaN;
+export class Machine extends Evaluator {
+  /** It took a branch without knowing the condition, so a mismatch proves nothing. */
+  guessed = false;
+  /** A loop was too long to run to its end. */
+  isPrefix = false;
+  protected halted = false;
+  /** Where the last value read came from, looking through local variables. */
+  protected origin = NaN;
+  private readonly cells = new Map<number, number>();
+  private readonly origins = new Map<number, number>();
+  private readonly addresses = new Map<Variable, number>();
+  private readonly lengths = new Map<Expr, number>();
+  private readonly callees = new Map<Expr, FunctionDef[]>();
+  /** Since the outermost loop began. */
+  protected iterations = 0;
+  private readonly running = new Set<FunctionDef>();
+  private depth = 0;
+  private allocations = 0;
   private result = NaN;
-  private steps = 0;
 
+  /** `scope` is that of the text that is run, and `original` gives the trace's variable for one of that text. */
   constructor(
-    private readonly trace: Trace,
-    private readonly sample: Sample,
-    visit: Visit,
+    readonly start: Start,
+    private readonly scope: Scope = start.place.visit.statement.scope,
+    private readonly original: (variable: Variable) => Variable = (variable) => variable,
   ) {
-    this.env = visit.before.env;
-    this.within = visit.frame.definition;
-    for (const event of trace.events.slice(visit.before.order, visit.after.order)) {
-      if (!isAccess(event)) continue;
-      const isSteady = event.loops
-        .slice(visit.before.loops.length)
-        .every(({ index }) => !dependsOn(event.address, index));
-      if (event.kind === "read" && event.value && isSteady)
-        this.memory.set(sample.value(event.address), sample.value(event.value));
-    }
-    for (const [variable, address] of visit.frame.sharedRecords) this.records.set(variable, sample.value(address));
+    super(start.world);
+  }
+
+  /** Whether a loop may run once more. */
+  protected mayRepeat?(): boolean;
+  protected assigned?(target: Expr, to: number): void;
+  protected callLibrary?(name: string, values: readonly number[], call: ExprOf<"call">): number;
+
+  allocate(): number {
+    return OWN_MEMORY + ++this.allocations * SPACING;
+  }
+
+  load(address: number, isPointer = false): number {
+    if (Number.isNaN(address)) return NaN;
+    return this.cells.get(address) ?? (address > OWN_MEMORY ? 0 : this.start.memory(address, isPointer));
+  }
+
+  store(address: number, value: number): number {
+    this.cells.set(address, value);
+    if (address > OWN_MEMORY) this.origins.set(address, this.origin);
+    return value;
   }
 
   run(statement: Stmt): Flow {
-    if (++this.steps > MAX_STEPS) throw new NoValue();
+    const flow = this.step(statement);
+    return this.halted ? "halt" : flow;
+  }
+
+  runAll(statements: readonly Stmt[]): Flow {
+    for (const statement of statements) {
+      const flow = this.run(statement);
+      if (flow !== "next") return flow;
+    }
+    return "next";
+  }
+
+  private step(statement: Stmt): Flow {
     switch (statement.kind) {
       case "expression":
         this.value(statement.expression);
         return "next";
       case "declare":
-        for (const { variable, initial } of statement.declarators)
-          if (initial) this.setRegister(variable, this.value(initial));
+        for (const { variable, initial } of statement.declarators) this.declare(variable, initial);
         return "next";
       case "configured":
       case "block":
-        for (const each of statement.body) {
-          const flow = this.run(each);
-          if (flow !== "next") return flow;
-        }
-        return "next";
+        return this.runAll(statement.body);
       case "if": {
         const taken = this.test(statement.test) ? statement.then : statement.otherwise;
-        return taken ? this.run(taken) : "next";
+        return taken && !this.halted ? this.run(taken) : "next";
       }
-      case "loop":
-        if (statement.init) this.run(statement.init);
-        for (let first = statement.testsLast; first || !statement.test || this.test(statement.test); first = false) {
-          const flow = this.run(statement.body);
-          if (flow === "break") break;
-          if (flow === "return") return flow;
-          if (statement.step) this.value(statement.step);
-        }
-        return "next";
+      case "loop": {
+        if (this.depth++ === 0) this.iterations = 0;
+        const flow = this.loop(statement);
+        this.depth--;
+        return flow;
+      }
+      case "switch":
+        return this.select(statement);
       case "return":
         this.result = statement.value ? this.value(statement.value) : NaN;
         return "return";
       case "break":
       case "continue":
         return statement.kind;
-      case "empty":
+      case "goto":
+      case "unknown":
+        this.guessed = true;
         return "next";
       default:
-        throw new NoValue();
+        return "next";
     }
   }
 
   private test(expr: Expr): boolean {
     const value = this.value(expr);
-    if (Number.isNaN(value)) throw new NoValue();
-    return value !== 0;
+    this.guessed ||= Number.isNaN(value) && !this.halted;
+    return Boolean(value);
   }
 
-  private size(type: Type): number {
-    return this.sample.value(sizeOf(type, ({ length }) => (length && this.trace.lengths.get(length)) ?? ONE));
-  }
-
-  private isRegister(expr: Expr): Variable | undefined {
-    return expr.kind === "variable" && registersOf(this.within).has(expr.variable) ? expr.variable : undefined;
-  }
-
-  private setRegister(variable: Variable, value: number): number {
-    if (!registersOf(this.within).has(variable)) throw new NoValue();
-    const stored = fitted(value, variable.type);
-    this.registers.set(variable, stored);
-    this.origins.set(variable, this.lastRead);
-    return stored;
-  }
-
-  private address(place: Expr): number {
-    if (place.kind === "variable")
-      return (
-        this.records.get(place.variable) ?? this.sample.value(atomic({ kind: "object", variable: place.variable }))
-      );
-    if (place.kind === "element") return this.value(place.base) + this.value(place.index) * this.size(place.type);
-    if (place.kind !== "member") throw new NoValue();
-    return (
-      this.address(place.object) +
-      this.sample.value(atomic({ kind: "offset", ...memberOf(place.object.type, place.field) }))
-    );
-  }
-
-  private read(place: Expr): number {
-    const register = this.isRegister(place);
-    if (register) {
-      const entry = this.env.get(register);
-      this.lastRead = this.origins.get(register) ?? NaN;
-      return this.registers.get(register) ?? (entry ? this.sample.value(entry) : NaN);
+  private loop({ init, test, step, body, testsLast }: StmtOf<"loop">): Flow {
+    if (init) this.run(init);
+    for (let first = testsLast; (first || !test || this.test(test)) && this.mayRepeat?.(); first = false) {
+      this.iterations++;
+      const flow = this.run(body);
+      if (flow === "break") break;
+      if (flow === "return" || flow === "halt") return flow;
+      if (step) this.value(step);
     }
+    return "next";
+  }
+
+  private select({ value, body }: StmtOf<"switch">): Flow {
+    const chosen = this.value(value);
+    this.guessed ||= Number.isNaN(chosen) && !this.halted;
+    const match = body.findIndex((each) => each.kind === "case" && each.value && this.value(each.value) === chosen);
+    const first = match < 0 ? body.findIndex((each) => each.kind === "case" && !each.value) : match;
+    const flow = first < 0 ? "next" : this.runAll(body.slice(first));
+    return flow === "break" ? "next" : flow;
+  }
+
+  private declare(variable: Variable, initial: Expr | undefined): void {
+    if (variable.storage !== "external") this.bind(variable, initial ? this.value(initial) : NaN);
+  }
+
+  private bind(variable: Variable, value: number): void {
+    for (const length of arrayLengths(variable.type)) this.lengths.set(length, this.value(length));
+    const address = cached(this.addresses, variable, () => this.allocate());
+    if (!isAggregate(variable.type)) this.store(address, fitted(value, variable.type));
+  }
+
+  protected override addressOfVariable(variable: Variable): number {
+    return cached(this.addresses, variable, () => {
+      const { frame, before } = this.start.place.visit;
+      const own = this.original(variable);
+      const shared = frame.sharedRecords.get(own);
+      if (!registersOf(frame.definition).has(own)) return shared ? this.start.value(shared) : this.world.object(own.id);
+      const address = this.allocate();
+      this.cells.set(address, this.start.value(before.env.get(own)));
+      return address;
+    });
+  }
+
+  /** An array keeps the length that it had where it was declared. */
+  protected override length(expr: Expr): number {
+    const known = this.lengths.get(expr);
+    if (known !== undefined) return known;
+    const isFixed = mentionedVariables(expr).length === 0;
+    const value = isFixed ? this.value(expr) : this.lengthAsDeclared(expr);
+    if (value !== undefined) this.lengths.set(expr, value);
+    return value ?? this.value(expr);
+  }
+
+  private lengthAsDeclared(expr: Expr): number | undefined {
+    const owner = [...this.scope.variables()].findLast(({ type }) => arrayLengths(type).includes(expr));
+    if (!owner) return undefined;
+    const { trace, place } = this.start;
+    const own = this.original(owner);
+    const inFrame = trace.visits.filter(({ frame }) => frame === place.visit.frame);
+    const declaring = inFrame.find(
+      ({ statement }) => statement.kind === "declare" && statement.declarators.some(({ variable }) => variable === own),
+    );
+    const visit = declaring ? { ...declaring, before: declaring.after } : inFrame[0];
+    const length = arrayLengths(own.type)[arrayLengths(owner.type).indexOf(expr)];
+    return visit && length && new Machine(this.start.at(visit)).value(length);
+  }
+
+  protected override read(place: Expr): number {
     const address = this.address(place);
-    if (place.type.kind === "array") return address;
-    this.lastRead = address;
-    const isNumber = place.type.kind === "integer" || place.type.kind === "pointer";
-    return isNumber ? (this.memory.get(address) ?? this.sample.memory(address, place.type.kind === "pointer")) : NaN;
+    this.origin = this.origins.get(address) ?? address;
+    return isNumber(place.type) ? fitted(this.load(address, place.type.kind === "pointer"), place.type) : NaN;
   }
 
-  private value(expr: Expr): number {
-    if (isPlace(expr)) return this.read(expr);
-    switch (expr.kind) {
-      case "integer":
-        return expr.value;
-      case "constant":
-        return expr.definition && !expr.adjustable ? this.value(expr.definition) : this.constant(expr);
-      case "address":
-        return this.address(expr.operand);
-      case "sizeof":
-        return this.size(expr.of);
-      case "cast":
-        return fitted(this.value(expr.operand), expr.type);
-      case "conditional":
-        return this.value(this.test(expr.test) ? expr.then : expr.otherwise);
-      case "unary":
-        return expr.operator === "!"
-          ? Number(!this.test(expr.operand))
-          : { "-": (x: number) => -x, "+": (x: number) => x, "~": (x: number) => -x - 1 }[expr.operator](
-              this.value(expr.operand),
-            );
-      case "binary":
-        if (expr.operator === "&&") return Number(this.test(expr.left) && this.test(expr.right));
-        if (expr.operator === "||") return Number(this.test(expr.left) || this.test(expr.right));
-        return this.binary(
-          expr.operator,
-          this.value(expr.left),
-          expr.left.type,
-          this.value(expr.right),
-          expr.right.type,
-        );
-      case "assign":
-        return this.assign(expr);
-      case "call":
-        return this.call(expr);
-      case "literal":
-        return NaN;
-      default:
-        throw new NoValue();
-    }
-  }
-
-  private constant({ name, type, definition }: Expr & { kind: "constant" }): number {
-    const usual = definition && this.value(definition);
-    return this.sample.value(
-      atomic({
-        kind: "constant",
-        name,
-        type,
-        usual: usual === undefined || Number.isNaN(usual) ? undefined : integer(usual),
-      }),
-    );
-  }
-
-  private binary(
-    operator: Exclude<BinaryOperator, "&&" | "||">,
-    a: number,
-    left: Type,
-    b: number,
-    right: Type,
-  ): number {
-    if (operator === ",") return b;
-    if (Number.isNaN(a) || Number.isNaN(b)) return NaN;
-    // The sample's numbers do not wrap, so a negative one in unsigned arithmetic says nothing.
-    if ((a < 0 || b < 0) && operator !== "+" && operator !== "-" && !commonType(left, right).signed)
-      throw new NoValue();
-    const compared = { "<": a < b, "<=": a <= b, ">": a > b, ">=": a >= b, "==": a === b, "!=": a !== b };
-    if (operator in compared) return Number(compared[operator as keyof typeof compared]);
-    const [p, q] = [pointee(left), pointee(right)];
-    if (p && q) return (a - b) / this.size(p);
-    const result = applyOperator(operator as ArithmeticOperator, q ? a * this.size(q) : a, p ? b * this.size(p) : b);
-    if (result === undefined) throw new NoValue();
-    return result;
-  }
-
-  private assign({ target, value, operator, yieldsOld }: Expr & { kind: "assign" }): number {
-    const register = this.isRegister(target);
+  protected override perform(effect: ExprOf<"assign" | "call">): number {
+    if (effect.kind === "call") return this.call(effect);
+    const { target, value, operator, yieldsOld } = effect;
+    const address = this.address(target);
     const operand = this.value(value);
-    const from = this.lastRead;
-    if (!register) {
-      this.copied.push({ target, to: this.address(target), from, bytes: this.size(target.type) });
-      return operand;
-    }
-    if (!operator) return this.setRegister(register, operand);
-    const old = this.read(target);
-    const stored = this.setRegister(register, this.binary(operator, old, target.type, operand, value.type));
+    const old = operator ? this.load(address, target.type.kind === "pointer") : NaN;
+    const stored = fitted(
+      operator ? this.binary(operator, old, target.type, operand, value.type) : operand,
+      target.type,
+    );
+    this.assigned?.(target, address);
+    if (address > OWN_MEMORY || isNumber(target.type)) this.store(address, stored);
     return yieldsOld ? old : stored;
   }
 
-  private call(expr: Expr & { kind: "call" }): number {
-    const name = calleeName(expr) ?? "";
-    const callee = this.trace.flow.program.resolve(name, this.within.unit);
-    if (!callee && name !== "memcpy" && name !== "memmove") throw new NoValue();
-    const values = expr.arguments.map((each) => (each.type.kind === "record" ? this.address(each) : this.value(each)));
-    const [[to = NaN, from = NaN, bytes = NaN], [target]] = [values, expr.arguments];
-    if (!callee) return target ? this.copied.push({ target, to, from, bytes }) : NaN;
-    const caller = this.within;
-    this.within = callee;
+  private call(call: ExprOf<"call">): number {
+    const values = call.arguments.map((each) => (each.type.kind === "record" ? this.address(each) : this.value(each)));
+    const callee = this.calleeOf(call);
+    if (!callee) return this.callLibrary?.(calleeName(call) ?? "", values, call) ?? NaN;
+    // A recursive call is one that the trace did not follow.
+    if (this.running.has(callee)) return NaN;
     for (const [i, parameter] of callee.parameters.entries()) {
-      if (parameter.type.kind === "record") this.records.set(parameter, values[i] ?? NaN);
-      else this.setRegister(parameter, values[i] ?? NaN);
+      if (parameter.type.kind === "record") this.addresses.set(parameter, values[i] ?? NaN);
+      else this.bind(parameter, values[i] ?? NaN);
     }
+    this.running.add(callee);
     this.run(callee.body);
-    this.within = caller;
+    this.running.delete(callee);
     return this.result;
+  }
+
+  /** Only the functions that the trace followed are run. */
+  private calleeOf(call: ExprOf<"call">): FunctionDef | undefined {
+    const { trace, place } = this.start;
+    const name = calleeName(call);
+    if (name !== undefined && ![...trace.callees].some((each) => each.name === name)) return undefined;
+    const followed = cached(this.callees, call, () => {
+      const frames = trace.visits.filter(
+        ({ frame, before }) => frame.call === call && before.order >= place.visit.before.order,
+      );
+      return [...new Set(frames.map(({ frame }) => frame.definition))];
+    });
+    this.guessed ||= followed.length > 1;
+    // A call in edited text is not one that the trace has seen.
+    return followed[0] ?? trace.flow.program.resolve(name ?? "", place.visit.frame.definition.unit);
   }
 }
 
-const fitted = (value: number, type: Type): number =>
-  type.kind === "integer" && type.bits < 32 && Number.isInteger(value) ? wrapTo(value, type) : value;
+const isNumber = (type: Type): boolean => type.kind !== "float" && !isAggregate(type);

@@ -1,9 +1,9 @@
 /** Recognises the program's own allocators, so that each call of one counts as memory of its own. */
-import { ALLOCATES_THROUGH, libraryKind } from "../../ir/library.js";
 import type { Expr, ExprOf, FunctionDef, Variable } from "../../ir/model.js";
-import type { Program } from "../program.js";
+import { allocatesThrough, type Routine, routine, routineOf } from "../../ir/routines.js";
 import { calleeName, mayHoldPointers, pointee, withoutCasts } from "../../ir/types.js";
 import { allStatements, expressionsIn } from "../../ir/walk.js";
+import type { Program } from "../program.js";
 
 const returning = new WeakMap<FunctionDef, boolean>();
 const storing = new WeakMap<FunctionDef, number | undefined>();
@@ -19,17 +19,20 @@ export function allocates(definition: FunctionDef, program: Program): boolean {
 
 /** The position of the argument through which a call hands back new memory, as in `allocate(&p, n)`. */
 export function allocatedArgument(call: ExprOf<"call">, within: FunctionDef, program: Program): number | undefined {
-  const name = calleeName(call);
-  if (name === undefined || !call.arguments.some(({ type }) => pointee(type)?.kind === "pointer"))
-    return ALLOCATES_THROUGH.get(name ?? "");
+  const [name, listed] = [calleeName(call), allocatesThrough(routineOf(call))];
+  if (listed >= 0 || name === undefined || !call.arguments.some(({ type }) => pointee(type)?.kind === "pointer"))
+    return listed < 0 ? undefined : listed;
   const readable = program.definitions(name, within.unit).filter(({ error }) => !error);
   const positions = readable.map((callee) => {
     if (!storing.has(callee)) storing.set(callee, undefined).set(callee, allocatedParameter(callee, program));
     return storing.get(callee);
   });
-  if (positions.length === 0) return ALLOCATES_THROUGH.get(name);
+
   return new Set(positions).size === 1 ? positions[0] : undefined;
 }
+
+const onlyReads = (row: Routine | undefined): boolean =>
+  row !== undefined && !row.returns && row.roles.every((role) => /^(-|read)/.test(role));
 
 function isVariable(expr: Expr | undefined, variable: Variable | undefined): boolean {
   const plain = expr && withoutCasts(expr);
@@ -64,7 +67,7 @@ function allocatedParameter(definition: FunctionDef, program: Program): number |
 function returnsNew(call: ExprOf<"call">, within: FunctionDef, program: Program): boolean {
   const name = calleeName(call) ?? "";
   const callee = program.resolve(name, within.unit);
-  return callee ? allocates(callee, program) : libraryKind(name) === "allocates";
+  return callee ? allocates(callee, program) : routine(name)?.returns === "new";
 }
 
 /** Whether a function allocates, and can get at no memory but that, and what `out` points to. */
@@ -73,9 +76,7 @@ function onlyAllocates(definition: FunctionDef, program: Program, out?: Variable
   const exprs = expressionsIn(definition.body);
   // A pointer that is only printed, such as a file name for a message, cannot be what is handed back.
   const printed = new Set(
-    exprs.flatMap((expr) =>
-      expr.kind === "call" && libraryKind(calleeName(expr) ?? "") === "output" ? expr.arguments : [],
-    ),
+    exprs.flatMap((expr) => (expr.kind === "call" && onlyReads(routineOf(expr)) ? expr.arguments : [])),
   );
   const maySupplyPointer = (call: ExprOf<"call">): boolean =>
     call.type.kind === "pointer" || call.arguments.some((each) => isVariable(each, out));
@@ -87,7 +88,7 @@ function onlyAllocates(definition: FunctionDef, program: Program, out?: Variable
     if (expr.kind !== "call") continue;
     if (returnsNew(expr, definition, program) || allocatedArgument(expr, definition, program) !== undefined)
       found = true;
-    else if (!libraryKind(calleeName(expr) ?? "") && maySupplyPointer(expr)) return false;
+    else if (routineOf(expr)?.roles.includes("gives") ?? maySupplyPointer(expr)) return false;
   }
   return found;
 }

@@ -1,13 +1,14 @@
 /**
- * Different pointers are taken to be different memory unless the project says otherwise. This file looks for an
- * assignment or a call that does.
+ * Follows two pointers back together, call by call, to see whether they can come from one place at one time. Where
+ * the trail of either ends early, escapes.ts decides.
  */
-import { type Cell, type Edge, valueCells } from "./cells.js";
-import type { Flow } from "./flow.js";
 import type { Expr, FunctionDef, Span } from "../../ir/model.js";
+import { assignedVariables } from "../../ir/registers.js";
 import { isPlace, withoutCasts } from "../../ir/types.js";
 import { allExpressions, allStatements, contains, expressionKey, mentionedVariables } from "../../ir/walk.js";
-import { assignedVariables } from "../../ir/registers.js";
+import { type Cell, isShared, valueCells } from "./cells.js";
+import type { Flow } from "./flow.js";
+import type { Edge } from "./usage.js";
 
 /** A value, and how it was written if that is known. */
 interface Source {
@@ -41,8 +42,6 @@ const foldsValues = (expr: Expr): boolean =>
     ["%", "/", "&", ">>"].includes(expr.operator) &&
     mentionedVariables(expr.left).length > 0) ||
   expr.kind === "conditional";
-
-const isShared = (cell: Cell): boolean => cell.kind !== "computed" && cell.kind !== "constant";
 
 export class AliasEvidence {
   private readonly answers = new Map<string, Evidence | undefined>();

@@ -1,26 +1,26 @@
 /** Where values go in a whole program, ignoring order. Only the functions that a question touches are looked at. */
-import { append, distinct } from "../../collections.js";
-import { allocates, allocatedArgument } from "./allocators.js";
+import { append, distinct, firstOf } from "../../collections.js";
+import type { Expr, ExprOf, FunctionDef, InactiveText, Unit } from "../../ir/model.js";
+import { type Routine, routineOf } from "../../ir/routines.js";
+import { calleeName, INT, mayHoldPointers, pointee } from "../../ir/types.js";
+import { contains } from "../../ir/walk.js";
+import type { Program } from "../program.js";
+import { allocatedArgument, allocates } from "./allocators.js";
 import {
   callCell,
   calledPointer,
   type Cell,
-  type Edge,
   functionCell,
+  isShared,
+  lostCell,
   objectCell,
   pointeeCell,
   returnCell,
-  type Usage,
-  usageOf,
-  type Use,
   valueCells,
   variableCell,
 } from "./cells.js";
-import { libraryKind } from "../../ir/library.js";
-import { type ExprOf, type FunctionDef, type InactiveText, type Unit } from "../../ir/model.js";
-import type { Program } from "../program.js";
-import { calleeName, pointee } from "../../ir/types.js";
-import { contains } from "../../ir/walk.js";
+import { Fixpoint } from "./fixpoint.js";
+import { type Edge, type Usage, usageOf, type Use } from "./usage.js";
 
 export interface CallSite {
   readonly call: ExprOf<"call">;
@@ -33,10 +33,12 @@ const MAX_POINTER_DEPTH = 4;
 const isArray = (cell: Cell): boolean =>
   cell.kind === "variable" ? cell.variable.type.kind === "array" : cell.kind !== "field" || cell.isArray;
 
-function memoised<Value>(cache: Map<string, Value>, key: string, meanwhile: Value, compute: () => Value): Value {
-  if (!cache.has(key)) cache.set(key, meanwhile).set(key, compute());
-  return cache.get(key) ?? meanwhile;
-}
+const returnsArgument = (row: Routine | undefined): boolean =>
+  row?.returns === "argument" || row?.returns === "resized";
+
+/** A library that is given a function alone, as a reduction is, passes it the buffers of the call that runs it. */
+const passesProgramMemory = ({ call }: Use): boolean =>
+  (call && routineOf(call))?.roles.some((role) => role === "keeps" || role === "calls") ?? true;
 
 export class Flow {
   private readonly included = new Set<FunctionDef | Unit>();
@@ -47,9 +49,8 @@ export class Flow {
   private readonly calls = new Map<string, CallSite[]>();
   private readonly declarers = new Map<string, Unit[]>();
   private readonly owners = new Map<string, FunctionDef>();
-  private readonly aliasSets = new Map<string, readonly Cell[]>();
+  private readonly sets = new Fixpoint();
   private readonly twinSets = new Map<readonly Cell[], Cell[]>();
-  private readonly callSiteSets = new Map<string, readonly CallSite[]>();
 
   constructor(readonly program: Program) {}
 
@@ -60,12 +61,13 @@ export class Flow {
     let usage = usages.get(definition);
     if (!usage) usages.set(definition, (usage = usageOf(definition)));
     this.index(usage, definition);
+    for (const variable of definition.parameters) this.owners.set(variable.id, definition);
     if (this.included.has(definition.unit)) return;
     this.included.add(definition.unit);
     for (const { declarators } of definition.unit.globals)
       for (const { variable } of declarators)
         if (variable.storage === "static") append(this.declarers, variable.id, definition.unit);
-    this.index({ ...usageOf(definition, definition.unit.globals), locals: [] }, definition);
+    this.index(usageOf(definition, definition.unit.globals), definition);
   }
 
   private index(usage: Usage, within: FunctionDef): void {
@@ -151,7 +153,7 @@ export class Flow {
 
   /** The calls that may run a function, directly or through a pointer. */
   callSites(definition: FunctionDef): readonly CallSite[] {
-    return memoised(this.callSiteSets, `${definition.unit.file}:${definition.name}`, [], () => {
+    return this.sets.solve(`calls ${definition.unit.file}:${definition.name}`, [], () => {
       const { name } = definition;
       this.includeMentions(name, this.program.unitsMentioning(name, definition.local ? definition.unit : undefined));
       const direct = (this.calls.get(name) ?? []).filter(({ within }) => {
@@ -159,10 +161,37 @@ export class Flow {
         return meant ? meant === definition : !definition.local;
       });
       if (!this.isAddressTaken(definition)) return direct;
-      const pointers = this.closure([functionCell(name)], (cell) => this.targets(cell));
-      const indirect = pointers.flatMap((cell) => this.usesOf(cell)).filter((use) => use.kind === "callee");
+      const indirect = this.usesOfAddress(definition).filter((use) => use.kind === "callee");
       return [...direct, ...indirect.flatMap(({ call, within }) => (call ? [{ call, within }] : []))];
     });
+  }
+
+  private usesOfAddress({ name }: FunctionDef): readonly Use[] {
+    return this.sets.solve(`address ${name}`, [], () =>
+      this.spread([functionCell(name)]).flatMap((cell) => this.usesOf(cell)),
+    );
+  }
+
+  /** Where a function's address is handed to code that is not followed, which may then call it. */
+  handOuts(definition: FunctionDef): Use[] {
+    this.callSites(definition);
+    return this.isAddressTaken(definition) ? this.usesOfAddress(definition).filter((use) => this.exposes(use)) : [];
+  }
+
+  /** Whether a use gives its pointer to something that is not followed. */
+  exposes({ kind, call, within, position = 0 }: Use): boolean {
+    if (kind !== "argument" || !call) return kind === "exposed";
+    return !this.callees({ call, within })?.every(({ parameters }) => position < parameters.length);
+  }
+
+  /** Whether one call is all that can run a function, in any build. */
+  hasOneCaller(definition: FunctionDef): boolean {
+    const [{ name, local, unit }, { program }] = [definition, this];
+    if (!local && (!program.isClosed || program.others.unreadable(name) !== undefined)) return false;
+    const isHidden = program
+      .unitsMentioning(name, local ? unit : undefined)
+      .some(({ inactive }) => inactive.some(({ words }) => words.has(name)));
+    return !isHidden && this.callSites(definition).length === 1 && !this.isAddressTaken(definition);
   }
 
   isAddressTaken(definition: FunctionDef): boolean {
@@ -172,19 +201,21 @@ export class Flow {
 
   /** The functions that a call may run; undefined if one may be outside the project. */
   callees({ call, within }: CallSite): FunctionDef[] | undefined {
-    this.include(within);
     const name = calleeName(call);
-    const ends = name === undefined ? this.ends(valueCells(calledPointer(call.callee), within)) : [functionCell(name)];
+    if (name === undefined) return this.functionsIn(valueCells(calledPointer(call.callee), within), within);
+    const callee = this.program.resolve(name, within.unit);
+    return callee && [callee];
+  }
+
+  /** The functions that cells may point to; undefined if one may be outside the project. */
+  functionsIn(cells: readonly Cell[], within: FunctionDef): FunctionDef[] | undefined {
+    this.include(within);
     const found: FunctionDef[] = [];
-    for (const end of ends) {
+    for (const end of this.ends(cells)) {
       if (end.kind === "computed" && end.expr.kind === "integer") continue;
-      const units = [
-        within.unit,
-        ...(name === undefined && end.kind === "function" ? this.program.unitsMentioning(end.name) : []),
-      ];
-      const callee = units
-        .map((unit) => (end.kind === "function" ? this.program.resolve(end.name, unit) : undefined))
-        .find(Boolean);
+      if (end.kind !== "function") return undefined;
+      const inUnit = (unit: Unit): FunctionDef | undefined => this.program.resolve(end.name, unit);
+      const callee = inUnit(within.unit) ?? firstOf(this.program.unitsMentioning(end.name), inUnit);
       if (!callee) return undefined;
       found.push(callee);
     }
@@ -201,32 +232,45 @@ export class Flow {
       if (value && this.allocatedBy({ call, within }) !== parameter?.position)
         edges.push(...valueCells(value, within).map((from) => ({ from, to: cell, value, within })));
     }
+    if (parameter && mayHoldPointers(parameter.owner.parameters[parameter.position]?.type ?? INT))
+      for (const { expr, within } of this.handOuts(parameter.owner).filter(passesProgramMemory))
+        edges.push({ from: lostCell(expr.span, true), to: cell, within });
     if (cell.kind === "return") this.include(cell.of);
     if (cell.kind !== "call") return cell.kind === "return" ? (this.edgesInto.get(cell.key) ?? []) : edges;
-    if (this.isFresh(cell)) return [];
-    const callees = this.callees({ call: cell.call, within: cell.from });
-    if (!callees) {
-      // A function that cannot be seen may return a pointer into what it was given, as `memchr` does.
-      const given = cell.call.arguments.filter(({ type }) => pointee(type));
-      return given.flatMap((value) =>
-        valueCells(value, cell.from).map((from) => ({ from, to: cell, value, within: cell.from })),
-      );
-    }
-    const passOn = callees.filter((callee) => !allocates(callee, this.program));
-    return passOn.map((callee) => ({ from: returnCell(callee), to: cell, within: callee }));
+    return this.isFresh(cell) ? [] : this.results(cell);
+  }
+
+  private results(cell: Cell & { kind: "call" }): Edge[] {
+    const { call, from: within } = cell;
+    const callees = this.callees({ call, within })?.filter((callee) => !allocates(callee, this.program));
+    if (callees) return callees.map((callee) => ({ from: returnCell(callee), to: cell, within: callee }));
+    const row = routineOf(call);
+    // A function that cannot be seen may return a pointer into what it was given, or any other that it has.
+    const given = row
+      ? call.arguments.slice(0, returnsArgument(row) ? 1 : 0)
+      : call.arguments.filter(({ type }) => pointee(type));
+    const edges = given.flatMap((value) =>
+      valueCells(value, within).map((from) => ({ from, to: cell, value, within })),
+    );
+    return row || !mayHoldPointers(call.type)
+      ? edges
+      : [...edges, { from: lostCell(call.span, true), to: cell, within }];
   }
 
   /** The cells that a cell's value is copied to. */
-  private targets(cell: Cell, passed = new Set<string>()): Cell[] {
+  private targets(cell: Cell, passed: Set<string>, follows?: (value: Expr) => boolean): Cell[] {
     this.touch(cell);
     const found: Cell[] = [];
-    for (const { to } of this.edgesFrom.get(cell.key) ?? []) {
+    for (const { to, value } of this.edgesFrom.get(cell.key) ?? []) {
+      if (value && follows?.(value) === false) continue;
       for (const twin of passed.has(to.key) ? [] : this.twins(to)) found.push(twin);
       passed.add(to.key);
     }
-    for (const { kind, call, within, position } of this.usesOf(cell)) {
-      if (kind !== "argument" || (call && this.allocatedBy({ call, within }) === position)) continue;
-      for (const callee of (call && this.callees({ call, within })) || []) {
+    for (const { kind, call, within, position, expr } of this.usesOf(cell)) {
+      if (!call || follows?.(expr) === false) continue;
+      if (expr === call.arguments[0] && returnsArgument(routineOf(call))) found.push(callCell(call, within));
+      if (kind !== "argument" || this.allocatedBy({ call, within }) === position) continue;
+      for (const callee of this.callees({ call, within }) ?? []) {
         const parameter = callee.parameters[position ?? 0];
         this.include(callee);
         if (parameter) found.push(variableCell(parameter));
@@ -277,18 +321,30 @@ export class Flow {
 
   /** Every cell that may point into the same memory as this one. */
   aliases(cell: Cell): readonly Cell[] {
-    return memoised(this.aliasSets, cell.key, [cell], () => {
-      const pointers = this.origins([cell]).filter((each) => each.kind !== "computed" && each.kind !== "constant");
-      const roots = [...new Set(pointers.map((each) => (each.kind === "pointee" ? this.twins(each) : [each])))].flat();
-      const passed = new Set<string>();
-      return this.closure(roots, (each) => this.targets(each, passed));
+    return this.sets.solve(cell.key, [cell], () => {
+      const pointers = this.origins([cell]).filter(isShared);
+      return this.spread(
+        [...new Set(pointers.map((each) => (each.kind === "pointee" ? this.twins(each) : [each])))].flat(),
+      );
     });
+  }
+
+  /** These cells and all that their values are copied to, by the expressions that `follows` allows. */
+  spread(cells: readonly Cell[], follows?: (value: Expr) => boolean): Cell[] {
+    const passed = new Set<string>();
+    return this.closure(cells, (each) => this.targets(each, passed, follows));
+  }
+
+  /** The assignments that copy a cell's value elsewhere. */
+  copiesOf(cell: Cell): readonly Edge[] {
+    this.touch(cell);
+    return this.edgesFrom.get(cell.key) ?? [];
   }
 
   /** Whether a call's result is new memory. */
   isFresh(cell: Cell): boolean {
     if (cell.kind !== "call") return false;
-    if (libraryKind(calleeName(cell.call) ?? "") === "allocates") return true;
+    if (routineOf(cell.call)?.returns === "new") return true;
     if (this.allocatedBy({ call: cell.call, within: cell.from }) !== undefined) return true;
     return (
       this.callees({ call: cell.call, within: cell.from })?.every((each) => allocates(each, this.program)) ?? false

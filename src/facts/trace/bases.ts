@@ -1,12 +1,13 @@
 /** An address is a base, which names an object, plus an offset. This file says when two bases are the same object. */
-import { type Cell, fieldCell, objectCell, pointeeCell, valueCells, variableCell } from "../pointers/cells.js";
-import type { AliasEvidence } from "../pointers/evidence.js";
-import type { Flow } from "../pointers/flow.js";
 import type { FunctionDef } from "../../ir/model.js";
 import { isUntyped } from "../../ir/types.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
 import { expand } from "../../symbolic/forms.js";
 import { add, equal, isZero, ofAtom, type Poly, subtract } from "../../symbolic/poly.js";
+import { type Cell, fieldCell, objectCell, pointeeCell, valueCells, variableCell } from "../pointers/cells.js";
+import { type Doubt, escapesIn, type Pointer } from "../pointers/escapes.js";
+import type { AliasEvidence } from "../pointers/evidence.js";
+import type { Flow } from "../pointers/flow.js";
 
 const MAX_TABLE_DEPTH = 6;
 const pointerChoices = new WeakMap<Atom, boolean>();
@@ -101,7 +102,10 @@ export class Bases {
       if (atom.kind === "object") return [objectCell(variableCell(atom.variable))];
       if (atom.kind === "allocation") return valueCells(atom.expr, atom.within);
       if (atom.kind === "unknown" && atom.variable) return [variableCell(atom.variable)];
-      if (atom.kind === "unknown") return atom.expr ? valueCells(atom.expr, atom.within ?? this.root) : [];
+      if (atom.kind === "unknown" && atom.expr) {
+        this.flow.include(atom.within ?? this.root);
+        return valueCells(atom.expr, atom.within ?? this.root);
+      }
       if (atom.kind !== "load") return [];
       if (atom.member) return [fieldCell(atom.member.record, atom.member.field)];
       const table = baseOf(operand(atom, 0));
@@ -152,6 +156,22 @@ export class Bases {
     }
     const aliased = cellsA.some((x) => cellsB.some((y) => this.evidence.between(x, y)));
     return aliased ? "aliased" : "different";
+  }
+
+  pointer(base: Atom): Pointer {
+    const holders = possibleBases(base).flatMap((atom) => {
+      const holder = atom.kind === "load" && atom.member ? baseOf(operand(atom, 0)) : undefined;
+      return holder ? this.cellsOf(holder) : [];
+    });
+    return { cells: this.cellsOf(base), holders };
+  }
+
+  /** What casts doubt on `relate` having called two pointers different. With `isLater`, a parameter may be younger than the trace. */
+  doubt(a: Atom, b: Atom, isLater: boolean = false): Doubt | undefined {
+    const isPlain = (x: Atom, y: Atom): boolean =>
+      (isMadeHere(x) && isMadeHere(y)) || (isNew(x) && isParameter(y)) || (isNew(y) && isParameter(x));
+    if (!isLater && possibleBases(a).every((x) => possibleBases(b).every((y) => isPlain(x, y)))) return undefined;
+    return escapesIn(this.flow).between(this.pointer(a), this.pointer(b));
   }
 
   /** Whether two pointers into one allocation are only ever set to different places in it. */

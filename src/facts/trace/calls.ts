@@ -1,20 +1,21 @@
-/** Calls to the program's own functions, which are inlined if they are small enough, and to unknown ones. */
-import { allocates, allocatedArgument } from "../pointers/allocators.js";
-import { libraryKind } from "../../ir/library.js";
-import { type Expr, type ExprOf, type FunctionDef, type Type } from "../../ir/model.js";
+/** Calls to the program's own functions, which are followed or summarised, and to unknown ones. */
+import type { Expr, ExprOf, FunctionDef, Span, Type } from "../../ir/model.js";
 import { assignedVariables } from "../../ir/registers.js";
-import { calleeName, INT, isPlace, pointee, typeName } from "../../ir/types.js";
+import { mentionsTransfer, routine } from "../../ir/routines.js";
+import { calleeName, INT, isPlace, memberOf, pointee, typeName } from "../../ir/types.js";
 import { allExpressions, expressionsIn } from "../../ir/walk.js";
 import { truthy } from "../../symbolic/build.js";
 import { add, asAtom, atomic, type Poly, ZERO } from "../../symbolic/poly.js";
+import { allocatedArgument, allocates } from "../pointers/allocators.js";
+import { summaryOf } from "../summary.js";
 import { callChain, type Frame, type Opaque } from "./events.js";
 import { branch, convertValue, valueOf } from "./expressions.js";
-import { mayInline } from "./inlining.js";
 import { callLibrary } from "./library-calls.js";
-import { type Place } from "./memory.js";
+import type { Place } from "./memory.js";
 import { join } from "./merge.js";
-import { addressOf, memberOf, objectAddress, read, tracedSize, write } from "./places.js";
+import { addressOf, objectAddress, read, tracedSize, write } from "./places.js";
 import { fixLengths, run } from "./statements.js";
+import { addressOfRoot, applySummary, isFollowed } from "./summarised.js";
 import type { Tracer } from "./tracer.js";
 
 export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
@@ -22,28 +23,36 @@ export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
   const pointer = calleeName(expr) === undefined ? asAtom(valueOf(tracer, expr.callee)) : undefined;
   const name = calleeName(expr) ?? (pointer?.kind === "function" ? pointer.name : undefined);
   const own = name === undefined ? undefined : tracer.flow.program.resolve(name, within.unit);
-  if (name !== undefined && !own && libraryKind(name)) return callLibrary(tracer, name, expr);
+  const row = own ? undefined : routine(name ?? "");
+  if (name !== undefined && row) return callLibrary(tracer, name, row, expr);
 
   const callees = name === undefined ? tracer.flow.callees({ call: expr, within }) : own && [own];
   const [only] = callees?.length === 1 ? callees : [];
   if (only && allocates(only, tracer.flow.program)) {
-    tracer.sizes.push(...expr.arguments.map((each) => valueOf(tracer, each)));
+    const sizes = expr.arguments.map((each) => valueOf(tracer, each));
+    tracer.sizes.push(...sizes);
+    // An allocator reaches no array, but it may count its calls in a variable.
+    for (const { root, writes, type } of summaryOf(only, tracer.flow).effects)
+      if (writes && root.kind === "object")
+        write(tracer, { address: addressOfRoot(root, sizes) ?? ZERO, size: undefined, type }, expr);
     return allocate(tracer, expr);
   }
-  const isFollowed = (callee: FunctionDef): boolean => mayInline(tracer.frame, callee, expr, tracer.flow.program);
-  if (only && isFollowed(only)) return inline(tracer, only, expr);
+  const follows = (callee: FunctionDef): boolean => isFollowed(tracer, callee, expr);
+  if (only && follows(only)) return inline(tracer, only, expr);
   // Which of several functions runs is not known, so each runs under a condition of its own.
-  if (callees && callees.length > 1 && callees.length <= 8 && callees.every(isFollowed))
+  if (callees && callees.length > 1 && callees.length <= 8 && callees.every(follows))
     if (!expr.arguments.some(hasEffects)) return inlineAny(tracer, callees, expr);
 
-  const passed = expr.arguments.map((each) =>
-    each.type.kind === "record" && isPlace(each) ? addressOf(tracer, each) : valueOf(tracer, each),
-  );
-  for (const value of passed) tracer.memory.escape(value);
-  const label = name === undefined ? "a call through a pointer" : `${name}()`;
-  tracer.record<Opaque>({ kind: "opaque", name: label, span: expr.span, passed, inProject: callees !== undefined });
-  tracer.clobber();
+  const passed = expr.arguments.map((each) => valueOf(tracer, each));
+  for (const callee of callees ?? []) applySummary(tracer, callee, expr, passed);
+  if (!callees) runForeign(tracer, name === undefined ? "a call through a pointer" : `${name}()`, expr.span, passed);
   return tracer.unknownOf(expr.type, expr);
+}
+
+export function runForeign(tracer: Tracer, name: string, span: Span, passed: readonly Poly[]): void {
+  for (const value of passed) tracer.memory.escape(value);
+  tracer.record<Opaque>({ kind: "opaque", name, span, passed, inProject: false });
+  tracer.clobber();
 }
 
 const hasEffects = (expr: Expr): boolean =>
@@ -129,10 +138,13 @@ function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly
   const { env, guard } = tracer.state;
   tracer.frame = frame;
   tracer.callees.add(callee);
+  // A fix may be written in this function, where it must hold for other arguments too.
+  const keepsNames = mentionsTransfer(callee.words) && tracer.flow.hasOneCaller(callee);
   for (const [i, variable] of callee.parameters.entries()) {
     const value = values[i] ?? tracer.unknownOf(variable.type);
     const { type } = variable;
     if (shared[i]) frame.sharedRecords.set(variable, value);
+    else if (tracer.isRegister(variable) && keepsNames) tracer.define(variable, value);
     else if (tracer.isRegister(variable)) tracer.set(variable, value);
     else {
       const place = { address: objectAddress(tracer, variable), size: tracedSize(tracer, type), type };

@@ -1,10 +1,10 @@
 /**
- * A trace is one function, with its callees inlined, reduced to what it does to memory. Addresses are symbolic, and each
- * loop is run once, for an arbitrary iteration.
+ * A trace is one function reduced to what it does to memory. Addresses are symbolic, each loop is run once, for an
+ * arbitrary iteration, and a call is its summary or, where it takes part in an exchange, its statements.
  */
-import type { Expr, ExprOf, FunctionDef, Span, Stmt, Type, Variable } from "../../ir/model.js";
-import type { MpiCall, Side } from "../../ir/mpi.js";
-import type { Atom, Member } from "../../symbolic/atom.js";
+import type { Expr, ExprOf, FunctionDef, Member, Span, Stmt, Type, Variable } from "../../ir/model.js";
+import type { Routine, Side } from "../../ir/routines.js";
+import type { Atom } from "../../symbolic/atom.js";
 import { type Condition, greater } from "../../symbolic/build.js";
 import { Facts } from "../../symbolic/facts.js";
 import { ofAtom, type Poly } from "../../symbolic/poly.js";
@@ -26,7 +26,7 @@ export interface Point extends State {
   readonly loops: readonly Loop[];
 }
 
-/** One run of a function: the root, or an inlined call. */
+/** One run of a function: the root, or a call that is followed. */
 export interface Frame {
   readonly id: string;
   readonly definition: FunctionDef;
@@ -63,6 +63,8 @@ export interface Loop {
 interface EventBase extends Point {
   readonly visit: Visit;
   readonly span: Span;
+  /** It comes from this callee's summary, and so says less than the callee's statements would. */
+  readonly via?: FunctionDef;
 }
 
 export interface Access extends EventBase {
@@ -85,8 +87,8 @@ export interface Access extends EventBase {
   readonly frees?: boolean;
   /** It stores zeros. */
   readonly clears?: boolean;
-  /** The access may go on for the rest of the run. */
-  readonly lingers?: boolean;
+  /** The access may go on for the rest of the run: through a request, or whenever ranks synchronise. */
+  readonly lingers?: "request" | "window";
 }
 
 /** Code that is not modelled. It may read and write all that it can reach. */
@@ -94,7 +96,7 @@ export interface Opaque extends EventBase {
   readonly kind: "opaque";
   readonly name: string;
   readonly passed: readonly Poly[];
-  /** Its body is in the project, but was not inlined. */
+  /** Its body is in the project, but is not known well enough. */
   readonly inProject: boolean;
   /** For text that another configuration compiles, the macros that decide that. */
   readonly macros?: readonly string[];
@@ -106,7 +108,7 @@ export interface Call extends EventBase {
   readonly name: string;
   readonly expr: ExprOf<"call">;
   readonly values: readonly Poly[];
-  readonly mpi: MpiCall | undefined;
+  readonly mpi: Routine | undefined;
 }
 
 /** One buffer of an MPI call, from when it starts. */
@@ -115,7 +117,7 @@ export interface Transfer extends EventBase {
   /** The call with the buffer's arguments. For a persistent request, `startedBy` is the later call that starts it. */
   readonly call: Call;
   readonly startedBy?: Call;
-  readonly mpi: MpiCall;
+  readonly mpi: Routine;
   readonly side: Side;
   readonly address: Poly;
   readonly count: Poly | undefined;
@@ -127,14 +129,24 @@ export interface Transfer extends EventBase {
   readonly parts: Poly | undefined;
 }
 
+/** A call whose accesses follow. */
+export interface Summarised extends EventBase {
+  readonly kind: "summary";
+  readonly routines: ReadonlySet<Routine>;
+}
+
 /** The top of an iteration, where memory holds what earlier ones wrote. */
 export interface Repeat extends EventBase {
   readonly kind: "repeat";
 }
 
-export type Event = Access | Opaque | Call | Transfer | Repeat;
+export type Event = Access | Opaque | Call | Summarised | Transfer | Repeat;
 
 export const isAccess = (event: Event): event is Access => event.kind === "read" || event.kind === "write";
+
+/** The MPI functions that an event calls. */
+export const routinesIn = (event: Event): Routine[] =>
+  event.kind === "summary" ? [...event.routines] : event.kind === "call" && event.mpi ? [event.mpi] : [];
 
 export const withinCount = (loop: Loop): Condition[] => (loop.count ? [greater(loop.count, ofAtom(loop.index))] : []);
 
@@ -166,4 +178,10 @@ export const callChain = (frame: Frame): Frame[] => [frame, ...(frame.caller ? c
 
 export function argument(call: Call, role: string): Poly | undefined {
   return call.values[call.mpi?.roles.indexOf(role) ?? -1];
+}
+
+/** Whether two points cannot both be reached in one pass over the loops that they share. */
+export function exclusive(a: Point, b: Point): boolean {
+  const facts = factsAt(a);
+  return b.guard.some((condition) => !a.guard.includes(condition) && facts.refutes(condition));
 }

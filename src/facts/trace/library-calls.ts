@@ -1,13 +1,12 @@
 /** The effects of calls to the C library and to MPI. */
-import { ALLOCATES_THROUGH, libraryKind, onlyWrites } from "../../ir/library.js";
 import type { Expr, ExprOf } from "../../ir/model.js";
-import { mpiCall } from "../../ir/mpi.js";
 import { addressedVariable } from "../../ir/registers.js";
-import { INT, isAggregate, isPlace, isUntyped, pointee, withoutCasts } from "../../ir/types.js";
+import { holdsOn, readsThrough, roleAt, type Routine, writesThrough } from "../../ir/routines.js";
+import { INT, isAggregate, isUntyped, pointee, withoutCasts } from "../../ir/types.js";
 import { truthy } from "../../symbolic/build.js";
 import { add, atomic, isZero, multiply, type Poly, ZERO } from "../../symbolic/poly.js";
 import { baseOf, notNull } from "./bases.js";
-import { allocate } from "./calls.js";
+import { allocate, runForeign } from "./calls.js";
 import type { Access, Call } from "./events.js";
 import { valueOf } from "./expressions.js";
 import type { Place } from "./memory.js";
@@ -27,97 +26,83 @@ const TYPE_CONSTRUCTORS: Readonly<Record<string, string>> = {
 /** Their results span several objects, or none of the buffer that they are used with. */
 const ABSOLUTE_CONSTRUCTORS = /^(pl_(struct|rows|zip|listed)|MPI_Type_create_(struct|hindexed(_block)?))$/;
 
-export function callLibrary(tracer: Tracer, name: string, expr: ExprOf<"call">): Poly {
-  const kind = libraryKind(name);
+const bytes = (address: Poly, size: Poly | undefined): Place => ({ address: notNull(address), size, type: undefined });
+
+export function callLibrary(tracer: Tracer, name: string, row: Routine, expr: ExprOf<"call">): Poly {
   const values = expr.arguments.map((each) => valueOf(tracer, each));
-  const [first = ZERO, second = ZERO, third = ZERO] = values;
-  const [target = expr, origin = expr] = expr.arguments;
-  const bytes = (address: Poly, size: Poly | undefined): Place => ({
-    address: notNull(address),
-    size,
-    type: undefined,
-  });
-
-  if (name === "__builtin_expect") return first;
-  if (kind === "allocates") {
-    tracer.sizes.push(...values);
-    return allocate(tracer, expr);
-  }
-  if (kind === "frees") {
-    if (baseOf(first)) write(tracer, bytes(first, undefined), target, { frees: true });
-    return ZERO;
-  }
-  if (name === "memcpy" || name === "memmove" || name === "memset") {
-    const source = name === "memset" ? undefined : read(tracer, bytes(second, third), origin);
-    write(tracer, bytes(first, third), target, {
-      source,
-      inputs: source && [source],
-      clears: !source && isZero(second),
-    });
-    return first;
-  }
+  const [first = ZERO] = values;
+  if (name === "__builtin_expect" || name === "pl_buffered") return first;
+  if (row.copies ?? row.fills) return moveBytes(tracer, row, expr, values);
   if ((name === "MPI_Pack" || name === "MPI_Unpack") && copyPacked(tracer, name, expr, values)) return ZERO;
+  if (row.roles.includes("calls")) runForeign(tracer, `${name}()`, expr.span, values);
 
-  const mpi = mpiCall(name);
-  const call =
-    kind === "pure" ? undefined : tracer.record<Call>({ kind: "call", name, expr, span: expr.span, values, mpi });
-  if (call && mpi) {
-    startTransfers(tracer, call, mpi);
-    if (mpi.completes) completeTransfers(tracer);
+  const mpi = row.isMpi ? row : undefined;
+  if (!row.pure && row.returns !== "new" && row.roles[0] !== "frees") {
+    const call = tracer.record<Call>({ kind: "call", name, expr, span: expr.span, values, mpi });
+    if (mpi) startTransfers(tracer, call, mpi);
+    if (mpi?.completes) completeTransfers(tracer);
   }
   const constructor = TYPE_CONSTRUCTORS[name] ?? (ABSOLUTE_CONSTRUCTORS.test(name) ? "absolute" : undefined);
   const made = constructor === undefined ? undefined : atomic({ kind: "datatype", name: constructor }, values);
   const result = name === "MPI_Comm_rank" ? rankIn(first) : name === "MPI_Comm_size" ? sizeOfGroup(first) : made;
-  if (name !== "MPI_Type_commit") {
-    for (const [position, each] of expr.arguments.entries()) {
-      const isBuffer = mpi?.sides.some((side) => side.buffer === position);
-      const stored = ALLOCATES_THROUGH.get(name) === position ? allocate(tracer, expr) : result;
-      useArgument(tracer, name, each, values[position] ?? ZERO, position, isBuffer === true, stored);
-    }
+  for (const [position, each] of name === "MPI_Type_commit" ? [] : expr.arguments.entries()) {
+    const role = roleAt(row, position);
+    useArgument(
+      tracer,
+      row,
+      role,
+      each,
+      values[position] ?? ZERO,
+      role === "allocates" ? allocate(tracer, expr) : result,
+    );
   }
-  if (kind === "stops") tracer.alive = false;
-  if (name === "assert" || name === "pl_require")
-    tracer.state = { ...tracer.state, known: [...tracer.state.known, truthy(first)] };
-  return made && name.startsWith("pl_") ? made : tracer.unknownOf(isUntyped(expr.type) && mpi ? INT : expr.type, expr);
+
+  if (row.stops) tracer.alive = false;
+  if (row.asserts) tracer.state = { ...tracer.state, known: [...tracer.state.known, truthy(first)] };
+  if (row.returns === "new") {
+    tracer.sizes.push(...values);
+    return allocate(tracer, expr);
+  }
+  if (row.returns === "argument") tracer.memory.escape(first);
+  return made && !mpi ? made : tracer.unknownOf(isUntyped(expr.type) && mpi?.arguments ? INT : expr.type, expr);
+}
+
+function moveBytes(tracer: Tracer, { copies, fills }: Routine, expr: ExprOf<"call">, values: readonly Poly[]): Poly {
+  const positions = copies ?? fills ?? [];
+  const [to = ZERO, from = ZERO, size] = positions.map((position) => values[position]);
+  const [target = expr, origin = expr] = positions.map((position) => expr.arguments[position]);
+  const source = copies && read(tracer, bytes(from, size), origin);
+  write(tracer, bytes(to, size), target, { source, inputs: source && [source], clears: !source && isZero(from) });
+  return to;
 }
 
 function useArgument(
   tracer: Tracer,
-  name: string,
+  row: Routine,
+  role: string,
   expr: Expr,
   value: Poly,
-  position: number,
-  isBuffer: boolean,
   result: Poly | undefined,
 ): void {
-  const kind = libraryKind(name);
   const plain = withoutCasts(expr);
-  const mpi = mpiCall(name);
-  const role = mpi?.roles[position];
-  const isInput =
-    role === "counts" ||
-    role === "offsets" ||
-    role === "types" ||
-    (isBuffer && !mpi?.sides.some((side) => side.buffer === position && side.direction === "receive"));
-  const writes = (kind === "transient" || kind === "retains") && !isInput && !pointee(expr.type)?.constant;
   const variable = addressedVariable(expr);
   if (variable && tracer.isRegister(variable)) {
-    if (writes) tracer.define(variable, result ?? tracer.fresh({ type: variable.type, variable }));
+    if (writesThrough(role)) tracer.define(variable, result ?? tracer.fresh({ type: variable.type, variable }));
     return;
   }
-  if (isBuffer || plain.kind === "literal" || plain.kind === "constant" || plain.kind === "integer") return;
-  if (!pointee(expr.type) && !(isUntyped(expr.type) && isPlace(plain))) return;
+  if (role === "frees" && baseOf(value)) write(tracer, bytes(value, undefined), expr, { frees: true });
+  if (/^(in|out|both|shared)$/.test(role) || plain.kind === "literal" || plain.kind === "integer") return;
+  if (plain.kind === "constant" ? !baseOf(value) || !plain.definition : !pointee(expr.type) && !isUntyped(expr.type))
+    return;
   // `&x` and `&s.x` name one scalar; `&a[i]` may be the start of many.
-  const scalar =
-    plain.kind === "address" && plain.operand.kind !== "element" && !isAggregate(plain.operand.type)
-      ? plain.operand.type
-      : undefined;
+  const isScalar = plain.kind === "address" && plain.operand.kind !== "element" && !isAggregate(plain.operand.type);
+  const scalar = isScalar ? plain.operand.type : undefined;
   const handle = pointee(expr.type)?.kind === "opaque" ? pointee(expr.type) : undefined;
   const place = { address: value, size: scalar && tracedSize(tracer, scalar), type: scalar ?? handle };
-  const lingers = kind === "retains" && !name.endsWith("ddress");
-  if (kind === "retains") tracer.memory.escape(value);
-  if (!onlyWrites(name, position)) tracer.record<Access>({ kind: "read", ...place, expr, span: expr.span, lingers });
-  if (writes) write(tracer, place, expr, { lingers, value: scalar && result });
+  const lingers = role !== "lends" ? undefined : row.roles.includes("request") ? "request" : "window";
+  if (holdsOn(role)) tracer.memory.escape(value);
+  if (readsThrough(role)) tracer.record<Access>({ kind: "read", ...place, expr, span: expr.span, lingers });
+  if (writesThrough(role)) write(tracer, place, expr, { lingers, value: scalar && result });
 }
 
 /** `MPI_Pack` and `MPI_Unpack` of a predefined type copy its bytes, and advance their position. */

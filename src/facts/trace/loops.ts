@@ -4,7 +4,7 @@
  */
 import type { StmtOf, Variable } from "../../ir/model.js";
 import { assignedVariables } from "../../ir/registers.js";
-import { INT } from "../../ir/types.js";
+import { INT, typeName } from "../../ir/types.js";
 import { allExpressions } from "../../ir/walk.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
 import {
@@ -72,7 +72,14 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
 
   const id = `${tracer.frame.id}/${tracer.nodeId(statement)}`;
   const { state: entry, loops: outer, probing } = tracer;
-  const marks = [tracer.events, tracer.visits, tracer.exits, tracer.memory.stores, tracer.posted].map((list) => ({
+  const marks = [
+    tracer.events,
+    tracer.visits,
+    tracer.exits,
+    tracer.memory.stores,
+    tracer.memory.forwarded,
+    tracer.posted,
+  ].map((list) => ({
     list,
     length: list.length,
   }));
@@ -210,7 +217,10 @@ function carryStores(tracer: Tracer, stores: readonly Store[], entry: State, sta
     ({ place }) => place && (variesInLoops(place.address) ? { ...place, size: undefined } : place),
   );
   const distinct = new Map(
-    places.map((place) => [`${place?.address.key}${place?.size?.key}${place?.type?.kind}`, place]),
+    places.map((place) => [
+      `${place?.address.key}${place?.size?.key}${place?.type && typeName(place.type)}${place?.member?.field}`,
+      place,
+    ]),
   );
   for (const place of distinct.values()) tracer.clobber(place);
 }

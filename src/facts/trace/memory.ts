@@ -1,11 +1,12 @@
 /** Gives each read of an integer or a pointer a value, so that two reads are equal when nothing wrote in between. */
-import type { Type, Variable } from "../../ir/model.js";
+import { partitionPoint } from "../../collections.js";
+import type { Member, Type, Variable } from "../../ir/model.js";
 import { isAggregate, isUntyped, typeName } from "../../ir/types.js";
-import { type Atom, type AtomOf, type Member, operand } from "../../symbolic/atom.js";
+import { type Atom, type AtomOf, makeAtom, operand } from "../../symbolic/atom.js";
 import { type Condition, not } from "../../symbolic/build.js";
 import { withoutPadding } from "../../symbolic/forms.js";
 import { asNumber, atomic, equal, ofAtom, type Poly, subtract, variesInLoops } from "../../symbolic/poly.js";
-import { baseOf, type Bases, isNew, isSameBase, possibleBases } from "./bases.js";
+import { baseOf, type Bases, isNew, possibleBases } from "./bases.js";
 import type { Loop, Point } from "./events.js";
 
 export interface Place {
@@ -13,6 +14,8 @@ export interface Place {
   readonly size: Poly | undefined;
   readonly type: Type | undefined;
   readonly member?: Member;
+  /** It is somewhere in the memory that other functions can reach. */
+  readonly isAnyReachable?: boolean;
 }
 
 /** A write, or with no place, unknown code. */
@@ -31,7 +34,7 @@ const isLoose = (type: Type): boolean =>
   isAggregate(type) || isUntyped(type) || (type.kind === "integer" && type.bits === 8);
 
 /** C lets a program read an object only as its own type, or as bytes. */
-function typesMayMeet(written: Type | undefined, read: Type): boolean {
+export function typesMayMeet(written: Type | undefined, read: Type): boolean {
   if (!written || isLoose(written) || isLoose(read)) return true;
   return written.kind === read.kind && (written.kind !== "opaque" || typeName(written) === typeName(read));
 }
@@ -48,6 +51,8 @@ const isOutside = ({ member }: Place, base: Atom | undefined): boolean =>
 
 export class Memory {
   readonly stores: Store[] = [];
+  /** The reads that were given the value of an earlier write, and so left no load in it. */
+  readonly forwarded: { readonly value: Poly; readonly order: number; readonly load: Atom }[] = [];
   /** The objects whose address has been given away, and from which event on. */
   private readonly escaped = new Map<string, number>();
 
@@ -96,16 +101,23 @@ export class Memory {
       open.length === last.loops.length &&
       last.guard.every((condition) => at.guard.some((each) => equal(each, condition)));
     const stored = certain ? last.value : undefined;
-    if (stored && (type.kind !== "integer" || variesInLoops(stored) || variesInLoops(address))) return stored;
     const version = last ? last.order + 1 : 0;
+    if (stored && (type.kind !== "integer" || variesInLoops(stored) || variesInLoops(address))) {
+      this.forwarded.push({
+        value: stored,
+        order: at.order,
+        load: makeAtom({ kind: "load", version, type, member }, [address]),
+      });
+      return stored;
+    }
     return atomic({ kind: "load", version, type, member, stored }, [
       address,
       ...open.map((loop) => ofAtom(loop.index)),
     ]);
   }
 
-  /** A write since the one that a load saw, up to the event `until`, that reaches it through an alias in `bases`. */
-  aliasedStore(load: AtomOf<"load">, until: number, bases: Bases): Store | undefined {
+  /** The writes since the one that a load saw, up to the event `until`, that would change it through another pointer. */
+  passedOver(load: AtomOf<"load">, until: number): Store[] {
     const read = {
       address: operand(load, 0),
       size: undefined,
@@ -113,33 +125,36 @@ export class Memory {
       member: load.member,
       base: baseOf(operand(load, 0)),
     };
-    const isSince = ({ order, place }: Store): boolean =>
-      order >= load.version &&
-      order <= until &&
-      place !== undefined &&
-      !isSameBase(baseOf(place.address), baseOf(read.address));
-    return this.stores.find(
-      (store) => isSince(store) && this.mayChange(store, read, [], bases) && !this.mayChange(store, read, []),
+    const since = this.stores.slice(
+      partitionPoint(this.stores, ({ order }) => order < load.version),
+      partitionPoint(this.stores, ({ order }) => order <= until),
+    );
+    return since.filter(
+      (store) => store.place && this.mayFit(store, read) && this.bases.relate(store.base, read.base) === "different",
     );
   }
 
-  private mayChange(store: Store, read: Read, loops: readonly Loop[], bases = this.bases): boolean {
-    const written = store.place;
-    const { base } = read;
-    const theirs = store.base;
-    if (
-      written &&
-      base?.key !== theirs?.key &&
-      (!typesMayMeet(written.type, read.type) || isOutside(read, theirs) || isOutside(written, base))
-    )
-      return false;
+  /** Whether the types and members allow a write to be to what is read. */
+  private mayFit({ place: written, base: theirs }: Store, read: Read): boolean {
+    if (!written) return true;
+    const isOtherType =
+      !typesMayMeet(written.type, read.type) || isOutside(read, theirs) || isOutside(written, read.base);
+    if (isOtherType && read.base?.key !== theirs?.key) return false;
+    return !(
+      written.member &&
+      read.member &&
+      written.type &&
+      !isAggregate(written.type) &&
+      written.member.field !== read.member.field
+    );
+  }
 
-    if (written?.member && read.member && written.type && !isAggregate(written.type))
-      if (written.member.field !== read.member.field) return false;
-
-    if (!written)
+  private mayChange(store: Store, read: Read, loops: readonly Loop[]): boolean {
+    const [written, { base }] = [store.place, read];
+    if (!this.mayFit(store, read)) return false;
+    if (!written || written.isAnyReachable)
       return this.isReachable(base, store.order) && !(base?.kind === "object" && isConstant(base.variable.type));
-    const relation = bases.relate(theirs, base);
+    const relation = this.bases.relate(store.base, base);
     if (relation !== "same") return relation !== "different";
     if (!written.size || !read.size || store.loops.some((loop) => !loops.includes(loop))) return true;
     const [gap, before, after] = [subtract(read.address, written.address), written.size, read.size].map((each) =>

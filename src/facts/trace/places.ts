@@ -1,7 +1,6 @@
 /** Addresses, reads and writes. Sizes and member offsets stay atoms, so an address keeps the shape of its subscripts. */
-import type { Expr, RecordType, Type, Variable } from "../../ir/model.js";
-import { isAggregate, UNTYPED } from "../../ir/types.js";
-import type { Member } from "../../symbolic/atom.js";
+import type { Expr, Member, Type, Variable } from "../../ir/model.js";
+import { enclosingMember, isAggregate, memberOf, UNTYPED } from "../../ir/types.js";
 import { add, atomic, multiply, ONE, type Poly } from "../../symbolic/poly.js";
 import { notNull } from "./bases.js";
 import type { Access } from "./events.js";
@@ -36,13 +35,6 @@ export function objectAddress(tracer: Tracer, variable: Variable): Poly {
   return tracer.frame.sharedRecords.get(variable) ?? atomic({ kind: "object", variable });
 }
 
-const UNKNOWN_RECORD: RecordType = { kind: "record", name: "?", fields: [] };
-
-export const memberOf = (record: Type, field: string): Member => ({
-  record: record.kind === "record" ? record : UNKNOWN_RECORD,
-  field,
-});
-
 export const isOverlaid = ({ record, field }: Member): boolean =>
   record.fields.find((each) => each.name === field)?.overlaid ?? true;
 
@@ -67,12 +59,6 @@ export function addressOf(tracer: Tracer, place: Expr): Poly {
       valueOf(tracer, place);
       return tracer.unknownOf({ kind: "pointer", to: UNTYPED }, place);
   }
-}
-
-/** The member that a place is, or is an element of. */
-function enclosingMember(place: Expr): Member | undefined {
-  if (place.kind === "element") return place.base.type.kind === "array" ? enclosingMember(place.base) : undefined;
-  return place.kind === "member" ? memberOf(place.object.type, place.field) : undefined;
 }
 
 function throughOverlay(place: Expr): boolean {

@@ -1,8 +1,9 @@
 /** Runs statements. Paths that part are joined again, so each statement is visited once. */
+import { spend } from "../../ir/limit.js";
 import type { Declarator, Stmt, StmtOf } from "../../ir/model.js";
 import { makesPrivateCopies } from "../../ir/pragmas.js";
 import { assignedVariables } from "../../ir/registers.js";
-import { INT } from "../../ir/types.js";
+import { INT, memberOf } from "../../ir/types.js";
 import { allStatements, arrayLengths } from "../../ir/walk.js";
 import { equals, not, truthy } from "../../symbolic/build.js";
 import { add, atomic, type Poly } from "../../symbolic/poly.js";
@@ -10,12 +11,14 @@ import type { Visit } from "./events.js";
 import { assignedValue, branch, conditionOf, convertValue, runUnknown, setRegister, valueOf } from "./expressions.js";
 import { runLoop } from "./loops.js";
 import { join, type Path } from "./merge.js";
-import { memberOf, objectAddress, tracedSize, write } from "./places.js";
+import { objectAddress, tracedSize, write } from "./places.js";
 import type { Tracer } from "./tracer.js";
+
+const STATEMENT_COST = 2;
 
 export function run(tracer: Tracer, statement: Stmt): void {
   if (!tracer.alive && !isJumpedInto(tracer, statement)) return;
-  tracer.step();
+  spend(STATEMENT_COST);
   const parent = tracer.visit;
   const before = tracer.here();
   const visit: Visit = { statement, parent, frame: tracer.frame, before, after: before };

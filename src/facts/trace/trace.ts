@@ -1,12 +1,11 @@
 /** Traces one function. */
-import { evidenceIn } from "../pointers/evidence.js";
-import type { Flow } from "../pointers/flow.js";
+import { unstructuredJump } from "../../ir/jumps.js";
 import type { Expr, FunctionDef, Span } from "../../ir/model.js";
 import type { Poly } from "../../symbolic/poly.js";
+import { evidenceIn } from "../pointers/evidence.js";
+import type { Flow } from "../pointers/flow.js";
 import { Bases } from "./bases.js";
-
-import type { Event, Transfer, Visit } from "./events.js";
-import { unstructuredJump } from "./inlining.js";
+import { type Access, type Call, type Event, isAccess, type Transfer, type Visit } from "./events.js";
 import type { Memory } from "./memory.js";
 import { fixLengths, run } from "./statements.js";
 import { Tracer } from "./tracer.js";
@@ -15,7 +14,13 @@ export interface Trace {
   readonly root: FunctionDef;
   readonly events: readonly Event[];
   readonly transfers: readonly Transfer[];
+  /** The calls that complete requests or epochs. */
+  readonly completions: readonly Call[];
+  /** The events that may go on after their statement. */
+  readonly lasting: readonly (Access | Transfer)[];
   readonly visits: readonly Visit[];
+  /** The visits of statements that have pragmas. */
+  readonly annotated: readonly Visit[];
   readonly callees: ReadonlySet<FunctionDef>;
   readonly flow: Flow;
   readonly bases: Bases;
@@ -31,9 +36,9 @@ export interface Trace {
   readonly unstructured: Span | undefined;
 }
 
-export function traceFunction(root: FunctionDef, flow: Flow): Trace {
+export function traceFunction(root: FunctionDef, flow: Flow, wanted?: ReadonlySet<FunctionDef>): Trace {
   flow.include(root);
-  const tracer = new Tracer(root, flow);
+  const tracer = new Tracer(root, flow, wanted);
   for (const variable of root.parameters) if (tracer.isRegister(variable)) tracer.get(variable);
   for (const variable of root.parameters) fixLengths(tracer, variable);
   run(tracer, root.body);
@@ -46,6 +51,12 @@ export function traceFunction(root: FunctionDef, flow: Flow): Trace {
     root,
     events,
     transfers,
+    annotated: visits.filter(({ statement }) => statement.pragmas.length > 0),
+    lasting: events.filter(
+      (event): event is Access | Transfer =>
+        event.kind === "transfer" || (isAccess(event) && event.lingers !== undefined),
+    ),
+    completions: events.filter((event): event is Call => event.kind === "call" && event.mpi?.completes !== undefined),
     visits,
     callees,
     flow,

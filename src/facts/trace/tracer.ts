@@ -1,18 +1,15 @@
 /** The state of one symbolic run. The statements, loops, expressions and calls that change it have a file each. */
 import { cached } from "../../collections.js";
-import type { Flow } from "../pointers/flow.js";
-import { LimitError } from "../../ir/limit.js";
 import type { Expr, FunctionDef, Type, Variable } from "../../ir/model.js";
 import { registersOf } from "../../ir/registers.js";
 import { operand, type Provenance } from "../../symbolic/atom.js";
 import { type Condition, conjuncts, FALSE, not } from "../../symbolic/build.js";
 import { asAtom, asNumber, atomic, equal, mapAtoms, ofAtom, type Poly } from "../../symbolic/poly.js";
+import type { Flow } from "../pointers/flow.js";
 import { baseOf, Bases } from "./bases.js";
 import type { Access, Event, Frame, Loop, Point, State, Transfer, Visit } from "./events.js";
 import { Memory, type Place } from "./memory.js";
 import type { Path } from "./merge.js";
-
-export const MAX_STEPS = 400_000;
 
 /** A path on its way to the end of a loop, a switch or a function, or to a label. */
 export interface Exit extends Path {
@@ -24,6 +21,8 @@ export class Tracer {
   readonly visits: Visit[] = [];
   readonly exits: Exit[] = [];
   readonly callees = new Set<FunctionDef>();
+  /** For each large call, whether it handles a buffer. */
+  readonly handlers = new Map<Expr, boolean>();
   readonly bases: Bases;
   readonly memory: Memory;
   /** Array lengths, as they were where each was declared. */
@@ -47,13 +46,15 @@ export class Tracer {
   /** In the trial run of a loop, which only learns what the loop changes. */
   probing = false;
   inLoopTest = false;
-  private steps = 0;
+
   private unknowns = 0;
   private readonly numbers = new Map<object, number>();
 
   constructor(
     readonly root: FunctionDef,
     readonly flow: Flow,
+    /** The callees to follow even though they only look on. */
+    readonly wanted: ReadonlySet<FunctionDef> = new Set(),
   ) {
     // Asking the whole project about every read would cost far more than the trace. The few that a site rests on are
     // looked at again with its evidence.
@@ -76,10 +77,6 @@ export class Tracer {
   here(): Point {
     const { env, guard, known } = this.state;
     return { env, guard, known, order: this.events.length, loops: this.loops };
-  }
-
-  step(): void {
-    if (++this.steps > MAX_STEPS) throw new LimitError(`${this.root.name} takes more than ${MAX_STEPS} steps to trace`);
   }
 
   record<Kind extends Event>(event: Omit<Kind, keyof Point | "visit">, guard = this.state.guard): Kind {

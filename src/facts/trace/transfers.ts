@@ -1,8 +1,7 @@
 /** Turns the MPI calls in the table into transfers. */
-import type { Cell } from "../pointers/cells.js";
-import { fieldCell, variableCell } from "../pointers/cells.js";
+import { IN_PLACE, predefinedType } from "../../ir/datatypes.js";
 import type { Type } from "../../ir/model.js";
-import { IN_PLACE, type MpiCall, predefinedType, type Side } from "../../ir/mpi.js";
+import { isNonblocking, type Routine, type Side } from "../../ir/routines.js";
 import { INT } from "../../ir/types.js";
 import { operand } from "../../symbolic/atom.js";
 import { and, atLeastZero, type Condition, equals, greater, not } from "../../symbolic/build.js";
@@ -18,6 +17,7 @@ import {
   subtract,
   ZERO,
 } from "../../symbolic/poly.js";
+import { type Cell, fieldCell, variableCell } from "../pointers/cells.js";
 import { baseOf, notNull } from "./bases.js";
 import { type Access, argument, type Call, factsAt, type Opaque, type Transfer } from "./events.js";
 import { sizeOf } from "./places.js";
@@ -69,7 +69,7 @@ function activeWhen(call: Call, side: Side): Condition[] {
   return [side.activeAt === "root" ? isRoot : not(isRoot)];
 }
 
-export function startTransfers(tracer: Tracer, call: Call, mpi: MpiCall): void {
+export function startTransfers(tracer: Tracer, call: Call, mpi: Routine): void {
   if (mpi.starts) return startPersistent(tracer, call);
   for (const side of mpi.sides) {
     const at = (position: number | undefined): Poly | undefined => call.values[position ?? -1];
@@ -106,7 +106,7 @@ export function startTransfers(tracer: Tracer, call: Call, mpi: MpiCall): void {
       tracer.state = { ...tracer.state, known: [...tracer.state.known, atLeastZero(count)] };
     if (side.direction === "send") continue;
     fill(tracer, transfer);
-    if (mpi.roles.includes("request") || mpi.roles.includes("window")) tracer.posted.push(transfer);
+    if (isNonblocking(mpi)) tracer.posted.push(transfer);
   }
 }
 

@@ -1,13 +1,12 @@
 /** Turns the plans for several files into changes: their edits, the `#include` lines, and packlift.h itself. */
 import { dirname, join, relative, sep } from "node:path";
 import { groupBy } from "../../collections.js";
-import { classifyHeader, packliftHeader } from "./print/header.js";
-import { includeEdit } from "./print/includes.js";
-
-import { type Edit, tidied } from "../text/edits.js";
 import type { AnalysisOptions, FileChange, Problem } from "../../types.js";
 import type { Workspace } from "../../workspace.js";
-import type { Merged } from "../../driver/file.js";
+import type { Edit } from "../text/edits.js";
+import { classifyHeader, packliftHeader } from "./print/header.js";
+import { includeEdit } from "./print/includes.js";
+import { type CPlan, headerUses } from "./print/print.js";
 
 const HEADER = "packlift.h";
 
@@ -31,31 +30,34 @@ function includedFolder(text: string, file: string): string | undefined {
 }
 
 export function changesOf(
-  merged: readonly Merged[],
+  merged: readonly { edits: readonly Edit[]; plans: readonly CPlan[] }[],
   workspace: Workspace,
   options: AnalysisOptions,
   read: (file: string) => string,
 ): { changes: FileChange[]; problems: Problem[] } {
   const edits: Edit[] = merged.flatMap((each) => each.edits);
   const folders = new Set<string>();
-  const needs = merged.flatMap(({ plans }) => plans.flatMap(({ headers }) => [...headers]));
-  for (const [file, entries] of groupBy(needs, ([unit]) => unit.file)) {
-    const names = [...new Set(entries.flatMap(([, entry]) => [...entry.names]))].sort();
+  const uses = merged.flatMap(({ plans }) => plans.flatMap(headerUses));
+  for (const [file, entries] of groupBy(uses, ({ visit }) => visit.frame.definition.unit.file)) {
+    const names = [...new Set(entries.flatMap(({ headers }) => [...headers]))].sort();
     const folder = includedFolder(read(file), file) ?? options.headerDir ?? dirname(file);
     if (names.includes(HEADER)) folders.add(folder);
     const spelled = names.map((name) =>
       name === HEADER ? `"${relative(dirname(file), join(folder, HEADER)).replaceAll(sep, "/")}"` : `<${name}>`,
     );
-    const [unit] = entries[0] ?? [];
+    const unit = entries[0]?.visit.frame.definition.unit;
     const edit =
-      unit && includeEdit(read(file), unit, spelled, Math.min(...entries.map(([, { firstUse }]) => firstUse)));
+      unit &&
+      includeEdit(read(file), unit, spelled, Math.min(...entries.map(({ visit }) => visit.statement.span.start)));
     if (edit) edits.push(edit);
   }
   const problems: Problem[] = [];
   const sources = [...groupBy(edits, ({ file }) => file)].map(([file, own]) => ({
     file,
     before: read(file),
-    edits: tidied(read(file), own).map(({ start, end, text }) => ({ start, end, text })),
+    edits: own
+      .toSorted((a, b) => a.start - b.start || a.end - b.end)
+      .map(({ start, end, text }) => ({ start, end, text })),
   }));
   return {
     changes: [...sources, ...[...folders].flatMap((folder) => headerChange(join(folder, HEADER), workspace, problems))],

@@ -78,6 +78,9 @@ export class ProjectIndex {
     }),
   );
 
+  /** The names from MPI that the project has. Most questions about them end here. */
+  readonly mpiWords = lazy(() => new Set(this.files.flatMap((file) => this.text(file)?.match(/\bMPI_\w+/g) ?? [])));
+
   /** The source files that define `main`. */
   get mains(): ReadonlySet<string> {
     return (this.programs ??= new Set(
@@ -162,6 +165,10 @@ export class Neighbours implements Neighbourhood {
     );
     const near = files.filter((file) => dirname(file) === dirname(caller));
     return this.load(near.length > 0 ? near : files);
+  }
+
+  mentions(words: readonly string[]): boolean {
+    return words.some((word) => this.index.mpiWords().has(word) && this.linked(this.index.mentioning(word)).length > 0);
   }
 
   hasMain(): boolean {

@@ -1,25 +1,26 @@
 /** The datatype of a copy loop that has no call, read as a pack and as an unpack. */
-import type { Emitting } from "./print/call.js";
-import { spellerAt } from "./print/context.js";
-import { MpiTarget } from "./print/mpi-target.js";
-import { RuntimeTarget } from "./print/runtime-target.js";
-import { Writer } from "./print/writer.js";
-import { attempt } from "../text/code.js";
-import { arrange, type Copy } from "../../layout/arrange.js";
-import { describe } from "../../layout/describe.js";
-import { optimise } from "../../layout/optimise.js";
-import { datatypeFor } from "../../ir/mpi.js";
-import { BYTE, typeName } from "../../ir/types.js";
-import { contains } from "../../ir/walk.js";
-import { passContext, simplified } from "../../layout/lift/whole.js";
-import type { Move } from "../../sites/site.js";
-import { atIndex } from "../../symbolic/build.js";
-import { subtract, ZERO } from "../../symbolic/poly.js";
 import { factsAt, type Visit } from "../../facts/trace/events.js";
 import { sizeOf } from "../../facts/trace/places.js";
 import type { Trace } from "../../facts/trace/trace.js";
+import { datatypeFor } from "../../ir/datatypes.js";
+import { BYTE, typeName } from "../../ir/types.js";
+import { contains } from "../../ir/walk.js";
+import { arrange, type Copy } from "../../layout/arrange.js";
+import { describe } from "../../layout/describe.js";
+import { passContext } from "../../layout/lift/names.js";
+import { simplified } from "../../layout/lift/whole.js";
+import { optimise } from "../../layout/optimise.js";
+import type { Move } from "../../sites/pairing.js";
+import { atIndex } from "../../symbolic/build.js";
+import { subtract, ZERO } from "../../symbolic/poly.js";
 import type { LoopDatatype } from "../../types.js";
-import { describerOf } from "../../driver/findings.js";
+import { attempt } from "../text/code.js";
+import { spellerAt } from "./print/context.js";
+import { describerOf } from "./print/describer.js";
+import type { Emitting } from "./print/emitting.js";
+import { MpiTarget } from "./print/mpi-target.js";
+import { RuntimeTarget } from "./print/runtime-target.js";
+import { Writer } from "./print/writer.js";
 
 function movesIn(trace: Trace, visit: Visit, direction: LoopDatatype["direction"]): Move[] | undefined {
   const events = trace.events

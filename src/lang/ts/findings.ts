@@ -44,6 +44,7 @@ export function findingOf(site: Site, lines: Lines, ignored: readonly Loop[]): F
     call: transfer ? { name: transfer.name, file, line: lineAt(transfer.node.getStart()) } : null,
     layout: subject ? describe(subject.message, subject.words) : null,
     fix,
+    ...(fix === "none" ? {} : { form: "direct" as const }),
     reasons: [...new Map(reasons.map((reason) => [`${reason.code}:${reason.message}`, reason])).values()],
     assumptions: fix === "none" ? [] : site.assumptions,
   };

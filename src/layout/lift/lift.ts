@@ -1,55 +1,23 @@
-/** Pairs each transfer with the loops that fill or drain its buffer. */
-import { type Element } from "../ir.js";
-import { isUntyped, sameRepresentation, typeName } from "../../ir/types.js";
-import { type Obstacle, refusal } from "../../prove/reasons.js";
+/** Lifts the copies that are paired with a transfer to a layout. */
+import { hasPeer } from "../../facts/peers.js";
+import { completionOf } from "../../facts/requests.js";
+import { factsAt } from "../../facts/trace/events.js";
+import { LimitError, withBudget } from "../../ir/limit.js";
+import { isPacking, isWorkingArray } from "../../sites/moves.js";
+import type { Move, Pairing } from "../../sites/pairing.js";
 import { and, atLeastZero, type Condition, TRUE } from "../../symbolic/build.js";
 import { equal } from "../../symbolic/poly.js";
-import { factsAt, type Transfer } from "../../facts/trace/events.js";
-import type { Trace } from "../../facts/trace/trace.js";
-import { completionOf } from "../../facts/requests.js";
-import { isPacking, isWorkingArray } from "../../sites/moves.js";
+import { Names } from "./names.js";
 import { partsShape } from "./parts.js";
-import { hasPeer } from "../../facts/peers.js";
+import type { Misfit, Site } from "./site.js";
 import { type Lifting, messageElement, wholeShape } from "./whole.js";
-import { type Move, never, type Site, unitsOf } from "../../sites/site.js";
-import type { Wording } from "../../prove/wording.js";
 
 /** An array that the program computes in can only be reported, so it is not worth a long search. */
 const MAX_MOVES_IN_WORKING_ARRAY = 4;
 const MAX_MOVES = 400;
-
-/** Why a move is more than a copy. */
-export function notACopy({ write, buffer, data }: Move): Obstacle {
-  const [from, to] = write === buffer ? [data.type, buffer.type] : [buffer.type, data.type];
-  const unseen = [from, to].find(
-    (type) => type && (isUntyped(type) || (type.kind === "opaque" && !type.name.startsWith("MPI_"))),
-  );
-  if (unseen) return refusal("unknown-type", write.span, isUntyped(unseen) ? "the copied member" : typeName(unseen));
-  const converts = from && to && !sameRepresentation(from, to);
-  return refusal(
-    "not-a-copy",
-    write.span,
-    converts ? `converts ${typeName(from)} to ${typeName(to)}` : "computes a new value",
-  );
-}
-
-function whyNoShape(moves: readonly Move[], buffer: string): Obstacle | undefined {
-  const altered = moves.find(({ write }) => !write.source);
-  const irregular = moves.flatMap(({ loops }) => loops).find(({ exact }) => !exact);
-  if (irregular && moves.some(({ write }) => write.source))
-    return refusal("irregular-loop", irregular.visit.statement.span);
-  return altered ? notACopy(altered) : moves[0] && refusal("irregular-buffer", moves[0].write.span, buffer);
-}
-
-/** The macros behind the `#if`s among the moves, which may be all that is in the way. */
-function macrosAround(trace: Trace, moves: readonly Move[]): string[] {
-  const units = unitsOf(moves);
-  const events = trace.events.slice(
-    Math.min(...units.map(({ before }) => before.order)),
-    Math.max(...units.map(({ after }) => after.order)),
-  );
-  return [...new Set(events.flatMap((event) => (event.kind === "opaque" ? (event.macros ?? []) : [])))];
-}
+/** Among more copies than this, one that changes its value settles it without a search for their order. */
+const MAX_MOVES_WITH_ARITHMETIC = 24;
+const BUDGET = 20_000;
 
 function testsLeftOut({ transfer, facts }: Lifting, moves: readonly Move[]): Condition {
   const [first = [], ...others] = moves.map(({ write, aligned }) => write.guard.map(aligned));
@@ -58,59 +26,69 @@ function testsLeftOut({ transfer, facts }: Lifting, moves: readonly Move[]): Con
   return and(...shared.filter((test) => !factsAt(transfer.call).implies(test) && given.implies(test)));
 }
 
-export function findSite(
-  trace: Trace,
-  transfer: Transfer,
-  candidates: readonly Move[],
-  words: Wording,
-): Site | undefined {
-  const [first] = candidates;
-  if (!first || !isPacking(candidates)) return undefined;
-  const isWorking = isWorkingArray(trace, transfer, candidates);
-  if (isWorking && candidates.length > MAX_MOVES_IN_WORKING_ARRAY) return undefined;
+function whyNoShape({ moves, transfer }: Pairing): Misfit {
+  const altered = moves.find(({ write }) => !write.source);
+  const irregular = moves.flatMap(({ loops }) => loops).find(({ exact }) => !exact);
+  if (irregular && moves.some(({ write }) => write.source))
+    return { kind: "irregular-loop", span: irregular.visit.statement.span };
+  return altered
+    ? { kind: "not-a-copy", move: altered }
+    : { kind: "irregular-buffer", span: (moves[0]?.write ?? transfer).span };
+}
 
+function isTractable(moves: readonly Move[]): boolean {
+  const altered = moves.filter(({ write }) => !write.source);
+  const most = altered.some(({ loops }) => loops.length > 0) ? MAX_MOVES_WITH_ARITHMETIC : MAX_MOVES;
+  return altered.length < moves.length && moves.length <= most;
+}
+
+const isFinal = ({ kind }: Misfit): boolean => !kind.endsWith("-assumed");
+
+/** Undefined if the copies turn out not to be packing code. */
+export function liftPairing(pairing: Pairing): Site | undefined {
+  const { trace, transfer, moves } = pairing;
+  const [first] = moves;
+  if (!first || !isPacking(moves)) return undefined;
+  const isWorking = isWorkingArray(trace, transfer, moves);
+  if (isWorking && moves.length > MAX_MOVES_IN_WORKING_ARRAY) return undefined;
   // A negative count was an error before the rewrite too.
   const hasCount = transfer.count && transfer.side.activeAt === "all" ? [atLeastZero(transfer.count)] : [];
-  const given = factsAt(transfer).with(...hasCount);
-  const lifting: Lifting = { trace, transfer, words, facts: given, obstacles: [], needs: [] };
-  const element = messageElement(lifting, candidates.find(({ write }) => write.source) ?? first);
-  const isTractable = candidates.length <= MAX_MOVES && candidates.some(({ write }) => write.source);
-  const lift = (item: Element): ReturnType<typeof wholeShape> =>
-    transfer.parts ? partsShape(lifting, candidates, item, transfer.parts) : wholeShape(lifting, candidates, item);
-  const found = isTractable && element ? lift(element) : undefined;
-  if (found ? !isPacking(found.used) : isWorking) return undefined;
-
-  const { obstacles, facts, needs, rootCheck } = lifting;
-  if (found && needs.some((each) => facts.refutes(each)))
-    obstacles.push(refusal("irregular-buffer", transfer.span, words.buffer));
-  if (!found && !obstacles.some(({ level }) => level === "none")) {
-    obstacles.length = 0;
-    obstacles.push(whyNoShape(candidates, words.buffer) ?? refusal("irregular-buffer", transfer.span, words.buffer));
-  }
-  const macros = found ? [] : macrosAround(trace, candidates);
-  if (macros.length > 0) obstacles.splice(0, Infinity, ...obstacles.map((each) => ({ ...each, macros })));
-  return {
+  const lifting: Lifting = {
     trace,
     transfer,
-    sends: transfer.side.direction === "send",
-    moves: [...(found?.used ?? candidates)].sort((a, b) => a.write.order - b.write.order),
-    strays: found && candidates.filter((move) => move.loops.length > 0 && !found.used.includes(move)),
+    names: new Names(pairing),
+    facts: factsAt(transfer).with(...hasCount),
+    misfits: [],
+    needs: [],
+  };
+  const element = messageElement(lifting, moves.find(({ write }) => write.source) ?? first);
+  const lifted = withBudget("finding the layout", BUDGET, () => {
+    if (!element || !isTractable(moves)) return undefined;
+    return transfer.parts ? partsShape(lifting, moves, element, transfer.parts) : wholeShape(lifting, moves, element);
+  });
+  const found = lifted instanceof LimitError ? undefined : lifted;
+  if (found ? !isPacking(found.used) : isWorking) return undefined;
+
+  const { misfits, facts, needs, activeWhen, rootCheck, unprovedTail } = lifting;
+  if (lifted instanceof LimitError) misfits.push({ kind: "over-budget", message: lifted.message });
+  if (found && needs.some((each) => facts.refutes(each)))
+    misfits.push({ kind: "irregular-buffer", span: transfer.span });
+  const isOpen = (need: Condition): boolean =>
+    !factsAt(transfer.call)
+      .with(...hasCount)
+      .implies(need);
+  return {
+    ...pairing,
+    moves: (found?.used ?? moves).toSorted((a, b) => a.write.order - b.write.order),
+    strays: found ? moves.filter((move) => move.loops.length > 0 && !found.used.includes(move)) : [],
     shape: found?.shape,
+    misfits: found || misfits.some(isFinal) ? misfits : [whyNoShape(pairing)],
+    needs: found ? needs.filter(isOpen) : [],
     facts,
-    completion: completionOf(trace, transfer),
-    activeWhen: lifting.activeWhen,
-    unprovedTail: lifting.unprovedTail,
-    selfContained: found !== undefined,
-    obstacles,
+    completion: found && completionOf(trace, transfer),
+    activeWhen,
+    rootCheck: rootCheck && isOpen(rootCheck) ? rootCheck : undefined,
+    unprovedTail,
     usedWhen: found ? testsLeftOut(lifting, found.used) : TRUE,
-    checks: [...needs, ...(rootCheck ? [rootCheck] : [])]
-      .filter(
-        (each) =>
-          !factsAt(transfer.call)
-            .with(...hasCount)
-            .implies(each),
-      )
-      .map((condition) => ({ condition, excuses: [], stages: never, isUnconditional: condition === rootCheck })),
-    assumptions: new Set(),
   };
 }

@@ -1,18 +1,8 @@
 /** Divides the buffer of a collective into one part for each rank. */
-import { arrange, type Arrangement, type Copy, type Dimension, equalGiven, struct } from "../arrange.js";
-import {
-  block,
-  type Element,
-  type Entry,
-  inIteration,
-  isList,
-  type Message,
-  polysOf,
-  type Repeat,
-  sizeOfEntries,
-} from "../ir.js";
-import { optimise } from "../optimise.js";
-import { missingFact, refusal } from "../../prove/reasons.js";
+import { baseOf } from "../../facts/trace/bases.js";
+import type { Event } from "../../facts/trace/events.js";
+import { sizeOf } from "../../facts/trace/places.js";
+import type { Move } from "../../sites/pairing.js";
 import {
   and,
   atIndex,
@@ -26,11 +16,20 @@ import {
 } from "../../symbolic/build.js";
 import { unclamped } from "../../symbolic/forms.js";
 import { add, dependsOn, integer, multiply, ofAtom, ONE, type Poly, subtract, ZERO } from "../../symbolic/poly.js";
-import { baseOf } from "../../facts/trace/bases.js";
-import type { Event } from "../../facts/trace/events.js";
-import { sizeOf } from "../../facts/trace/places.js";
-import { type Lifting, passContext, simplified, toCopies, userRegions } from "./whole.js";
-import type { Move, Piece, Shape } from "../../sites/site.js";
+import { type Arrangement, type Copy, type Dimension, equalGiven, struct } from "../arrange.js";
+import {
+  block,
+  type Element,
+  type Entry,
+  inIteration,
+  isList,
+  type Message,
+  polysOf,
+  type Repeat,
+  sizeOfEntries,
+} from "../ir.js";
+import type { Piece, Shape } from "./site.js";
+import { type Lifting, simplified, toCopies, userRegions } from "./whole.js";
 
 type Found = { shape: Shape; used: readonly Move[] } | undefined;
 
@@ -73,10 +72,10 @@ function sameForEachRank(lifting: Lifting, copies: readonly Copy<Move>[], length
     multiply(rank, length),
   );
   const facts = lifting.facts.with(greater(ranks.count, rank));
-  const arranged = arrange(members, length, facts, () => undefined);
+  const arranged = lifting.names.arrange(members, length, facts, () => undefined);
   if (arranged.used.length === 0 || !equalGiven(arranged.size, length, facts)) return undefined;
   const built = simplified(arranged.entries, lifting.facts);
-  const each = optimise(built, passContext(lifting.facts));
+  const each = lifting.names.optimise(built, lifting.facts);
   const { addresses, others } = polysOf(each.layout);
   const [stride = ZERO, ...rest] = addresses.map((address) => stepIn(address, ranks.index));
   const isEven =
@@ -111,7 +110,7 @@ function sameForEachRank(lifting: Lifting, copies: readonly Copy<Move>[], length
 /** One piece for each loop nest, or for each iteration of a loop over ranks. */
 function piecesOf(lifting: Lifting, arranged: Arrangement<Move>, parts: Poly): Piece[] {
   const lift = (entries: readonly Entry[]): Message =>
-    optimise(simplified(entries, lifting.facts), passContext(lifting.facts));
+    lifting.names.optimise(simplified(entries, lifting.facts), lifting.facts);
   return arranged.entries.map((entry, i): Piece => {
     const { position, size } = arranged.filled[i] ?? { position: ZERO, size: ZERO };
     const loop = arranged.entries.length === 1 ? outerLoop(entry) : undefined;
@@ -146,7 +145,6 @@ function differentForEachRank(
   parts: Poly,
   length: Poly | undefined,
 ): Found {
-  const { transfer, obstacles } = lifting;
   // Each piece carries the conditions around all of them, so that it can be built on its own.
   const [first] = copies;
   const around =
@@ -159,7 +157,7 @@ function differentForEachRank(
     ...copy,
     guard: copy.guard.filter((each) => !around.some(({ key }) => key === each.key)),
   }));
-  const arranged = arrange(inner, undefined, lifting.facts.with(...around), () => undefined);
+  const arranged = lifting.names.arrange(inner, undefined, lifting.facts.with(...around), () => undefined);
   if (arranged.used.length === 0 || arranged.filled.length !== arranged.entries.length || arranged.gaps.length > 0)
     return undefined;
   lifting.needs.push(...arranged.needs);
@@ -172,12 +170,10 @@ function differentForEachRank(
     if (only?.each || !pieces.every(({ size }) => equalGiven(size, length, lifting.facts))) return undefined;
     lifting.needs.push(equals(integer(pieces.length), parts));
   } else if (!only || !tablesDescribe(lifting, only)) {
-    const { counts, offsets } = transfer.side;
-    const fact = `${lifting.words.argument(counts)} and ${lifting.words.argument(offsets)} give each rank nothing, or all that one loop copies for it`;
-    obstacles.push(missingFact("uneven-parts", transfer.span, transfer.mpi.name, fact));
+    lifting.misfits.push({ kind: "tables-assumed" });
   }
   const built = simplified(arranged.entries, lifting.facts);
-  const message = optimise(built, passContext(lifting.facts));
+  const message = lifting.names.optimise(built, lifting.facts);
   const regions = userRegions(message).map((region) => ({ ...region, conditions: [...around, ...region.conditions] }));
   const shape = {
     built,
@@ -240,6 +236,6 @@ export function partsShape(lifting: Lifting, moves: readonly Move[], element: El
     (length && sameForEachRank(lifting, copies, length, parts)) ?? differentForEachRank(lifting, copies, parts, length);
   if (found && (found.shape.parts?.kind === "even" || transfer.mpi.perPeerTypes)) return found;
   lifting.needs.length = before;
-  if (copies.length > 0) lifting.obstacles.push(refusal("uneven-parts", transfer.span, transfer.mpi.name));
+  if (copies.length > 0) lifting.misfits.push({ kind: "uneven-parts" });
   return undefined;
 }

@@ -1,22 +1,20 @@
 /** Finds loops that send one message for each block, together with the loops that receive them. */
-import { run, struct } from "../arrange.js";
-import { block, type Layout, mapPolys, sizeOfLayout } from "../ir.js";
-import { optimise } from "../optimise.js";
-import { typeName } from "../../ir/types.js";
-import { missingFact } from "../../prove/reasons.js";
-import { type Atom, variableOf } from "../../symbolic/atom.js";
-import { atLeastZero, openNames, TRUE } from "../../symbolic/build.js";
-import { expand } from "../../symbolic/forms.js";
-import { dependsOn, equal, multiply, type Poly, ZERO } from "../../symbolic/poly.js";
+import { isBlocking } from "../../facts/requests.js";
 import { type Access, argument, factsAt, type Loop, type Transfer } from "../../facts/trace/events.js";
 import { sizeOf } from "../../facts/trace/places.js";
 import type { Trace } from "../../facts/trace/trace.js";
 import { isMpiConstant } from "../../facts/trace/transfers.js";
-import { isBlocking } from "../../facts/requests.js";
-import { passContext, userRegions } from "./whole.js";
-import type { Shape, Site } from "../../sites/site.js";
-
-type Merged = Site & { readonly shape: Shape };
+import { typeName } from "../../ir/types.js";
+import { type Atom, variableOf } from "../../symbolic/atom.js";
+import { atLeastZero, openNames, TRUE } from "../../symbolic/build.js";
+import { expand } from "../../symbolic/forms.js";
+import { dependsOn, equal, multiply, type Poly, ZERO } from "../../symbolic/poly.js";
+import { run, struct } from "../arrange.js";
+import { block, type Layout, mapPolys, sizeOfLayout } from "../ir.js";
+import { optimise } from "../optimise.js";
+import { passContext } from "./names.js";
+import type { ShapedSite } from "./site.js";
+import { userRegions } from "./whole.js";
 
 const tagOf = ({ call, side }: Transfer): Poly => expand(call.values[(side.peer ?? 0) + 1] ?? ZERO);
 
@@ -36,9 +34,9 @@ function repeatingLoops(trace: Trace, transfer: Transfer): Loop[] {
   return transfer.loops.slice(transfer.loops.findLastIndex((loop) => !repeats(loop)) + 1);
 }
 
-function mergedSite(trace: Trace, transfer: Transfer): Merged | undefined {
+function mergedSite(trace: Trace, transfer: Transfer): ShapedSite | undefined {
   const { call, element, count, address, mpi } = transfer;
-  const status = argument(call, "result");
+  const status = argument(call, "status");
   if (
     !element ||
     !count ||
@@ -83,17 +81,15 @@ function mergedSite(trace: Trace, transfer: Transfer): Merged | undefined {
     facts,
     usedWhen: TRUE,
     completion: undefined,
-    selfContained: false,
-    obstacles: [],
-    checks: [],
-    assumptions: new Set(),
-    replacesLoop: "merged",
+    misfits: [],
+    needs: [],
+    strays: [],
   };
 }
 
 /** Values of two functions are compared by the names in them, which is part of why the fix is unsafe. */
-function looksSame(a: Merged, b: Merged, valueOf: (site: Merged) => Poly): boolean {
-  const spelled = (site: Merged): string =>
+function looksSame(a: ShapedSite, b: ShapedSite, valueOf: (site: ShapedSite) => Poly): boolean {
+  const spelled = (site: ShapedSite): string =>
     expand(valueOf(site))
       .terms.map(({ coefficient, atoms }) => `${coefficient}${atoms.map(nameOf).sort().join()}`)
       .sort()
@@ -110,14 +106,14 @@ const nameOf = (atom: Atom): string =>
     : (variableOf(atom)?.name ?? atom.key);
 
 /** A sending and a receiving loop pair up if they move the same blocks, and nothing else in the file uses their tag. */
-export function findPerBlockPairs(traces: readonly Trace[]): [Merged, Merged][] {
+export function findPerBlockPairs(traces: readonly Trace[]): [ShapedSite, ShapedSite][] {
   const transfers = traces.flatMap((trace) =>
     trace.transfers
       .filter(({ peer, call }) => peer && !call.visit.frame.caller)
       .map((transfer) => ({ trace, transfer })),
   );
   const sites = transfers.flatMap(({ trace, transfer }) => mergedSite(trace, transfer) ?? []);
-  return sites.flatMap((send): [Merged, Merged][] => {
+  return sites.flatMap((send): [ShapedSite, ShapedSite][] => {
     const tag = tagOf(send.transfer);
     const users = transfers.filter(
       ({ transfer }) => equal(tagOf(transfer), tag) || isMpiConstant(tagOf(transfer), "MPI_ANY_TAG"),
@@ -129,13 +125,11 @@ export function findPerBlockPairs(traces: readonly Trace[]): [Merged, Merged][] 
       !looksSame(send, receive, ({ shape }) => sizeOfLayout(shape.built))
     )
       return [];
-    for (const [site, twin] of [
-      [send, receive],
-      [receive, send],
-    ] as const) {
-      site.twin = twin;
-      site.obstacles.push(missingFact("changes-protocol", twin.transfer.span));
-    }
-    return [[send, receive]];
+    return [
+      [
+        { ...send, counterpart: receive.transfer },
+        { ...receive, counterpart: send.transfer },
+      ],
+    ];
   });
 }

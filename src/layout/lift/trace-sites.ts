@@ -1,37 +1,50 @@
-/** The sites of one trace. Most belong to callees, which are analysed on their own, so each is found on demand. */
-import { groupBy, lazy, memoised } from "../../collections.js";
+/** The sites of one trace. Most belong to callees, which are analysed on their own, so each is lifted on demand. */
+import { append, memoised } from "../../collections.js";
 import type { Event, Transfer } from "../../facts/trace/events.js";
 import type { Trace } from "../../facts/trace/trace.js";
-import { candidateMoves } from "../../sites/moves.js";
-import type { Move, Site } from "../../sites/site.js";
+import type { Move, Pairing } from "../../sites/pairing.js";
+import { needsRoot } from "../../sites/whole.js";
+import type { Site } from "./site.js";
 
-const eventsOf = (transfer: Transfer, moves: readonly Move[]): Event[] => [
+const eventsOf = ({ transfer, moves }: Pairing): Event[] => [
   transfer,
   ...moves.flatMap(({ write, buffer }) => (write === buffer ? [write] : [write, buffer])),
 ];
 
 export class TraceSites {
-  readonly candidatesOf = memoised((transfer: Transfer) => candidateMoves(this.trace, transfer));
-  readonly of = memoised((transfer: Transfer) => this.find(transfer, this.candidatesOf(transfer)));
-
-  private readonly claims = lazy(() =>
-    groupBy(
-      this.trace.transfers.flatMap((transfer) =>
-        eventsOf(transfer, this.candidatesOf(transfer)).map((event) => ({ event, transfer })),
-      ),
-      ({ event }) => event,
-    ),
-  );
+  private readonly lifted: (pairing: Pairing) => Site | undefined;
+  private readonly byEvent = new Map<Event, Pairing[]>();
 
   constructor(
     readonly trace: Trace,
-    private readonly find: (transfer: Transfer, candidates: readonly Move[]) => Site | undefined,
-  ) {}
+    pairings: readonly Pairing[],
+    lift: (pairing: Pairing) => Site | undefined,
+  ) {
+    this.lifted = memoised(lift);
+    for (const pairing of pairings) for (const event of eventsOf(pairing)) append(this.byEvent, event, pairing);
+  }
+
+  /** All the copies that might be a transfer's. */
+  candidatesOf(transfer: Transfer): readonly Move[] {
+    return this.byEvent.get(transfer)?.[0]?.moves ?? [];
+  }
+
+  of(transfer: Transfer): Site | undefined {
+    const [pairing] = this.byEvent.get(transfer) ?? [];
+    return pairing && this.lifted(pairing);
+  }
+
+  /** The transfer's site, if it can be seen whole from the trace's root, but not from one of its callees. */
+  ownedByRoot(transfer: Transfer): Site | undefined {
+    const candidates = this.candidatesOf(transfer);
+    const site = candidates.length > 0 && needsRoot(this.trace, transfer, candidates) ? this.of(transfer) : undefined;
+    return site && needsRoot(this.trace, transfer, site.moves) ? site : undefined;
+  }
 
   /** The sites that have the event as their transfer, as a copy, or as a copy's read of the buffer. */
   involving(event: Event): Site[] {
-    return (this.claims().get(event) ?? [])
-      .flatMap(({ transfer }) => this.of(transfer) ?? [])
-      .filter(({ transfer, moves }) => eventsOf(transfer, moves).includes(event));
+    return (this.byEvent.get(event) ?? [])
+      .flatMap((each) => this.lifted(each) ?? [])
+      .filter((site) => eventsOf(site).includes(event));
   }
 }

@@ -1,22 +1,12 @@
 /** Lifts a transfer's moves to a layout, and compares its size with the call's count. */
-import {
-  arrange,
-  type Arrangement,
-  type Copy,
-  equalGiven,
-  type Filler,
-  type Range,
-  run,
-  struct,
-  unlessEmpty,
-} from "../arrange.js";
-import { block, type Element, type Entry, type Layout, mapEntries, type Message } from "../ir.js";
-import { optimise } from "../optimise.js";
-import type { PassContext } from "../passes/pass.js";
-import { regionsOf } from "../regions.js";
-import { predefinedType } from "../../ir/mpi.js";
+import { hasPeer } from "../../facts/peers.js";
+import { baseOf, isSameBase, offsetFrom } from "../../facts/trace/bases.js";
+import { argument, type Transfer } from "../../facts/trace/events.js";
+import { sizeOf } from "../../facts/trace/places.js";
+import type { Trace } from "../../facts/trace/trace.js";
+import { predefinedType } from "../../ir/datatypes.js";
 import { INT, typeName } from "../../ir/types.js";
-import { missingFact, type Obstacle, refusal } from "../../prove/reasons.js";
+import type { Move } from "../../sites/pairing.js";
 import { operand } from "../../symbolic/atom.js";
 import { atLeast, clamp, type Condition, equals, greater, not } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
@@ -28,27 +18,33 @@ import {
   asNumber,
   divideExactly,
   multiply,
-  ofAtom,
   type Poly,
   scale,
   subtract,
   ZERO,
 } from "../../symbolic/poly.js";
-import { baseOf, isSameBase, offsetFrom } from "../../facts/trace/bases.js";
-import { argument, type Transfer } from "../../facts/trace/events.js";
-import { sizeOf } from "../../facts/trace/places.js";
-import type { Trace } from "../../facts/trace/trace.js";
-import { hasPeer } from "../../facts/peers.js";
-import type { Move, Shape } from "../../sites/site.js";
-import type { Wording } from "../../prove/wording.js";
+import {
+  type Arrangement,
+  type Copy,
+  equalGiven,
+  type Filler,
+  type Range,
+  run,
+  struct,
+  unlessEmpty,
+} from "../arrange.js";
+import { block, type Element, type Entry, type Layout, mapEntries, type Message } from "../ir.js";
+import { regionsOf } from "../regions.js";
+import type { Names } from "./names.js";
+import type { Misfit, Shape } from "./site.js";
 
 /** What lifting one transfer works from, and adds its findings to. */
 export interface Lifting {
   readonly trace: Trace;
   readonly transfer: Transfer;
-  readonly words: Wording;
+  readonly names: Names;
   facts: Facts;
-  readonly obstacles: Obstacle[];
+  readonly misfits: Misfit[];
   /** Conditions that the rewritten code must check. */
   readonly needs: Condition[];
   activeWhen?: Condition;
@@ -57,20 +53,11 @@ export interface Lifting {
   unprovedTail?: Range;
 }
 
-export const passContext = (facts: Facts): PassContext => ({
-  facts,
-  objectOf: (address) => {
-    const base = baseOf(address);
-    return base && ofAtom(base);
-  },
-});
-
 /** The item that the call counts. */
-export function messageElement({ transfer, obstacles, words }: Lifting, first: Move): Element | undefined {
+export function messageElement({ transfer, misfits }: Lifting, first: Move): Element | undefined {
   const type = transfer.element ?? first.buffer.type;
   if (!type || type.kind === "array") return undefined;
-  if (!transfer.element)
-    obstacles.push(missingFact("unknown-datatype", transfer.span, words.argument(transfer.side.type), typeName(type)));
+  if (!transfer.element) misfits.push({ kind: "datatype-assumed", type });
   // The user's name for the type, such as `real`, keeps byte strides right in other builds.
   const own = first.buffer.type;
   const isSame =
@@ -85,7 +72,7 @@ export function messageElement({ transfer, obstacles, words }: Lifting, first: M
 
 /** Where in the message a move lands. A buffer of row pointers is taken to be one block, and that is reported. */
 function positionOf(lifting: Lifting, move: Move, length: Poly | undefined): Poly | undefined {
-  const { transfer, facts, words } = lifting;
+  const { transfer, facts, misfits } = lifting;
   const address = move.aligned(move.buffer.address);
   const [row, firstRow] = [baseOf(address), baseOf(transfer.address)];
   if (!row || !firstRow) return undefined;
@@ -96,13 +83,8 @@ function positionOf(lifting: Lifting, move: Move, length: Poly | undefined): Pol
   const number = divideExactly(subtract(operand(row, 0), operand(firstRow, 0)), sizeOf({ kind: "pointer", to: INT }));
   const pitch = length && rows && divideExactly(length, unclamped(facts.simplify(rows)));
   if (!pitch || !number || !move.buffer.size) return undefined;
-  const fact = missingFact(
-    "buffer-rows",
-    transfer.span,
-    words.buffer,
-    words.number(divideExactly(pitch, move.buffer.size) ?? pitch),
-  );
-  if (!lifting.obstacles.some(({ code }) => code === fact.code)) lifting.obstacles.push(fact);
+  if (!misfits.some(({ kind }) => kind === "rows-assumed"))
+    misfits.push({ kind: "rows-assumed", length: divideExactly(pitch, move.buffer.size) ?? pitch });
   return add(multiply(number, pitch), within);
 }
 
@@ -190,7 +172,7 @@ export function fitToCount(
   element: Element,
   start?: Poly,
 ): Arrangement<Move> | undefined {
-  const { transfer, words, obstacles } = lifting;
+  const { transfer, misfits } = lifting;
   const { size } = arranged;
   const needs = equalGiven(size, length, lifting.facts);
   if (needs) {
@@ -199,15 +181,13 @@ export function fitToCount(
   }
   const full = unlessEmpty(size, lifting.facts);
   const rest = subtract(length, size);
-  const inElements = (bytes: Poly): string =>
-    words.number(
-      divideExactly(unfoldSizes(bytes), element.size) ?? divideExactly(expand(bytes), expand(element.size)) ?? bytes,
-    );
+  const inElements = (bytes: Poly): Poly =>
+    divideExactly(unfoldSizes(bytes), element.size) ?? divideExactly(expand(bytes), expand(element.size)) ?? bytes;
   const [count, copied] = [inElements(length), inElements(unclamped(size))];
   const usual = asNumber(inThisBuild(unclamped(rest)));
   const macros = allAtoms([expand(rest)]).flatMap((atom) => (atom.kind === "unknown" ? (atom.macros ?? []) : []));
   if (full.implies(greater(size, length)) || (usual ?? 0) < 0) {
-    obstacles.push(refusal("count-mismatch", transfer.span, count, copied, "visibly"));
+    misfits.push({ kind: "count-too-small", count, copied });
     return undefined;
   }
   const sends = transfer.side.direction === "send";
@@ -219,8 +199,8 @@ export function fitToCount(
       : counted && packed
         ? equals(counted, unclamped(packed))
         : equals(length, unclamped(size));
-    if (usual !== undefined || words.canWrite(fact)) lifting.needs.push(fact);
-    if (usual === undefined) obstacles.push({ ...missingFact("count-mismatch", transfer.span, count, copied), macros });
+    if (usual !== undefined) lifting.needs.push(fact);
+    else misfits.push({ kind: "count-assumed", count, copied, fact, macros });
     if (!usual) {
       lifting.facts = lifting.facts.with(fact);
       lifting.unprovedTail = { position: size, size: rest };
@@ -237,7 +217,7 @@ export function fitToCount(
   const tail = full.atLeastZero(rest) ? lifting.facts.simplify(rest) : rest;
   const filler = bufferFiller(lifting, element, start)(size, tail);
   if (!filler) {
-    obstacles.push(refusal("unknown-datatype", transfer.span, words.argument(transfer.side.type)));
+    misfits.push({ kind: "datatype-differs" });
     return undefined;
   }
   const padding =
@@ -264,12 +244,12 @@ export function wholeShape(
 ): { shape: Shape; used: readonly Move[] } | undefined {
   const length = multiply(lifting.transfer.count ?? ZERO, element.size);
   const copies = toCopies(lifting, moves, element, length);
-  const arranged = arrange(copies, length, lifting.facts, bufferFiller(lifting, element));
+  const arranged = lifting.names.arrange(copies, length, lifting.facts, bufferFiller(lifting, element));
   const fitted = arranged.used.length > 0 ? fitToCount(lifting, arranged, length, element) : undefined;
   if (!fitted) return undefined;
   lifting.needs.push(...fitted.needs);
   const built = simplified(fitted.entries, lifting.facts);
-  const message = optimise(built, passContext(lifting.facts));
+  const message = lifting.names.optimise(built, lifting.facts);
   const { filled, gaps, used } = fitted;
   return {
     shape: { built, message, regions: userRegions(message), filled, gaps, fillsCount: gaps.length === 0 },

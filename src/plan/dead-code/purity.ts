@@ -1,11 +1,13 @@
 /** Which expressions can be left out. */
 import { allocates } from "../../facts/pointers/allocators.js";
-import { ALLOCATES_THROUGH, libraryKind } from "../../ir/library.js";
-import { type Expr, type FunctionDef, type Stmt, type Variable } from "../../ir/model.js";
 import type { Program } from "../../facts/program.js";
+import type { Expr, FunctionDef, Stmt, Variable } from "../../ir/model.js";
 import { registersOf } from "../../ir/registers.js";
+import { allocatesThrough, routineOf } from "../../ir/routines.js";
 import { calleeName, withoutCasts } from "../../ir/types.js";
 import { allExpressions, allStatements, expressionsIn, mentionedVariables } from "../../ir/walk.js";
+
+const isFree = (expr: Expr): boolean => routineOf(expr)?.roles[0] === "frees";
 
 export class Purity {
   private readonly pureFunctions = new Map<FunctionDef, boolean>();
@@ -20,7 +22,7 @@ export class Purity {
   allocates(expr: Expr, within: FunctionDef): boolean {
     const call = withoutCasts(expr);
     const callee = this.callee(call, within);
-    if (!callee) return libraryKind(calleeName(call) ?? "") === "allocates";
+    if (!callee) return routineOf(call)?.returns === "new";
     return allocates(callee, this.program) && !this.doesMore(callee, new Set());
   }
 
@@ -44,10 +46,12 @@ export class Purity {
       const callee = this.callee(expr, definition);
       const mayReport = onFailure || conditional.has(expr);
       if (callee) return this.doesMore(callee, seen, mayReport);
-      const name = calleeName(expr) ?? "";
+      const [name, row] = [calleeName(expr) ?? "", routineOf(expr)];
       const isQuiet =
-        ["allocates", "frees", "pure"].includes(libraryKind(name) ?? "") ||
-        ALLOCATES_THROUGH.has(name) ||
+        row?.returns === "new" ||
+        row?.pure ||
+        isFree(expr) ||
+        allocatesThrough(row) >= 0 ||
         ["assert", "memset", "getenv"].includes(name);
       return !isQuiet && !mayReport;
     });
@@ -56,7 +60,7 @@ export class Purity {
   /** `free`, or a function that does nothing else. */
   frees(expr: Expr, within: FunctionDef): boolean {
     const callee = this.callee(expr, within);
-    if (!callee) return libraryKind(calleeName(expr) ?? "") === "frees";
+    if (!callee) return isFree(expr);
     const exprs = expressionsIn(callee.body);
     const calls = exprs.filter((each) => each.kind === "call");
     const assigns = exprs.some(
@@ -64,7 +68,7 @@ export class Purity {
         each.kind === "unknown" ||
         (each.kind === "assign" && (each.target.kind !== "variable" || isShared(each.target))),
     );
-    return !assigns && calls.length > 0 && calls.every((each) => libraryKind(calleeName(each) ?? "") === "frees");
+    return !assigns && calls.length > 0 && calls.every(isFree);
   }
 
   /** The registers that an expression sets, if that is all that it does. */
@@ -86,7 +90,7 @@ export class Purity {
 
   private isPureCall(expr: Expr, within: FunctionDef): boolean {
     const callee = this.callee(expr, within);
-    if (!callee) return libraryKind(calleeName(expr) ?? "") === "pure";
+    if (!callee) return routineOf(expr)?.pure === true;
     if (!this.pureFunctions.has(callee)) {
       this.pureFunctions.set(callee, false);
       const isPlain = allStatements(callee.body).every(({ kind }) => kind !== "unknown" && kind !== "configured");

@@ -1,7 +1,7 @@
 /** Finds the variables that only their own upkeep still mentions: set-up, allocation, its check, clearing and freeing. */
-import { ALLOCATES_THROUGH } from "../../ir/library.js";
 import type { Declarator, Expr, FunctionDef, Stmt, Variable } from "../../ir/model.js";
 import { addressedVariable, assignedVariables } from "../../ir/registers.js";
+import { allocatesThrough, routineOf } from "../../ir/routines.js";
 import { calleeName, withoutCasts } from "../../ir/types.js";
 import { allStatements, arrayLengths, mentionedVariables, substatements } from "../../ir/walk.js";
 import type { Changes } from "./changes.js";
@@ -162,7 +162,7 @@ export class UnusedVariables {
     }
     if (expr.kind !== "call") return undefined;
     const name = calleeName(expr) ?? "";
-    const result = expr.arguments[ALLOCATES_THROUGH.get(name) ?? -1];
+    const result = expr.arguments[allocatesThrough(routineOf(expr))];
     const allocated = result && addressedVariable(result);
     if (allocated && pure(expr.arguments)) return { variable: allocated, needsOwnership: false, points: "new" };
     const [first, ...rest] = expr.arguments;

@@ -18,6 +18,8 @@ import { allAtoms, dependsOn, type Poly, variesInLoops } from "../../symbolic/po
 const MAX_POINTS = 4000;
 const LARGE_SIZE = 41;
 const MAX_VARIED = 8;
+/** A region is sampled against its own later iterations from this many of its points. */
+const MAX_TIED = 6;
 export const SMALLEST_SAMPLE = 4;
 
 /** `outer` has the values of indices that belong to another region. */
@@ -53,9 +55,10 @@ function meetIn(a: Region, b: Region, sample: Sample): boolean | undefined {
   try {
     const first = pointsOf(a, sample);
     const isTied = a.loops.some(({ index }) => dependsOn(b.address, index));
-    const second = pointsOf(b, sample, isTied ? first[0]?.indices : undefined);
-    if (first.length === 0 || second.length === 0) return undefined;
-    return (isTied ? first.slice(0, 1) : first).some((x) => second.some((y) => x.start < y.end && y.start < x.end));
+    const groups = isTied ? first.slice(0, MAX_TIED).map((point) => [point]) : [first];
+    const pairs = groups.map((own) => ({ own, others: pointsOf(b, sample, isTied ? own[0]?.indices : undefined) }));
+    if (first.length === 0 || pairs.every(({ others }) => others.length === 0)) return undefined;
+    return pairs.some(({ own, others }) => own.some((x) => others.some((y) => x.start < y.end && y.start < x.end)));
   } catch (error) {
     if (error instanceof NoValue) return undefined;
     throw error;
@@ -92,7 +95,7 @@ export function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
 
 /** A bound between two sizes may only stop a program if ordinary sizes that break it can make the regions meet. */
 export function keepsApart(need: Poly, a: Region, b: Region): boolean {
-  // A region is sampled against its own later iterations from its first point only, which shows too little.
+  // A region is sampled against its own later iterations from its first points only, which shows too little.
   if (a.loops.some(({ index }) => dependsOn(b.address, index))) return true;
   let apart = 0;
   for (let seed = 0; seed < 60 && apart < 8; seed++) {

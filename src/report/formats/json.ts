@@ -3,7 +3,7 @@ import type { Report } from "../report.js";
 
 export function formatJson(report: Report, cwd: string): string {
   const findings = report.findings.map(
-    ({ rule, file, line, column, message, loops, call, layout, fix, reasons, assumptions }) => ({
+    ({ rule, file, line, column, message, loops, call, layout, fix, form, reasons, assumptions }) => ({
       rule,
       file,
       line,
@@ -13,6 +13,7 @@ export function formatJson(report: Report, cwd: string): string {
       call: call && { name: call.name, file: call.file, line: call.line },
       layout,
       fix,
+      form,
       reasons: reasons.map(({ code, message, file, line }) => ({ code, message, file, line })),
       assumptions,
     }),

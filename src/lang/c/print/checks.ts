@@ -1,10 +1,12 @@
 /** Writes the run-time checks that a call's sites rest on, leaving out those that an earlier one implies. */
 import { distinct, groupBy } from "../../../collections.js";
-import type { Check, Site } from "../../../sites/site.js";
+import { type Call, factsAt } from "../../../facts/trace/events.js";
+import type { Site } from "../../../layout/lift/site.js";
+import { necessary } from "../../../prove/necessary.js";
+import type { Check, Fix } from "../../../prove/verdict.js";
 import { and, type Condition, not, or, TRUE } from "../../../symbolic/build.js";
 import type { Facts } from "../../../symbolic/facts.js";
 import { allAtoms, equal } from "../../../symbolic/poly.js";
-import { type Call, factsAt } from "../../../facts/trace/events.js";
 import type { Target } from "./target.js";
 import type { Writer } from "./writer.js";
 
@@ -23,17 +25,6 @@ function strongest(conditions: readonly Condition[], facts: Facts): Condition[] 
     if (facts.with(...others).implies(condition)) kept = others;
   }
   return kept;
-}
-
-/** The checks that the others do not make needless. */
-export function necessary(checks: readonly Check[], facts: Facts): Check[] {
-  let kept = checks;
-  for (const check of checks.toReversed()) {
-    const others = kept.filter((each) => each !== check);
-    if (facts.with(...others.map(({ condition }) => condition), ...(check.given ?? [])).implies(check.condition))
-      kept = others;
-  }
-  return [...kept];
 }
 
 function excusesFor({ condition, excuses }: Check, facts: Facts): Condition {
@@ -55,7 +46,7 @@ function excused(checks: readonly Check[], facts: Facts, given: Facts): Conditio
 }
 
 export interface Checking {
-  readonly sites: readonly Site[];
+  readonly fixes: readonly Fix[];
   readonly isConverted: (site: Site) => boolean;
   /** The call goes through the runtime, which can stage its data. */
   readonly canStage: boolean;
@@ -67,7 +58,7 @@ export function writeChecks(
   writer: Writer,
   target: Target,
   call: Call,
-  { sites, isConverted, canStage, written }: Checking,
+  { fixes, isConverted, canStage, written }: Checking,
 ): void {
   const facts = factsAt(call);
   const stages = (check: Check): boolean => canStage && !check.loops?.length && check.stages(isConverted);
@@ -76,8 +67,8 @@ export function writeChecks(
     check.isUnconditional || (stages(check) && !allAtoms([check.condition]).some(writer.setting.mayFault))
       ? check
       : { ...check, condition: or(not(usedWhen), check.condition) };
-  const checks = sites
-    .flatMap((site) => site.checks.map((check) => whereUsed(site, check)))
+  const checks = fixes
+    .flatMap((fix) => fix.checks.map((check) => whereUsed(fix.site, check)))
     .filter(({ against }) => !against || isConverted(against));
   const passed = written.filter(
     (each) =>

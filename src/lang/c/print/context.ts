@@ -1,17 +1,18 @@
 /** Sets up spelling at a site's call, for emitted code and for messages. */
 import { memoisedByKey } from "../../../collections.js";
-import { polysOf } from "../../../layout/ir.js";
+import { factsAt, type Transfer, type Visit } from "../../../facts/trace/events.js";
+import type { Trace } from "../../../facts/trace/trace.js";
 import type { Span, Variable } from "../../../ir/model.js";
 import { assignedVariables } from "../../../ir/registers.js";
 import { allStatements, mentionedVariables, ownExpressions } from "../../../ir/walk.js";
-import { type Move, type Site, unitsOf } from "../../../sites/site.js";
+import { polysOf } from "../../../layout/ir.js";
+import type { Site } from "../../../layout/lift/site.js";
 import type { Wording } from "../../../prove/wording.js";
+import { editableAround } from "../../../sites/editable.js";
+import { type Move, unitsOf } from "../../../sites/pairing.js";
 import type { Facts } from "../../../symbolic/facts.js";
 import type { Poly } from "../../../symbolic/poly.js";
-import { factsAt, type Transfer, type Visit } from "../../../facts/trace/events.js";
-import type { Trace } from "../../../facts/trace/trace.js";
 import { attempt } from "../../text/code.js";
-import { editableAround } from "../../../sites/editable.js";
 import { Holders } from "./holders.js";
 import { arrayName } from "./places.js";
 import { Speller, type SpellerSetting } from "./speller.js";

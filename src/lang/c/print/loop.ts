@@ -1,40 +1,27 @@
 /** Statements that stand in for a loop: a copy by the runtime, or one transfer for all of its blocks. */
-import type { Variable } from "../../../ir/model.js";
-import { runtimeName } from "../../../ir/mpi.js";
-import { type Site, unitsOf } from "../../../sites/site.js";
-import { wholeMessage } from "../../../prove/worth-staging.js";
+import { factsAt } from "../../../facts/trace/events.js";
+import { runtimeName } from "../../../ir/routines.js";
+import { wholeMessage } from "../../../layout/lift/site.js";
+import type { LoopCode } from "../../../plan/plan.js";
+import type { LoopStep } from "../../../plan/steps.js";
 import { ZERO } from "../../../symbolic/poly.js";
-import { type Event, factsAt, type Visit } from "../../../facts/trace/events.js";
-import { attempt, Unplaceable } from "../../text/code.js";
-import { canGo } from "../../../plan/dead-code/sweep.js";
-import { doesOnly } from "../../../plan/doomed.js";
-import { isEditable } from "../../../sites/editable.js";
-import type { Emitting } from "./call.js";
 import { writeChecks } from "./checks.js";
 import { runtimeHeaders, spellerAt } from "./context.js";
+import type { Emitting } from "./emitting.js";
 import { faultTest } from "./faults.js";
 import { MpiTarget } from "./mpi-target.js";
 import { RuntimeTarget } from "./runtime-target.js";
 import { Writer } from "./writer.js";
 
-export interface NewLoop {
-  readonly visit: Visit;
-  readonly lines: readonly string[];
-  readonly uses: ReadonlySet<Variable>;
+export interface NewLoop extends LoopCode {
   readonly headers: ReadonlySet<string>;
 }
 
-export function replaceLoop(
-  site: Site,
-  emitting: Emitting,
-  namerAt: (visit: Visit) => (wanted: string) => string,
-): NewLoop {
-  const { trace, transfer, shape, sends } = site;
+export function replaceLoop({ fix, visit }: LoopStep, emitting: Emitting, fresh: (wanted: string) => string): NewLoop {
+  const { site } = fix;
+  const { transfer, shape, sends } = site;
   const { call, side } = transfer;
-  const [visit] = unitsOf(site.moves);
-  const own = new Set<Event>([call, transfer, ...site.moves.map(({ write }) => write)]);
-  if (!shape || !visit || !isEditable(trace, visit.frame) || !canGo(visit.statement) || !doesOnly(site, visit, own))
-    throw new Unplaceable("the loop");
+
   const facts = factsAt(visit.before);
   const speller = spellerAt(visit, visit.before.order, [site], { facts });
   const value = (position: number | undefined): string =>
@@ -43,7 +30,7 @@ export function replaceLoop(
     speller,
     facts,
     datatype: () => value(side.type),
-    fresh: namerAt(visit),
+    fresh,
     mayFault: faultTest([site]),
   });
   const usesRuntime = emitting.target === "runtime";
@@ -52,13 +39,13 @@ export function replaceLoop(
     writer,
     target,
     { ...call, ...visit.before },
-    { sites: [site], isConverted: () => false, canStage: false, written: [] },
+    { fixes: [fix], isConverted: () => false, canStage: false, written: [] },
   );
 
   const { count, layout } = wholeMessage(shape);
   const { type, absolute } = target.type(layout);
   const data = [absolute ? "MPI_BOTTOM" : writer.address(layout, count), writer.exactCount(count), type];
-  if (site.replacesLoop === "staged") {
+  if (fix.form === "staged") {
     const buffer = speller.use(speller.pointer(transfer.address));
     writer.line(sends ? `pl_pack(${[...data, buffer].join(", ")});` : `pl_unpack(${[buffer, ...data].join(", ")});`);
   } else {
@@ -72,12 +59,8 @@ export function replaceLoop(
   }
   const uses = new Set(speller.reads.flatMap(({ variable }) => variable ?? []));
   return {
-    visit,
     lines: [...writer.before, ...writer.after],
     uses,
     headers: usesRuntime ? runtimeHeaders(speller) : speller.headers,
   };
 }
-
-export const canReplaceLoop = (site: Site, emitting: Emitting): boolean =>
-  attempt(() => replaceLoop(site, emitting, () => (wanted) => wanted)) !== undefined;

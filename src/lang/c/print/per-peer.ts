@@ -1,11 +1,11 @@
 /** Writes the tables for a collective that takes one datatype for each rank. */
-import type { Piece, Site } from "../../../sites/site.js";
-import { indexAtom } from "../../../symbolic/build.js";
-import { expand, unclamped, unfoldSizes } from "../../../symbolic/forms.js";
-import { divideExactly, ofAtom, type Poly, subtract } from "../../../symbolic/poly.js";
 import { baseOf } from "../../../facts/trace/bases.js";
 import type { Transfer } from "../../../facts/trace/events.js";
 import { sizeOf } from "../../../facts/trace/places.js";
+import type { Piece, Site } from "../../../layout/lift/site.js";
+import { indexAtom } from "../../../symbolic/build.js";
+import { expand, unclamped, unfoldSizes } from "../../../symbolic/forms.js";
+import { divideExactly, ofAtom, type Poly, subtract } from "../../../symbolic/poly.js";
 import { comparand, Unavailable } from "../../text/code.js";
 import type { Target } from "./target.js";
 import type { Writer } from "./writer.js";

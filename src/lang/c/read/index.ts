@@ -1,9 +1,10 @@
+import { cached } from "../../../collections.js";
 import type { Pins, Unit } from "../../../ir/model.js";
 import type { AnalysisOptions } from "../../../types.js";
 import type { Workspace } from "../../../workspace.js";
-import { cached } from "../../../collections.js";
 import { FlagFinder } from "./flags.js";
 import { lowerUnit } from "./lower/unit.js";
+import { outline } from "./preprocess/outline.js";
 import { preprocess } from "./preprocess/preprocessor.js";
 import { Sources } from "./preprocess/sources.js";
 
@@ -29,5 +30,10 @@ export class CFrontEnd {
       if (!source) throw new Error(`${file}: no such file`);
       return lowerUnit(preprocess(source, this.sources, this.flags.flagsOf(file), new Map(pins)));
     });
+  }
+
+  /** The unit that other text would give in a file's place. */
+  reread({ file, pins }: Unit, text: string): Unit {
+    return lowerUnit(preprocess(outline(file, text), this.sources, this.flags.flagsOf(file), pins));
   }
 }

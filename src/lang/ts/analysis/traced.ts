@@ -70,6 +70,7 @@ const ALONE: Neighbourhood = {
   mentioning: () => [],
   defining: () => [],
   takingAddressOf: () => [],
+  mentions: () => false,
   hasMain: () => false,
   unreadable: () => undefined,
 };

@@ -1,0 +1,61 @@
+/** The macros that a ruling depends on. */
+import { baseOf } from "../facts/trace/bases.js";
+import { callChain, type Frame } from "../facts/trace/events.js";
+import { mayHoldPointers } from "../ir/types.js";
+import { exposure } from "../prove/exposure.js";
+import type { Obstacle } from "../prove/reasons.js";
+import type { Ruling } from "../prove/verdict.js";
+
+const JUMPS = ["break", "continue", "goto", "return"];
+
+/**
+ * The macros to pin before a site's verdict stands, none if it has no fix whatever they are. Those that are only
+ * `helpful` belong to code that runs meanwhile but is not handed the data, and can be left to an unsafe fix.
+ */
+export function macrosOf({ site, obstacles }: Ruling): { needed: string[]; helpful: string[] } {
+  const { trace } = site;
+  if (obstacles.some(({ level, macros }) => level === "none" && !macros?.length)) return { needed: [], helpful: [] };
+  const { from, to } = exposure(site, "direct");
+  const frames = [
+    ...new Set(
+      trace.visits.filter(({ before, after }) => after.order >= from && before.order <= to).map(({ frame }) => frame),
+    ),
+  ];
+  const isShared = site.moves.some(({ data, buffer }) =>
+    [data, buffer].some(({ address }) => trace.memory.isReachable(baseOf(address), to)),
+  );
+  const holders = new Set(
+    [site.transfer, ...site.moves.map(({ write }) => write)].flatMap(({ visit }) => callChain(visit.frame)),
+  );
+  const isBystander = (frame: Frame): boolean => {
+    const outermost = callChain(frame).at(-2);
+    const { returns, parameters } = (outermost ?? frame).definition;
+    return (
+      outermost !== undefined &&
+      !holders.has(outermost) &&
+      returns.kind === "void" &&
+      !parameters.some(({ type }) => mayHoldPointers(type))
+    );
+  };
+  // A jump in another build may part the loop from its call, or change what an earlier call works out.
+  const jumping = trace.visits.flatMap(({ statement, frame, before, after }) =>
+    statement.kind === "configured" && before.order <= to
+      ? statement.inactive.flatMap(({ words, macros }) => {
+          const jumps = after.order >= from ? JUMPS : frame.caller ? ["return", "goto"] : ["goto"];
+          return jumps.some((word) => words.has(word)) ? macros : [];
+        })
+      : [],
+  );
+  const open = (among: readonly Frame[], level: Obstacle["level"]): string[] => {
+    const macros = [
+      ...(level === "none" ? jumping : []),
+      ...among.flatMap(({ definition }) => definition.configuredBy),
+      ...obstacles.flatMap((each) => (each.level === level ? (each.macros ?? []) : [])),
+    ];
+    return [...new Set(macros)].filter((macro) => !trace.root.unit.pins.has(macro));
+  };
+  return {
+    needed: open([...holders, ...frames.filter((frame) => !isBystander(frame))], "none"),
+    helpful: open(isShared ? frames.filter(isBystander) : [], "unsafe"),
+  };
+}

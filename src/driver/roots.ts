@@ -1,0 +1,102 @@
+/** Which functions to trace for the transfers of one: itself, and those callers that see more of its exchange. */
+import { completionCalls, isBlocking } from "../facts/requests.js";
+import { baseOf, isNew, possibleBases } from "../facts/trace/bases.js";
+import type { Transfer } from "../facts/trace/events.js";
+import type { FunctionDef } from "../ir/model.js";
+import { addressedVariable } from "../ir/registers.js";
+import { bufferArguments } from "../ir/routines.js";
+import { isAggregate } from "../ir/types.js";
+import { allStatements, expressionsIn, spanKey } from "../ir/walk.js";
+import { findPerBlockPairs } from "../layout/lift/per-block.js";
+import type { Site } from "../layout/lift/site.js";
+import type { TraceSites } from "../layout/lift/trace-sites.js";
+import { proveMerged } from "../prove/prove.js";
+import { isFix, type Ruling } from "../prove/verdict.js";
+import { placeOfCall } from "../sites/editable.js";
+import type { FixLevel } from "../types.js";
+import type { ProgramView } from "./view.js";
+
+const MAX_CALLER_DEPTH = 2;
+/** A larger function that sends its caller's buffer is no wrapper, and does its own packing if there is any. */
+const MAX_WRAPPER_STATEMENTS = 40;
+
+/** Whether a function passes MPI a buffer that is more than one variable. */
+function hasBuffers(definition: FunctionDef): boolean {
+  return expressionsIn(definition.body)
+    .flatMap(bufferArguments)
+    .map(addressedVariable)
+    .some((variable) => !variable || isAggregate(variable.type));
+}
+
+/** The same for a site in every configuration. */
+export function keyOf({ trace, transfer }: Pick<Site, "trace" | "transfer">): string {
+  const { call, side } = transfer;
+  const span = placeOfCall(trace, call)?.expr.span ?? call.span;
+  return `${spanKey(span)}:${side.buffer}:${side.direction}`;
+}
+
+/** Whether the copies or the completion of a transfer may be in a caller of the trace's root. */
+function reachesOut(view: ProgramView, sites: TraceSites, transfer: Transfer): boolean {
+  const { trace } = sites;
+  const base = baseOf(transfer.address);
+  if (transfer.mpi.reduces || !base || possibleBases(base).every(isNew)) return false;
+  const isSmall = allStatements(trace.root.body).length <= MAX_WRAPPER_STATEMENTS;
+  const isCompleted = isBlocking(transfer) || completionCalls(trace, transfer).length > 0;
+  if (isCompleted) return isSmall && !sites.of(transfer)?.shape;
+  return true;
+}
+
+/** The function, then the callers that are worth tracing for it. */
+export function rootsFor(entry: FunctionDef, view: ProgramView): FunctionDef[] {
+  const depths = new Map(entry.error || !hasBuffers(entry) ? [] : [[entry, 0]]);
+  for (const [root, depth] of depths) {
+    const sites = depth < MAX_CALLER_DEPTH ? view.sitesOf(root) : undefined;
+    const isOpen = (transfer: Transfer): boolean =>
+      transfer.call.visit.frame.definition === entry && sites !== undefined && reachesOut(view, sites, transfer);
+    for (const { within } of sites?.trace.transfers.some(isOpen) ? view.flow.callSites(root) : [])
+      if (!depths.has(within)) depths.set(within, depth + 1);
+  }
+  return [...depths.keys()];
+}
+
+/** Without a layout, a loop in a caller is only worth reporting if it plainly copies, and for no other message. */
+const hasOwnCopyLoop = ({ moves }: Site, sites: TraceSites): boolean =>
+  moves.some(({ write, loops }) => write.source && loops.length > 0) &&
+  moves.every(({ write }) => !sites.involving(write).some(({ shape }) => shape));
+
+const RANKS: readonly FixLevel[] = ["none", "unsafe", "safe"];
+
+function isBetter(ruling: Ruling, known: Ruling): boolean {
+  if (isFix(ruling)) return !isFix(known) || RANKS.indexOf(ruling.level) >= RANKS.indexOf(known.level);
+  return !isFix(known) && (!known.site.shape || known.obstacles.some(({ code }) => code === "never-waited"));
+}
+
+/** The best ruling on each transfer of some functions of a file, by key. */
+export function rulingsFor(entries: readonly FunctionDef[], view: ProgramView): Map<string, Ruling> {
+  const best = new Map<string, Ruling>();
+  const file = entries[0]?.unit.file ?? "";
+  const callers = entries.flatMap((entry) => rootsFor(entry, view));
+  for (const root of new Set([...entries.filter((entry) => callers.includes(entry)), ...callers])) {
+    const sites = view.sitesOf(root);
+    for (const ruling of sites ? view.rulingsOf(root, file) : []) {
+      const { site } = ruling;
+      const [key, known] = [keyOf(site), best.get(keyOf(site))];
+      const isPlain =
+        entries.includes(root) || site.shape !== undefined || (sites !== undefined && hasOwnCopyLoop(site, sites));
+      if (isPlain && (!known || isBetter(ruling, known))) best.set(key, ruling);
+    }
+  }
+  return best;
+}
+
+/** Loops of one transfer for each block, whose two ends may be in any functions of the file. */
+export function mergedRulingsFor(entries: readonly FunctionDef[], view: ProgramView): Map<string, Ruling> {
+  const all = entries.flatMap((entry) => (entry.error || !hasBuffers(entry) ? [] : (view.sitesOf(entry) ?? [])));
+  const sitesFor = ({ trace }: Site): TraceSites => all.find((each) => each.trace === trace) as TraceSites;
+  const pairs = findPerBlockPairs(all.map(({ trace }) => trace)).filter((pair) =>
+    pair.every((site) => !sitesFor(site).of(site.transfer)),
+  );
+  return new Map(
+    proveMerged(pairs, (site) => view.settingFor(sitesFor(site))).map((ruling) => [keyOf(ruling.site), ruling]),
+  );
+}

@@ -1,0 +1,85 @@
+/** What all files of one program share in one configuration: where values flow, and each function's sites and rulings. */
+import { cached } from "../collections.js";
+import { Flow } from "../facts/pointers/flow.js";
+import type { Program } from "../facts/program.js";
+import type { Transfer } from "../facts/trace/events.js";
+import { LimitError, withBudget } from "../ir/limit.js";
+import type { FunctionDef } from "../ir/model.js";
+import { TraceSites } from "../layout/lift/trace-sites.js";
+import { rulingsOn, sitesOf } from "../pipeline.js";
+import type { Abilities } from "../prove/claim.js";
+import type { ProofSetting } from "../prove/prove.js";
+import { isFix, type Ruling } from "../prove/verdict.js";
+
+const TRACE_BUDGET = 400_000;
+/** How often a function is traced again, with the callees whose summaries were in the way. */
+const MAX_REFINEMENTS = 2;
+
+/** A helper that sends without waiting may be better served from a caller that waits. */
+export const isSettled = (ruling: Ruling): boolean => isFix(ruling) && ruling.site.completion !== undefined;
+
+export class ProgramView {
+  readonly flow: Flow;
+  readonly overLimit = new Map<FunctionDef, string>();
+  private readonly lifted = new Map<FunctionDef, TraceSites | undefined>();
+  private readonly rulings = new Map<FunctionDef, Map<string, readonly Ruling[]>>();
+
+  constructor(
+    program: Program,
+    private readonly abilities: Abilities,
+  ) {
+    this.flow = new Flow(program);
+  }
+
+  sitesOf(root: FunctionDef): TraceSites | undefined {
+    if (!this.lifted.has(root) && !root.error) {
+      this.lifted.set(root, undefined);
+      const sites = this.trace(root);
+      if (sites instanceof LimitError) this.overLimit.set(root, sites.message);
+      else this.lifted.set(root, sites);
+    }
+    return this.lifted.get(root);
+  }
+
+  private trace(root: FunctionDef, wanted?: ReadonlySet<FunctionDef>): TraceSites | LimitError {
+    return withBudget(`${root.name}()`, TRACE_BUDGET, () => sitesOf(root, this.flow, wanted));
+  }
+
+  settingFor(sites: TraceSites): ProofSetting {
+    return { sites, sitesOf: (each) => this.sitesOf(each), abilities: this.abilities };
+  }
+
+  /** For the transfers that a root sees whole, and whose calls are in `file`. */
+  rulingsOf(root: FunctionDef, file: string): readonly Ruling[] {
+    const known = cached(this.rulings, root, () => new Map<string, readonly Ruling[]>());
+    // A recursive call finds none.
+    if (!known.has(file)) known.set(file, []).set(file, this.refined(root, file));
+    return known.get(file) ?? [];
+  }
+
+  private refined(root: FunctionDef, file: string): Ruling[] {
+    const wanted = new Set<FunctionDef>();
+    let rulings = this.rule(this.sitesOf(root), file);
+    for (let round = 0; round < MAX_REFINEMENTS; round++) {
+      const before = wanted.size;
+      for (const callee of rulings.flatMap(({ blurred }) => blurred)) wanted.add(callee);
+      const sites = wanted.size > before ? this.trace(root, wanted) : undefined;
+      if (!(sites instanceof TraceSites)) break;
+      rulings = this.rule(sites, file);
+    }
+    return rulings;
+  }
+
+  private rule(sites: TraceSites | undefined, file: string): Ruling[] {
+    const isTaken = ({ call, side }: Transfer): boolean => {
+      const { caller, definition } = call.visit.frame;
+      const isSame = ({ site: { transfer } }: Ruling): boolean =>
+        transfer.call.expr === call.expr && transfer.side === side;
+      return caller !== undefined && this.rulingsOf(definition, file).some((each) => isSame(each) && isSettled(each));
+    };
+    const transfers = sites?.trace.transfers.filter(
+      (each) => each.call.span.file === file && sites.candidatesOf(each).length > 0 && !isTaken(each),
+    );
+    return sites && transfers ? rulingsOn(transfers, this.settingFor(sites)) : [];
+  }
+}

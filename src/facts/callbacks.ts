@@ -1,0 +1,41 @@
+/** The program's functions that MPI may run inside its calls. */
+import { cached, lazy } from "../collections.js";
+import type { ExprOf, FunctionDef, Span } from "../ir/model.js";
+import { mpiNames, roleAt, routineOf } from "../ir/routines.js";
+import { withoutCasts } from "../ir/types.js";
+import { expressionsIn } from "../ir/walk.js";
+import { valueCells } from "./pointers/cells.js";
+import type { Flow } from "./pointers/flow.js";
+
+export interface Callback {
+  /** Undefined if it is not in the project. */
+  readonly definition: FunctionDef | undefined;
+  readonly span: Span;
+  /** It runs only in calls that copy or delete attributes. */
+  readonly isForAttributes: boolean;
+}
+
+const registrars = lazy(() => mpiNames(({ roles }) => roles.some((role) => role.startsWith("callback"))));
+
+function registeredBy(call: ExprOf<"call">, within: FunctionDef, flow: Flow): Callback[] {
+  const row = routineOf(call);
+  return call.arguments.flatMap((argument, position) => {
+    const role = row?.isMpi ? roleAt(row, position) : "";
+    const plain = withoutCasts(argument);
+    if (!role.startsWith("callback") || (plain.kind === "constant" && plain.name.startsWith("MPI_"))) return [];
+    const callees = flow.functionsIn(valueCells(argument, within), within) ?? [undefined];
+    return callees.map((definition) => ({ definition, span: argument.span, isForAttributes: role !== "callback" }));
+  });
+}
+
+const found = new WeakMap<Flow, readonly Callback[]>();
+
+export function callbacksIn(flow: Flow): readonly Callback[] {
+  return cached(found, flow, () => {
+    const { program } = flow;
+    const users = registrars().flatMap((name) => (program.mentions([name]) ? program.functionsMentioning(name) : []));
+    return [...new Set(users)].flatMap((within) =>
+      expressionsIn(within.body).flatMap((expr) => (expr.kind === "call" ? registeredBy(expr, within, flow) : [])),
+    );
+  });
+}

@@ -1,0 +1,103 @@
+/** Writes the new calls and loops of one plan in C. */
+import { memoised } from "../../../collections.js";
+import { ancestors, type Visit } from "../../../facts/trace/events.js";
+import type { Trace } from "../../../facts/trace/trace.js";
+import type { FunctionDef, Span } from "../../../ir/model.js";
+import { isOpenMp } from "../../../ir/pragmas.js";
+import type { Composer } from "../../../plan/plan.js";
+import { type CallStep, type LoopStep, Unplannable } from "../../../plan/steps.js";
+import { refusal } from "../../../prove/reasons.js";
+import type { Fix } from "../../../prove/verdict.js";
+import { Unavailable, Unplaceable, Unreadable } from "../../text/code.js";
+import type { Edit } from "../../text/edits.js";
+import { hasEffects, type NewCall, rewriteCall } from "./call.js";
+import type { Written } from "./checks.js";
+import { settle } from "./counters.js";
+import type { Emitting } from "./emitting.js";
+import { type NewLoop, replaceLoop } from "./loop.js";
+import { callEdit } from "./statement.js";
+
+/** Hands out names that nothing in a function uses. */
+function namer(
+  taken: Map<FunctionDef, Set<string>>,
+  { statement, frame: { definition } }: Visit,
+): (wanted: string) => string {
+  const used = taken.get(definition) ?? new Set<string>();
+  taken.set(definition, used);
+  const isFree = (name: string): boolean =>
+    !statement.scope.knows(name) &&
+    !statement.scope.variable(name) &&
+    !definition.unit.inactive.some(({ words }) => words.has(name) && name.length > 2);
+  const counters = new Set<string>();
+  return (wanted) => {
+    // A loop counter lives only in its own loop, so it need only avoid what is in scope there.
+    const isCounter = wanted.length === 1;
+    const options = isCounter ? [wanted, ..."ijkbmnpq"] : [wanted];
+    for (let n = 0; ; n++) {
+      const name = options[n] ?? `${wanted}${n - options.length + 2}`;
+      if (!isFree(name) || counters.has(name) || (!isCounter && (used.has(name) || definition.words.has(name))))
+        continue;
+      (isCounter ? counters : used).add(name);
+      return name;
+    }
+  };
+}
+
+function orUnplannable<Result>(fixes: readonly Fix[], span: Span, write: () => Result): Result {
+  try {
+    return write();
+  } catch (error) {
+    if (!(error instanceof Unavailable)) throw error;
+    const code =
+      error instanceof Unreadable ? "harder-to-read" : error instanceof Unplaceable ? "cannot-edit" : "layout-changes";
+    throw Unplannable.of(fixes, refusal(code, span, error.what));
+  }
+}
+
+export type PlacedCall = NewCall & { readonly edit: Edit };
+
+export class CComposer implements Composer<PlacedCall, NewLoop> {
+  readonly hasRuntime: boolean;
+  readonly settle = settle;
+  private readonly taken = new Map<FunctionDef, Set<string>>();
+  private readonly written = memoised<Trace, Written[]>(() => []);
+
+  constructor(private readonly emitting: Emitting) {
+    this.hasRuntime = emitting.target === "runtime";
+  }
+
+  call(step: CallStep): PlacedCall {
+    const { fixes, place } = step;
+    const { expr, visit } = place;
+    const { trace, transfer } = fixes[0].site;
+    const { call } = transfer;
+    if (![expr, expr.callee, ...expr.arguments].every(({ exact }) => exact))
+      throw Unplannable.of(fixes, refusal("cannot-edit", expr.span, "a call inside a macro"));
+    return orUnplannable(fixes, call.span, () => {
+      const fresh = namer(this.taken, visit);
+      const code = rewriteCall(step, this.emittingAt(visit, trace), fresh, this.written(trace));
+      const runsFirst =
+        call.guard.length === visit.before.guard.length &&
+        call.loops.length === visit.before.loops.length &&
+        !hasEffects(place, call, trace);
+      if (code.before.length > 0 && !runsFirst) throw new Unplaceable("the call");
+      return { ...code, edit: callEdit(this.emitting.read(expr.span.file), place, code, fresh) };
+    });
+  }
+
+  loop(step: LoopStep): NewLoop {
+    return orUnplannable([step.fix], step.visit.statement.span, () =>
+      replaceLoop(step, this.emitting, namer(this.taken, step.visit)),
+    );
+  }
+
+  /** Threads cannot share a type that is kept in a static variable. */
+  private emittingAt(visit: Visit, { flow }: Trace): Emitting {
+    const { emitting } = this;
+    if (this.hasRuntime || emitting.caching === "none") return emitting;
+    const isThreaded =
+      ancestors(visit).some(({ statement }) => statement.pragmas.some(isOpenMp)) ||
+      flow.program.mentions(["MPI_THREAD_MULTIPLE"]);
+    return isThreaded ? { ...emitting, caching: "none" } : emitting;
+  }
+}

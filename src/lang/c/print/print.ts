@@ -1,0 +1,62 @@
+/** Turns the plans for a file's configurations into one set of edits. */
+import { groupBy } from "../../../collections.js";
+import type { Visit } from "../../../facts/trace/events.js";
+import type { Pins, Span, Unit } from "../../../ir/model.js";
+import { runtimeName } from "../../../ir/routines.js";
+import { contains } from "../../../ir/walk.js";
+import type { Plan } from "../../../plan/plan.js";
+import { leavesOf } from "../../../sites/removable.js";
+import { type Edit, tidied } from "../../text/edits.js";
+import type { PlacedCall } from "./composer.js";
+import type { Emitting } from "./emitting.js";
+import type { NewLoop } from "./loop.js";
+import { mergeVariants } from "./merge.js";
+import { functionRemovals, removalEdits } from "./removals.js";
+
+export type CPlan = Plan<PlacedCall, NewLoop>;
+
+function editsOf({ calls, units, changes }: CPlan, read: Emitting["read"]): Edit[] {
+  const renamed = calls.flatMap(({ completions }) => completions).filter(({ name }) => name.startsWith("MPI_"));
+  const edits = [
+    ...calls.map(({ code }) => code.edit),
+    ...renamed.map(({ expr, name }) => ({ ...expr.callee.span, text: runtimeName(name) })),
+  ];
+  for (const [unit, { edited, uncalled }] of units) {
+    const text = read(unit.file);
+    for (const definition of edited)
+      if (!uncalled.has(definition)) edits.push(...removalEdits(text, definition.body, undefined, changes));
+    for (const statement of unit.globals) edits.push(...removalEdits(text, statement, undefined, changes));
+    for (const definition of uncalled) edits.push(...functionRemovals(text, definition));
+  }
+  return edits;
+}
+
+/** The statements whose new code needs headers. */
+export function headerUses({ calls, loops }: CPlan): { visit: Visit; headers: ReadonlySet<string> }[] {
+  return [
+    ...loops.map(({ visit, code }) => ({ visit, headers: code.headers })),
+    ...calls.flatMap(({ place, completions, code: { headers } }) =>
+      [place, ...completions].map(({ visit }) => ({ visit, headers })),
+    ),
+  ];
+}
+
+/** Undefined if no one text serves them all. */
+export function printPlans(
+  builds: readonly { unit: Unit; plan: CPlan }[],
+  read: Emitting["read"],
+  load: (file: string, pins: Pins) => Unit,
+): Edit[] | undefined {
+  const variants = builds.map(({ unit, plan }) => ({
+    edits: editsOf(plan, read),
+    conditions: unit.conditions,
+    skips: (span: Span) => load(span.file, unit.pins).inactive.some((text) => contains(text.span, span)),
+  }));
+  const fixes = builds.flatMap(({ plan }) => [
+    ...plan.calls.flatMap((step) => step.fixes),
+    ...plan.loops.map(({ fix }) => fix),
+  ]);
+  const essential = fixes.flatMap(({ site }) => leavesOf(site)).flatMap((leaf) => leaf?.statement.span ?? []);
+  const merged = mergeVariants(variants, essential, read);
+  return merged && [...groupBy(merged, ({ file }) => file)].flatMap(([file, own]) => tidied(read(file), own));
+}

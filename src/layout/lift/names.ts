@@ -1,0 +1,97 @@
+/**
+ * Keeps variables as names while a layout is built and simplified. With `int width = 1`, or a helper whose one caller
+ * passes 1, the layout must still be right once someone changes that value.
+ */
+import { baseOf } from "../../facts/trace/bases.js";
+import { callChain } from "../../facts/trace/events.js";
+import type { Move, Pairing } from "../../sites/pairing.js";
+import { type Atom, makeAtom, operand } from "../../symbolic/atom.js";
+import { rewriter } from "../../symbolic/build.js";
+import { Facts } from "../../symbolic/facts.js";
+import { expand } from "../../symbolic/forms.js";
+import { atomic, atomsOf, ofAtom, type Poly } from "../../symbolic/poly.js";
+import { arrange, type Arrangement, type Copy, type Filler, type Range } from "../arrange.js";
+import { type Layout, mapEntries, mapPolys, type Message } from "../ir.js";
+import { optimise } from "../optimise.js";
+import type { PassContext } from "../passes/pass.js";
+
+export class Names {
+  private readonly originals = new Map<string, Poly>();
+  private readonly seal: (poly: Poly) => Poly;
+  private readonly unseal: (poly: Poly) => Poly;
+
+  constructor({ transfer, moves }: Pairing) {
+    const { frame } = transfer.call.visit;
+    const holdsAll = moves.every(({ write }) => callChain(write.visit.frame).includes(frame));
+    const parameters = frame.caller && holdsAll ? frame.definition.parameters : [];
+    this.seal = keepingNames((atom) => {
+      if (atom.kind !== "named") return undefined;
+      const usual = expand(ofAtom(atom));
+      const isLiteral = atomsOf(operand(atom, 0)).length === 0;
+      if (!isLiteral && (!parameters.includes(atom.variable) || atom.indices.size > 0)) return undefined;
+      const sealed = makeAtom({ kind: "constant", name: atom.variable.id, type: atom.variable.type, usual });
+      this.originals.set(sealed.key, ofAtom(atom));
+      return ofAtom(sealed);
+    });
+    this.unseal = keepingNames(({ key }) => this.originals.get(key));
+  }
+
+  private factsFor(facts: Facts): Facts {
+    return Facts.none.with(...facts.conditions.map(this.seal));
+  }
+
+  /** Goes by the values only where the buffer's positions make no sense without them. */
+  arrange(copies: readonly Copy<Move>[], length: Poly | undefined, facts: Facts, filler: Filler): Arrangement<Move> {
+    const { seal, unseal } = this;
+    const sealed = copies.map((copy) => ({
+      ...copy,
+      position: seal(copy.position),
+      address: seal(copy.address),
+      size: seal(copy.size),
+      loops: copy.loops.map(({ index, count }) => ({ index, count: seal(count) })),
+      guard: copy.guard.map(seal),
+    }));
+    const byValue = (): Arrangement<Move> => arrange(copies, length, facts, filler);
+    if (this.originals.size === 0) return byValue();
+    const found = arrange(sealed, length && seal(length), this.factsFor(facts), (at, size) =>
+      filler(unseal(at), unseal(size)),
+    );
+    const other = found.used.length < copies.length ? byValue() : undefined;
+    if (other && other.used.length > found.used.length) return other;
+    const range = ({ position, size }: Range): Range => ({ position: unseal(position), size: unseal(size) });
+    return {
+      entries: mapEntries(found.entries, { address: unseal, other: unseal }),
+      size: unseal(found.size),
+      used: found.used,
+      filled: found.filled.map(range),
+      gaps: found.gaps.map((gap) => ({ ...gap, ...range(gap), when: gap.when.map(unseal) })),
+      needs: found.needs.map(unseal),
+    };
+  }
+
+  optimise(built: Layout, facts: Facts): Message {
+    const { seal, unseal } = this;
+    if (this.originals.size === 0) return optimise(built, passContext(facts));
+    const { count, layout } = optimise(
+      mapPolys(built, { address: seal, other: seal }),
+      passContext(this.factsFor(facts)),
+    );
+    return { count: unseal(count), layout: mapPolys(layout, { address: unseal, other: unseal }) };
+  }
+}
+
+/** A rewrite that leaves reads of memory alone, and other names in place around their new definitions. */
+function keepingNames(replace: (atom: Atom) => Poly | undefined): (poly: Poly) => Poly {
+  return rewriter((atom, inner) => {
+    if (atom.kind === "load" || atom.kind === "unknown" || atom.kind === "allocation") return "keep";
+    return replace(atom) ?? (atom.kind === "named" ? atomic(atom, atom.operands.map(inner)) : undefined);
+  });
+}
+
+export const passContext = (facts: Facts): PassContext => ({
+  facts,
+  objectOf: (address) => {
+    const base = baseOf(address);
+    return base && ofAtom(base);
+  },
+});

@@ -1,0 +1,42 @@
+/**
+ * text → lang → ir → facts → sites → layout → prove → plan → lang (print) → validate → edits
+ *
+ * The driver reads the text as IR, and chooses the functions and configurations to run these on.
+ */
+import type { Flow } from "./facts/pointers/flow.js";
+import type { Transfer } from "./facts/trace/events.js";
+import { traceFunction } from "./facts/trace/trace.js";
+import type { FunctionDef, Unit } from "./ir/model.js";
+import { liftPairing } from "./layout/lift/lift.js";
+import { TraceSites } from "./layout/lift/trace-sites.js";
+import type { FileEdit, Language } from "./plan/language.js";
+import { type CallCode, type LoopCode, type Plan, planFixes } from "./plan/plan.js";
+import { type ProofSetting, prove } from "./prove/prove.js";
+import type { Fix, Ruling } from "./prove/verdict.js";
+import { pairingsIn } from "./sites/moves.js";
+import { validatePlans } from "./validate/plans.js";
+
+/** ir → facts → sites → layout. `wanted` are callees to trace that would otherwise be summarised. */
+export function sitesOf(root: FunctionDef, flow: Flow, wanted?: ReadonlySet<FunctionDef>): TraceSites {
+  const trace = traceFunction(root, flow, wanted);
+  const pairings = pairingsIn(trace);
+  return new TraceSites(trace, pairings, liftPairing);
+}
+
+/** layout → prove, for the transfers that are the root's to convert. */
+export function rulingsOn(transfers: readonly Transfer[], setting: ProofSetting): Ruling[] {
+  const sites = transfers.flatMap((transfer) => setting.sites.ownedByRoot(transfer) ?? []);
+  return prove(sites, setting);
+}
+
+/** prove → plan → print → validate → edits, with one plan for each configuration. Throws Unplannable. */
+export function editsFor<NewCall extends CallCode, NewLoop extends LoopCode>(
+  builds: readonly { unit: Unit; fixes: readonly Fix[] }[],
+  language: Language<NewCall, NewLoop>,
+): { edits: FileEdit[]; plans: Plan<NewCall, NewLoop>[] } | undefined {
+  const planned = builds.map(({ unit, fixes }) => ({ unit, plan: planFixes(fixes, language.composer()) }));
+  const plans = planned.map(({ plan }) => plan);
+  const edits = language.print(planned);
+  if (edits) validatePlans(plans, edits, language);
+  return edits && { edits, plans };
+}

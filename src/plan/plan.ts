@@ -1,0 +1,136 @@
+/** What to replace and what to delete for a set of fixes, in one configuration. */
+import { groupBy } from "../collections.js";
+import { ancestors, type Visit } from "../facts/trace/events.js";
+import type { Expr, FunctionDef, Stmt, Unit, Variable } from "../ir/model.js";
+import type { Site } from "../layout/lift/site.js";
+import { never } from "../prove/claim.js";
+import { type Obstacle, refusal } from "../prove/reasons.js";
+import { type Fix, replacesLoop } from "../prove/verdict.js";
+import { leavesOf } from "../sites/removable.js";
+import { Changes, type Replacement } from "./dead-code/changes.js";
+import { eliminate, type Eliminated } from "./dead-code/eliminate.js";
+import { CannotRemove, type Doomed } from "./dead-code/sweep.js";
+import { doomedStatements, type Settle } from "./doomed.js";
+import { type CallStep, callStep, type LoopStep, loopStep, Unplannable } from "./steps.js";
+
+export interface CallCode {
+  /** The arguments of the old call that are gone, and the variables that the new code reads. */
+  readonly dropped: readonly Expr[];
+  readonly uses: ReadonlySet<Variable>;
+}
+
+export type LoopCode = Omit<Replacement, "sets">;
+
+/** What stays alive depends on what the new code reads, which only the language can say. Each may throw Unplannable. */
+export interface Composer<NewCall extends CallCode, NewLoop extends LoopCode> {
+  readonly hasRuntime: boolean;
+  call(step: CallStep): NewCall;
+  loop(step: LoopStep): NewLoop;
+  readonly settle: Settle;
+}
+
+export interface Plan<NewCall = CallCode, NewLoop = LoopCode> {
+  readonly calls: readonly (CallStep & { readonly code: NewCall })[];
+  readonly loops: readonly (LoopStep & { readonly code: NewLoop })[];
+  readonly changes: Changes;
+  readonly units: ReadonlyMap<Unit, Eliminated>;
+  /** Those that hold a copy or a call of the fixes. */
+  readonly functions: ReadonlySet<FunctionDef>;
+}
+
+function composeCalls<NewCall extends CallCode>(
+  fixes: readonly Fix[],
+  composer: Composer<NewCall, LoopCode>,
+): Plan<NewCall>["calls"] {
+  const converted = new Set<Site>(fixes.map(({ site }) => site));
+  const inOrder = fixes.toSorted((a, b) => a.site.transfer.call.order - b.site.transfer.call.order);
+  const failures: Unplannable["failures"][number][] = [];
+  const calls = [...groupBy(inOrder, ({ site }) => site.transfer.call).values()].flatMap((own) => {
+    try {
+      const step = callStep(own as [Fix], composer.hasRuntime, (site) => converted.has(site));
+      return { ...step, code: composer.call(step) };
+    } catch (error) {
+      if (!(error instanceof Unplannable)) throw error;
+      failures.push(...error.failures);
+      return [];
+    }
+  });
+  if (failures.length > 0) throw new Unplannable(failures);
+  return calls;
+}
+
+function doomedBy(fixes: readonly Fix[], loops: Plan["loops"], settle: Settle): Map<Stmt, Doomed> {
+  const doomed = new Map<Stmt, Doomed>();
+  for (const { fix, visit, code } of loops) {
+    const leave = (variables: readonly Variable[]): Replacement | undefined => {
+      const rest = settle([fix.site], visit, variables);
+      return (
+        rest && { lines: [...code.lines, ...rest.lines], uses: new Set([...code.uses, ...rest.uses]), sets: rest.sets }
+      );
+    };
+    doomed.set(visit.statement, { isLeaf: true, settle: leave });
+  }
+  for (const group of groupBy(
+    fixes.map(({ site }) => site),
+    ({ trace }) => trace,
+  ).values())
+    for (const [statement, how] of doomedStatements(group, settle)) doomed.set(statement, how);
+  for (const fix of fixes) {
+    const stays = leavesOf(fix.site).find((leaf) => !leaf || !doomed.has(leaf.statement));
+    if (stays) throw Unplannable.of([fix], refusal("partner-stays", stays.statement.span));
+  }
+  return doomed;
+}
+
+const aroundCopies = ({ site }: Fix): Visit[] => leavesOf(site).flatMap((leaf) => (leaf ? ancestors(leaf) : []));
+
+export function planFixes<NewCall extends CallCode, NewLoop extends LoopCode>(
+  fixes: readonly Fix[],
+  composer: Composer<NewCall, NewLoop>,
+): Plan<NewCall, NewLoop> {
+  const loops = fixes
+    .filter(replacesLoop)
+    .map(loopStep)
+    .map((step) => ({ ...step, code: composer.loop(step) }));
+  const atCalls = fixes.filter((fix) => !replacesLoop(fix));
+  const calls = composeCalls(atCalls, composer);
+  const doomed = doomedBy(atCalls, loops, composer.settle);
+  const changes = new Changes();
+  for (const {
+    place: { visit },
+    code,
+  } of calls) {
+    for (const each of code.dropped) changes.dropped.add(each);
+    changes.added.set(visit.statement, new Set([...(changes.added.get(visit.statement) ?? []), ...code.uses]));
+  }
+  const visits = [
+    ...loops.map(({ visit }) => visit),
+    ...calls.map(({ place }) => place.visit),
+    ...atCalls.flatMap(aroundCopies),
+  ];
+  const functions = new Set(visits.map(({ frame }) => frame.definition));
+  const units = new Map<Unit, Eliminated>();
+  try {
+    for (const [unit, own] of groupBy(functions, (each) => each.unit)) {
+      const fix = fixes.find(({ site }) => site.trace.root.unit === unit) ?? fixes[0];
+      if (fix) units.set(unit, eliminate(unit, fix.site.trace.flow.program, own, doomed, changes));
+    }
+  } catch (error) {
+    if (!(error instanceof CannotRemove)) throw error;
+    const owners = fixes.filter((fix) => aroundCopies(fix).some(({ statement }) => statement === error.statement));
+    throw Unplannable.of(owners, refusal("cannot-edit", error.statement.span, "this copy"));
+  }
+  return { calls, loops, changes, units, functions };
+}
+
+/** Tries out the new code of one fix by itself. */
+export function whyNotComposed(fix: Fix, composer: Composer<CallCode, LoopCode>): Obstacle | undefined {
+  try {
+    if (replacesLoop(fix)) composer.loop(loopStep(fix));
+    else composer.call(callStep([fix], composer.hasRuntime, never));
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof Unplannable)) throw error;
+    return error.failures[0]?.[1] ?? refusal("cannot-edit", fix.site.transfer.span, "this copy");
+  }
+}

@@ -1,0 +1,75 @@
+/** Whose data a read of a buffer can see. */
+import { mayLackPeer } from "../../facts/peers.js";
+import { baseOf } from "../../facts/trace/bases.js";
+import { type Access, type Event, factsAt, sharedLoops, type Transfer } from "../../facts/trace/events.js";
+import type { Trace } from "../../facts/trace/trace.js";
+import { hasShape, type Site } from "../../layout/lift/site.js";
+import type { TraceSites } from "../../layout/lift/trace-sites.js";
+import type { Region } from "../../layout/regions.js";
+import { atIndex, greater } from "../../symbolic/build.js";
+import { add, ONE, plus, subtract } from "../../symbolic/poly.js";
+import type { Claim } from "../claim.js";
+import { plain, regionOf } from "../footprint.js";
+import { NO_GROUNDS } from "../verdict.js";
+import { bufferKept } from "./buffer-kept.js";
+import { unpackedWithoutPeer } from "./message-fills.js";
+import { runsTogether } from "./runs-together.js";
+
+export type Reading = Access | Transfer;
+
+export const isReading = (event: Event): event is Reading =>
+  event.kind === "read" || (event.kind === "transfer" && event.side.direction === "send");
+
+/** The receive whose data a read sees, if one always comes first and is the last thing to write the buffer. */
+export function suppliedBy(trace: Trace, read: Reading): Transfer | undefined {
+  const base = baseOf(read.address);
+  const facts = factsAt(read);
+  for (let order = read.order - 1; order >= 0; order--) {
+    const event = trace.events[order] as Event;
+    const fills = event.kind === "write" || (event.kind === "transfer" && event.side.direction === "receive");
+    if (
+      !fills ||
+      trace.bases.relate(baseOf(event.address), base) === "different" ||
+      event.guard.some((each) => facts.refutes(each))
+    )
+      continue;
+    const [offset, { size }] = [subtract(read.address, event.address), regionOf(event)];
+    if (
+      event.kind !== "transfer" ||
+      !size ||
+      !facts.atLeastZero(offset) ||
+      sharedLoops(event, read).length < event.loops.length
+    )
+      return undefined;
+    const reach = read.loops.reduceRight(
+      (each, { index, count }) => (count ? atIndex(each, index, plus(count, -1)) : each),
+      offset,
+    );
+    const isWithin = !facts.implies(greater(add(reach, regionOf(read).size ?? ONE), size));
+    return isWithin && event.guard.every((each) => facts.implies(each)) && !mayLackPeer(trace, event, facts)
+      ? event
+      : undefined;
+  }
+  return undefined;
+}
+
+/** Whether what a site's message carries, or its loop reads, comes from that site alone, apart from its gaps. */
+export function isSelfContained(asker: Claim, sites: TraceSites, site: Site | undefined): boolean {
+  if (!site || !hasShape(site) || site.trace.unstructured || unpackedWithoutPeer(site)) return false;
+  const claim = { ...asker, site, sites, words: asker.abilities.wordingFor(site), canStage: false };
+  return [bufferKept, runsTogether].every((obligation) => obligation(claim, NO_GROUNDS).kind !== "refuted");
+}
+
+/** The parts of a read that may see what some other loop or receive left behind. */
+export function exposedParts(claim: Claim, sites: TraceSites, read: Reading): Region[] {
+  const owners = sites.involving(read).filter((site) => site.sends === (read.kind === "transfer"));
+  const [owner] = owners;
+  if (!owner?.shape || !owners.every((each) => isSelfContained(claim, sites, each)))
+    return suppliedBy(sites.trace, read) ? [] : [regionOf(read)];
+  if (!owner.sends) return [];
+  const tail = owner.unprovedTail ? [{ ...owner.unprovedTail, when: [] }] : [];
+  return [...owner.shape.gaps, ...tail].map(({ position, size, when }) => ({
+    ...plain(add(owner.transfer.address, position), size),
+    conditions: when,
+  }));
+}

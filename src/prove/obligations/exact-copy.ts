@@ -1,0 +1,94 @@
+/** The loop only copies, and fills or drains the message's part of the buffer exactly once, in a known order. */
+import type { Trace } from "../../facts/trace/trace.js";
+import { isUntyped, sameRepresentation, typeName } from "../../ir/types.js";
+import type { Misfit, Site } from "../../layout/lift/site.js";
+import { type Move, unitsOf } from "../../sites/pairing.js";
+import type { Condition } from "../../symbolic/build.js";
+import { never, type Obligation } from "../claim.js";
+import { missingFact, type Obstacle, refusal } from "../reasons.js";
+import { Argument, refuted } from "../verdict.js";
+import type { Wording } from "../wording.js";
+
+/** Why a move is more than a copy. */
+export function notACopy({ write, buffer, data }: Move): Obstacle {
+  const [from, to] = write === buffer ? [data.type, buffer.type] : [buffer.type, data.type];
+  const unseen = [from, to].find(
+    (type) => type && (isUntyped(type) || (type.kind === "opaque" && !type.name.startsWith("MPI_"))),
+  );
+  if (unseen) return refusal("unknown-type", write.span, isUntyped(unseen) ? "the copied member" : typeName(unseen));
+  const converts = from && to && !sameRepresentation(from, to);
+  return refusal(
+    "not-a-copy",
+    write.span,
+    converts ? `converts ${typeName(from)} to ${typeName(to)}` : "computes a new value",
+  );
+}
+
+/** The macros behind the `#if`s among the moves, which may be all that is in the way. */
+function macrosAround(trace: Trace, moves: readonly Move[]): string[] {
+  const units = unitsOf(moves);
+  const events = trace.events.slice(
+    Math.min(...units.map(({ before }) => before.order)),
+    Math.max(...units.map(({ after }) => after.order)),
+  );
+  return [...new Set(events.flatMap((event) => (event.kind === "opaque" ? (event.macros ?? []) : [])))];
+}
+
+function obstacleOf(misfit: Misfit, { transfer }: Site, words: Wording): Obstacle {
+  const { span, side, mpi } = transfer;
+  switch (misfit.kind) {
+    case "not-a-copy":
+      return notACopy(misfit.move);
+    case "irregular-loop":
+    case "irregular-buffer":
+      return refusal(misfit.kind, misfit.span, words.buffer);
+    case "datatype-assumed":
+      return missingFact("unknown-datatype", span, words.argument(side.type), typeName(misfit.type));
+    case "datatype-differs":
+      return refusal("unknown-datatype", span, words.argument(side.type));
+    case "rows-assumed":
+      return missingFact("buffer-rows", span, words.buffer, words.number(misfit.length));
+    case "count-too-small":
+      return refusal("count-mismatch", span, words.number(misfit.count), words.number(misfit.copied), "visibly");
+    case "count-assumed":
+      return {
+        ...missingFact("count-mismatch", span, words.number(misfit.count), words.number(misfit.copied)),
+        macros: misfit.macros,
+      };
+    case "tables-assumed": {
+      const tables = `${words.argument(side.counts)} and ${words.argument(side.offsets)}`;
+      return missingFact(
+        "uneven-parts",
+        span,
+        mpi.name,
+        `${tables} give each rank nothing, or all that one loop copies for it`,
+      );
+    }
+    case "uneven-parts":
+      return refusal("uneven-parts", span, mpi.name);
+    case "over-budget":
+      return refusal("too-complex", span, misfit.message);
+  }
+}
+
+/** Why a site has no layout. An `#if` among its copies may be all that is in the way. */
+export function whyShapeless(site: Site, words: Wording): Obstacle[] {
+  const { trace, moves, misfits } = site;
+  const macros = macrosAround(trace, moves);
+  const obstacles = misfits.map((misfit) => obstacleOf(misfit, site, words));
+  return macros.length > 0 ? obstacles.map((each) => ({ ...each, macros })) : obstacles;
+}
+
+export const exactCopy: Obligation = ({ site, words }) => {
+  const { trace, misfits, needs: conditions, rootCheck } = site;
+  if (trace.unstructured) return refuted(refusal("control-flow", trace.unstructured));
+  const proof = new Argument();
+  const check = (condition: Condition): number =>
+    proof.checks.push({ condition, excuses: [], stages: never, isUnconditional: condition === rootCheck });
+  for (const misfit of misfits) {
+    proof.need(obstacleOf(misfit, site, words));
+    if (misfit.kind === "count-assumed" && words.canWrite(misfit.fact)) check(misfit.fact);
+  }
+  [...conditions, ...(rootCheck ? [rootCheck] : [])].forEach(check);
+  return proof.conclude();
+};

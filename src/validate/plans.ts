@@ -1,0 +1,37 @@
+/** Validates every fix of some plans against the text that they became. */
+import { memoised } from "../collections.js";
+import type { Unit } from "../ir/model.js";
+import type { FileEdit, Language } from "../plan/language.js";
+import type { Plan } from "../plan/plan.js";
+import { Unplannable } from "../plan/steps.js";
+import { refusal } from "../prove/reasons.js";
+import { validate } from "./validate.js";
+
+export function validatePlans(
+  plans: readonly Plan[],
+  edits: readonly FileEdit[],
+  language: Pick<Language, "reread">,
+): void {
+  const reread = memoised((unit: Unit) => language.reread(unit, edits));
+  const steps = plans.flatMap(({ calls, loops }) => [
+    ...calls.map(({ fixes, place }) => ({ fixes, visit: place.visit, replaces: "call" as const })),
+    ...loops.map(({ fix, visit }) => ({ fixes: [fix], visit, replaces: "loop" as const })),
+  ]);
+  const failures = steps.flatMap(({ fixes, visit, replaces }) => {
+    const checks = fixes.flatMap((fix) =>
+      fix.checks.flatMap(({ condition, loops }) => (loops?.length ? [] : condition)),
+    );
+    return fixes.flatMap(({ site }): Unplannable["failures"] => {
+      const verdict = validate({ site, checks, replaces, visit }, edits, reread);
+      return verdict.kind === "agrees"
+        ? []
+        : [
+            [
+              site,
+              refusal(verdict.kind === "differs" ? "internal-error" : "untested", site.transfer.span, verdict.detail),
+            ],
+          ];
+    });
+  });
+  if (failures.length > 0) throw new Unplannable(failures);
+}

@@ -1,0 +1,76 @@
+/** Finds the new statements in the edited file, and ties their names to those of the original. */
+import { cached } from "../collections.js";
+import type { Visit } from "../facts/trace/events.js";
+import type { Trace } from "../facts/trace/trace.js";
+import type { Expr, FunctionDef, Span, Stmt, Unit, Variable } from "../ir/model.js";
+import { allStatements, contains, expressionsIn, substatements } from "../ir/walk.js";
+
+/** A range of the original text, and what replaces it. */
+export type Edit = Span & { readonly text: string };
+
+export interface NewCode {
+  readonly statements: readonly Stmt[];
+  /** The trace's variable for one that the statements use and do not declare. */
+  readonly original: (variable: Variable) => Variable;
+}
+
+const FROM_LIBRARIES = /^(MPI_|PL_|stderr$)/;
+
+/** Where a span lies after the edits. It grows to hold all of an edit that covers one of its ends. */
+export function afterEdits({ file, start, end }: Span, edits: readonly Edit[]): Span {
+  const moved = { file, start, end };
+  for (const edit of edits) {
+    if (edit.file !== file || edit.start >= end) continue;
+    const growth = edit.text.length - (edit.end - edit.start);
+    moved.start += edit.end <= start ? growth : Math.min(0, edit.start - start);
+    moved.end += growth + Math.max(0, edit.end - end);
+  }
+  return moved;
+}
+
+export const meet = (a: Span, b: Span): boolean => a.file === b.file && a.start < b.end && b.start < a.end;
+
+const within = (range: Span, statement: Stmt): Stmt[] =>
+  contains(range, statement.span)
+    ? [statement]
+    : substatements(statement).flatMap((each) => (meet(range, each.span) ? within(range, each) : []));
+
+const declared = new WeakMap<FunctionDef, Map<Variable, Span>>();
+
+const declarationsIn = (definition: FunctionDef): Map<Variable, Span> =>
+  cached(declared, definition, () => {
+    const declarators = allStatements(definition.body).flatMap((each) =>
+      each.kind === "declare" ? each.declarators : [],
+    );
+    return new Map(declarators.map(({ variable, span }) => [variable, span]));
+  });
+
+/** The code that stands where a statement stood, or what is wrong with it. */
+export function newCodeAt(visit: Visit, trace: Trace, edits: readonly Edit[], unit: Unit): NewCode | string {
+  const { scope, span } = visit.statement;
+  const before = visit.frame.definition;
+  const range = afterEdits(span, edits);
+  const after = unit.functions.find((each) => each.name === before.name && meet(each.span, range));
+  if (!after || after.error) return `${before.name}() no longer parses`;
+  const statements = within(range, after.body);
+  if (statements.length === 0) return "the new code is missing";
+
+  const isKnown = (name: string): boolean =>
+    !scope.variable(name) && (scope.knows(name) || [trace.root, ...trace.callees].some(({ words }) => words.has(name)));
+  const resolves = (variable: Variable): boolean => {
+    const own = scope.variable(variable.name);
+    const [now, then] = [declarationsIn(after).get(variable), own && declarationsIn(before).get(own)];
+    if (now && meet(now, range)) return true;
+    if (!own) return !now && isKnown(variable.name);
+    return now && then ? meet(now, afterEdits(then, edits)) : !now && !then && own.storage === variable.storage;
+  };
+  const lostName = (expr: Expr): string[] => {
+    if (expr.kind === "variable") return resolves(expr.variable) ? [] : [expr.variable.name];
+    const isLost =
+      expr.kind === "constant" && !expr.definition && !FROM_LIBRARIES.test(expr.name) && !isKnown(expr.name);
+    return isLost ? [expr.name] : [];
+  };
+  const [lost] = statements.flatMap(expressionsIn).flatMap(lostName);
+  if (lost !== undefined) return `the new code uses ${lost}, whose declaration it cannot see`;
+  return { statements, original: (variable) => scope.variable(variable.name) ?? variable };
+}
