@@ -59,6 +59,11 @@ describe.each(MPI_LIBRARIES)("a program that uses the whole interface, on %s", (
     await runMpi({ library, program: await build(library, ["whole_api.c"], flags, "c++"), ranks: 1 });
   });
 
+  it("builds without warnings and runs as GNU C89", async () => {
+    const program = await build(library, ["gnu89.c"], ["-std=gnu89", "-fopenmp"]);
+    await runMpi({ library, program, ranks: 1 });
+  });
+
   it("runs without any code for a particular processor", async () => {
     const program = await build(library, ["whole_api.c"], ["-O0", "-DPL_PORTABLE_ONLY"]);
     await runMpi({ library, program, ranks: 1 });

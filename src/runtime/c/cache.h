@@ -17,15 +17,16 @@ PL_INLINE MPI_Aint pl_datum(const pl_key *key, MPI_Aint item) {
 
 /* Hashes all of the key's parts and data, or only a few `samples` of each. */
 PL_INLINE pl_hash pl_hash_key(const pl_key *key, int samples) {
+  MPI_Aint i, step;
   pl_hash hash = (pl_hash)key->count * 128 + (pl_hash)key->kind;
-  for (MPI_Aint i = 0, step = samples ? key->part_count / 4 + 1 : 1; i < key->part_count; i += step) {
+  for (i = 0, step = samples ? key->part_count / 4 + 1 : 1; i < key->part_count; i += step) {
     const pl_part *part = &key->parts[i];
     hash = pl_mix(hash + (pl_hash)part->count * 0x100000001B3ull + (pl_hash)part->stride * 0xC2B2AE3D27D4EB4Full +
                       (pl_hash)part->type * 0x165667B19E3779F9ull,
                   part->address);
   }
   if (!pl_datum_size(key)) return hash;
-  for (MPI_Aint i = key->count - 1, step = samples ? key->count / 4 + 1 : 1; i >= 0; i -= step)
+  for (i = key->count - 1, step = samples ? key->count / 4 + 1 : 1; i >= 0; i -= step)
     hash = hash * 0x100000001B3ull + (pl_hash)pl_datum(key, i);
   return pl_mix(hash, 0);
 }
@@ -33,15 +34,16 @@ PL_INLINE pl_hash pl_hash_key(const pl_key *key, int samples) {
 PL_OUTLINE pl_hash pl_full_hash(const pl_key *key) { return pl_hash_key(key, 0); }
 
 PL_INLINE int pl_same_key(const pl_key *kept, const pl_key *key) {
+  MPI_Aint i;
   if (kept->kind != key->kind || kept->count != key->count || kept->part_count != key->part_count) return 0;
-  for (MPI_Aint i = 0; i < key->part_count; i++) {
+  for (i = 0; i < key->part_count; i++) {
     const pl_part *a = &kept->parts[i], *b = &key->parts[i];
     if ((a->address ^ b->address) | (a->count ^ b->count) | (a->stride ^ b->stride) | (a->type ^ b->type)) return 0;
   }
   if (!pl_datum_size(key)) return 1;
   if (key->data_step == kept->data_step)
     return !__builtin_memcmp(kept->data, key->data, (pl_size)(key->count * key->data_step));
-  for (MPI_Aint i = 0; i < key->count; i++)
+  for (i = 0; i < key->count; i++)
     if (((const MPI_Aint *)kept->data)[i] != pl_datum(key, i)) return 0;
   return 1;
 }
@@ -51,9 +53,10 @@ PL_INLINE int pl_same_key(const pl_key *kept, const pl_key *key) {
  * The full hash is worked out only when the samples mislead, to avoid comparing again and again.
  */
 PL_OUTLINE pl_type *pl_find_key(pl_state *state, const pl_key *key) {
+  pl_type *type, **link;
   pl_hash quick_hash = pl_hash_key(key, 1), full_hash = 0;
   pl_type **head = &state->by_key[quick_hash % PL_TYPE_BUCKETS];
-  for (pl_type *type, **link = head; (type = *link); link = &type->next_by_key) {
+  for (link = head; (type = *link); link = &type->next_by_key) {
     if (type->quick_hash != quick_hash || (full_hash && type->full_hash && type->full_hash != full_hash)) continue;
     if (pl_same_key(&type->key, key)) {
       if (link == head) return type;
@@ -69,6 +72,7 @@ PL_OUTLINE pl_type *pl_find_key(pl_state *state, const pl_key *key) {
 
 /* A blank type that owns a copy of `key`. */
 PL_COLD pl_type *pl_new_type(const pl_key *key) {
+  MPI_Aint i;
   pl_arena arena = {0, 0};
   MPI_Aint size = pl_datum_size(key);
   pl_type *type = PL_ARENA_TAKE(&arena, pl_type, 1);
@@ -77,7 +81,7 @@ PL_COLD pl_type *pl_new_type(const pl_key *key) {
   __builtin_memset(type, 0, sizeof *type);
   if (key->part_count) pl_copy_bytes(parts, key->parts, key->part_count * PL_SIZEOF(pl_part));
   if (size && key->data_step == size) pl_copy_bytes(data, key->data, key->count * size);
-  else for (MPI_Aint i = 0; size && i < key->count; i++) ((MPI_Aint *)(void *)data)[i] = pl_datum(key, i);
+  else for (i = 0; size && i < key->count; i++) ((MPI_Aint *)(void *)data)[i] = pl_datum(key, i);
   type->key = *key;
   type->key.parts = parts;
   type->key.data = data;
@@ -106,11 +110,13 @@ PL_COLD pl_type *pl_insert(pl_state *state, pl_type *type) {
 
 /* Whether packing a gapless type leaves its bytes in their order. Each pass checks one byte of every position. */
 PL_COLD int pl_keeps_order(MPI_Datatype handle, MPI_Aint size) {
+  int shift;
+  MPI_Aint i;
   char *probe = PL_ALLOCATE(char, 2 * size);
   int same = 1;
-  for (int shift = 0; shift <= 8; shift += 8) {
+  for (shift = 0; shift <= 8; shift += 8) {
     int position = 0;
-    for (MPI_Aint i = 0; i < size; i++) probe[size + i] = (char)~(probe[i] = (char)(i >> shift));
+    for (i = 0; i < size; i++) probe[size + i] = (char)~(probe[i] = (char)(i >> shift));
     MPI_Pack(probe, 1, handle, probe + size, (int)size, &position, MPI_COMM_SELF);
     same &= !__builtin_memcmp(probe, probe + size, (pl_size)size);
   }
@@ -165,18 +171,19 @@ PL_COLD pl_type *pl_adopt(pl_state *state, MPI_Datatype handle) {
 
 /* Works out a new type's layout, and its bounds as MPI would but for padding, from its key and children. */
 PL_COLD void pl_lay_out(pl_type *type) {
+  MPI_Aint i;
   const pl_key *key = &type->key;
   const int *list = key->kind & PL_INDICES ? (const int *)key->data : 0;
   const MPI_Aint *offsets = key->kind & PL_OFFSETS ? (const MPI_Aint *)key->data : 0;
   pl_range indices = pl_index_range(key->count, list);
-  for (MPI_Aint i = 0; offsets && i < key->count; i++) {
+  for (i = 0; offsets && i < key->count; i++) {
     indices.low = i ? pl_min(indices.low, offsets[i]) : offsets[i];
     indices.high = i ? pl_max(indices.high, offsets[i]) : offsets[i];
   }
 
   pl_piece *lanes = PL_ALLOCATE(pl_piece, offsets ? key->count : key->part_count);
   MPI_Aint lane_count = 0, stride = 0;
-  for (MPI_Aint i = 0; i < key->part_count && key->count > 0; i++) {
+  for (i = 0; i < key->part_count && key->count > 0; i++) {
     const pl_part *part = &key->parts[i];
     const pl_type *child = type->children[i];
     MPI_Aint extent = child->bounds.high - child->bounds.low;
@@ -194,7 +201,7 @@ PL_COLD void pl_lay_out(pl_type *type) {
 
   if (offsets && lane_count) {
     lanes->stride = 0;
-    for (MPI_Aint i = key->count - 1; i >= 0; i--) {
+    for (i = key->count - 1; i >= 0; i--) {
       lanes[i] = *lanes;
       lanes[i].offset += offsets[i] * stride;
     }
@@ -211,10 +218,11 @@ PL_COLD void pl_lay_out(pl_type *type) {
 
 /* About how many blocks MPI is given one by one for this piece. */
 PL_COLD MPI_Aint pl_listed_blocks(const pl_piece *piece) {
+  MPI_Aint i;
   const pl_loop *loop = piece->loop;
   if (!loop) return 0;
   MPI_Aint blocks = loop->lane_count * (pl_is_vector(loop) ? 1 : loop->count);
-  for (MPI_Aint i = 0; i < loop->lane_count; i++) blocks += pl_listed_blocks(&loop->lanes[i]);
+  for (i = 0; i < loop->lane_count; i++) blocks += pl_listed_blocks(&loop->lanes[i]);
   return blocks;
 }
 
@@ -223,9 +231,10 @@ PL_COLD MPI_Aint pl_listed_blocks(const pl_piece *piece) {
  * types therefore always misses at first, and is looked up again here under our handle for it.
  */
 PL_COLD pl_type *pl_build(pl_state *state, const pl_key *asked) {
+  MPI_Aint i;
   pl_key key = *asked;
   pl_part *parts = PL_ALLOCATE(pl_part, key.part_count);
-  for (MPI_Aint i = 0; i < key.part_count; i++) {
+  for (i = 0; i < key.part_count; i++) {
     parts[i] = key.parts[i];
     parts[i].type = (MPI_Aint)pl_adopt(state, (MPI_Datatype)parts[i].type)->handle;
   }
@@ -234,7 +243,7 @@ PL_COLD pl_type *pl_build(pl_state *state, const pl_key *asked) {
   if (!type) {
     type = pl_new_type(&key);
     type->children = PL_ARENA_TAKE(&type->arena, pl_type *, key.part_count);
-    for (MPI_Aint i = 0; i < key.part_count; i++)
+    for (i = 0; i < key.part_count; i++)
       (type->children[i] = pl_find_handle(state, (MPI_Datatype)parts[i].type))->holders++;
     pl_lay_out(type);
     MPI_Aint listed = pl_listed_blocks(&type->layout);

@@ -81,8 +81,9 @@ PL_LOCAL MPI_Datatype pl_elements_at(int kind, MPI_Datatype type, const MPI_Aint
 }
 
 PL_LOCAL MPI_Datatype pl_struct_of(MPI_Aint origin, pl_part *blocks, MPI_Aint count) {
+  MPI_Aint i;
   MPI_Aint kept = 0;
-  for (MPI_Aint i = 0; i < count; i++) {
+  for (i = 0; i < count; i++) {
     if (blocks[i].count == 0) continue;
     blocks[kept] = blocks[i];
     blocks[kept++].address -= origin;

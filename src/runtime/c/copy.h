@@ -22,6 +22,7 @@ typedef struct pl_items {
 /* Copies one piece for all of `items`, block by block: the items' loop becomes the innermost. */
 PL_OUTLINE void pl_copy_across(const pl_walk *walk, const pl_items *items, const pl_piece *piece, MPI_Aint address,
                                char *packed) {
+  MPI_Aint item;
   const pl_loop *loop = piece->loop;
   MPI_Aint count = items->count, stride = items->stride, step = items->packed_step;
   int set = walk->instruction_set;
@@ -44,7 +45,7 @@ PL_OUTLINE void pl_copy_across(const pl_walk *walk, const pl_items *items, const
     else pl_transpose(packed, step, (char *)address, lane->stride, loop->count, count, stride, set, walk->streams);
     return;
   }
-  for (MPI_Aint item = 0; item < loop->count; item++) {
+  for (item = 0; item < loop->count; item++) {
     for (lane = loop->lanes; lane < loop->lanes + loop->lane_count; packed += lane++->bytes)
       pl_copy_across(walk, items, lane, address + pl_index_at(loop->list, item) * lane->stride, packed);
   }
@@ -81,6 +82,7 @@ PL_INLINE void pl_copy_vector(const pl_walk *walk, const pl_piece *vector, MPI_A
 /* Copies the items from `first` to before `end` of a loop at `address`. Item `first` is packed at `packed`. */
 PL_OUTLINE void pl_copy_items(const pl_walk *walk, const pl_loop *loop, MPI_Aint address, char *packed, MPI_Aint first,
                               MPI_Aint end) {
+  MPI_Aint item;
   const pl_piece *lane, *lanes_end = loop->lanes + loop->lane_count;
   int has_cold_lanes = loop->list && loop->lane_count > 1 && loop->count > PL_CACHED_LIST;
   if (has_cold_lanes && pl_copy_listed_items(loop, address, packed, first, end, walk->is_unpack)) return;
@@ -88,11 +90,11 @@ PL_OUTLINE void pl_copy_items(const pl_walk *walk, const pl_loop *loop, MPI_Aint
   const pl_loop *inner = loop->lanes->loop;
   if (!tile && !walk->streams && loop->lane_count == 1 && inner && pl_is_vector(inner) && !inner->lanes->loop) {
     /* The commonest nest skips the rest of the walk, since its rows may be short. */
-    for (MPI_Aint item = first; item < end; item++, packed += loop->item_bytes)
+    for (item = first; item < end; item++, packed += loop->item_bytes)
       pl_copy_vector(walk, loop->lanes, address + pl_index_at(loop->list, item) * loop->lanes->stride, packed);
     return;
   }
-  for (MPI_Aint item = first; item < end; item += tile ? tile : 1) {
+  for (item = first; item < end; item += tile ? tile : 1) {
     char *at = packed + (item - first) * loop->item_bytes;
     for (lane = loop->lanes; lane < lanes_end; at += lane++->bytes) {
       if (tile) {
@@ -110,8 +112,9 @@ PL_OUTLINE void pl_copy_items(const pl_walk *walk, const pl_loop *loop, MPI_Aint
 
 /* The lane that holds this byte of an item. */
 PL_INLINE const pl_piece *pl_lane_at(const pl_loop *loop, MPI_Aint byte) {
+  MPI_Aint count;
   const pl_piece *lane = loop->lanes;
-  for (MPI_Aint count = loop->lane_count; count > 1; count -= count / 2)
+  for (count = loop->lane_count; count > 1; count -= count / 2)
     if (lane[count / 2].packed_at <= byte) lane += count / 2;
   return lane;
 }
@@ -119,6 +122,7 @@ PL_INLINE const pl_piece *pl_lane_at(const pl_loop *loop, MPI_Aint byte) {
 /* Copies a piece's packed bytes from `first` to before `end`. Byte `first` is the one at `packed`. */
 PL_OUTLINE void pl_copy_range(const pl_walk *walk, const pl_piece *piece, MPI_Aint address, char *packed,
                               MPI_Aint first, MPI_Aint end) {
+  MPI_Aint bytes;
   const pl_loop *loop = piece->loop;
   address += piece->offset;
   if (!loop) {
@@ -130,7 +134,7 @@ PL_OUTLINE void pl_copy_range(const pl_walk *walk, const pl_piece *piece, MPI_Ai
     pl_copy_items(walk, loop, address, packed, 0, loop->count);
     return;
   }
-  for (MPI_Aint bytes; first < end; first += bytes, packed += bytes) {
+  for (; first < end; first += bytes, packed += bytes) {
     MPI_Aint item = first / loop->item_bytes, within = first % loop->item_bytes, end_item = end / loop->item_bytes;
     if (within == 0 && item < end_item) {
       pl_copy_items(walk, loop, address, packed, item, end_item);
@@ -150,12 +154,13 @@ PL_OUTLINE void pl_copy_range(const pl_walk *walk, const pl_piece *piece, MPI_Ai
 /* Packs a little at a time into the first-level cache, and streams that out. `packed` is aligned to a line. */
 PL_OUTLINE void pl_stream_range(const pl_walk *walk, const pl_piece *layout, MPI_Aint base, char *packed,
                                 MPI_Aint first, MPI_Aint end) {
+  MPI_Aint bytes;
   char chunk[PL_STREAM_CHUNK] __attribute__((__aligned__(PL_LINE)));
   pl_walk cached = {0, 1, walk->instruction_set, 0};
   const pl_piece *block = pl_innermost(layout);
   int kernels_stream = layout->loop && (layout->loop->transposes || (!block->loop && block->bytes % PL_LINE == 0));
   MPI_Aint lines_end = kernels_stream ? first : end / PL_LINE * PL_LINE;
-  for (MPI_Aint bytes; first < lines_end; first += bytes) {
+  for (; first < lines_end; first += bytes) {
     bytes = pl_min(PL_STREAM_CHUNK, lines_end - first);
     pl_copy_range(&cached, layout, base, chunk, first, first + bytes);
     pl_stream(packed + first, 0, chunk, 0, 1, bytes, walk->instruction_set);
@@ -188,8 +193,9 @@ PL_OUTLINE void pl_copy_layout(const pl_walk *walk, const pl_piece *layout, MPI_
   int threads = walk->any_order ? pl_threads_for(layout, bytes) : 1;
   if (threads > 1) {
     MPI_Aint share = (bytes / threads / PL_LINE + 1) * PL_LINE;
+    int part;
 #pragma omp parallel for schedule(static) num_threads(threads)
-    for (int part = 0; part < threads; part++)
+    for (part = 0; part < threads; part++)
       if (part * share < bytes)
         pl_copy_share(walk, layout, base, packed, part * share, pl_min(bytes, (part + 1) * share));
     return;

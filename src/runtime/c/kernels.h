@@ -107,8 +107,9 @@ typedef struct pl_item_words {
 
 PL_INLINE void pl_copy_words(pl_item_words words, const pl_loop *loop, char *packed, MPI_Aint first, MPI_Aint end,
                              MPI_Aint size, int is_unpack) {
+  MPI_Aint i, last;
   const int *list = loop->list;
-  for (MPI_Aint i = first, last = loop->count - 1; i < end; i++, packed += size * words.count) {
+  for (i = first, last = loop->count - 1; i < end; i++, packed += size * words.count) {
     MPI_Aint later = list[pl_min(i + PL_LIST_AHEAD, last)];
     PL_COPY_WORD(0) PL_COPY_WORD(1) PL_COPY_WORD(2) PL_COPY_WORD(3)
     PL_COPY_WORD(4) PL_COPY_WORD(5) PL_COPY_WORD(6) PL_COPY_WORD(7)
@@ -121,6 +122,7 @@ PL_INLINE void pl_copy_words(pl_item_words words, const pl_loop *loop, char *pac
  */
 PL_HOT int pl_copy_listed_items(const pl_loop *loop, MPI_Aint address, char *packed, MPI_Aint first, MPI_Aint end,
                                 int is_unpack) {
+  MPI_Aint at;
   const pl_piece *lane, *lanes_end = loop->lanes + loop->lane_count;
   MPI_Aint size = 8;
   for (lane = loop->lanes; lane < lanes_end; lane++) {
@@ -130,7 +132,7 @@ PL_HOT int pl_copy_listed_items(const pl_loop *loop, MPI_Aint address, char *pac
   if (loop->item_bytes > PL_MAX_WORDS * size) return 0;
   pl_item_words words = {{0}, {0}, 0};
   for (lane = loop->lanes; lane < lanes_end; lane++) {
-    for (MPI_Aint at = 0; at < lane->bytes; at += size) {
+    for (at = 0; at < lane->bytes; at += size) {
       words.start[words.count] = address + lane->offset + at;
       words.stride[words.count++] = lane->stride;
     }
@@ -149,11 +151,12 @@ PL_HOT int pl_copy_listed_items(const pl_loop *loop, MPI_Aint address, char *pac
 /* Whatever the vector kernels leave, along its longer side. */
 PL_OUTLINE void pl_transpose_edge(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, MPI_Aint rows,
                                   MPI_Aint columns, MPI_Aint bytes) {
+  MPI_Aint i;
   if (rows >= columns)
-    for (MPI_Aint i = 0; i < columns; i++)
+    for (i = 0; i < columns; i++)
       pl_copy_strided(to + i * to_step, bytes, from + i * bytes, from_step, rows, bytes, PL_PORTABLE);
   else
-    for (MPI_Aint i = 0; i < rows; i++)
+    for (i = 0; i < rows; i++)
       pl_copy_strided(to + i * bytes, to_step, from + i * from_step, bytes, columns, bytes, PL_PORTABLE);
 }
 
@@ -163,6 +166,7 @@ PL_OUTLINE void pl_transpose_edge(char *to, MPI_Aint to_step, const char *from, 
  */
 PL_OUTLINE void pl_transpose(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, MPI_Aint rows,
                              MPI_Aint columns, MPI_Aint bytes, int instruction_set, int streams) {
+  MPI_Aint column, row;
   MPI_Aint side, width = PL_TILE_WIDTH / bytes, height = pl_min(PL_TILE_HEIGHT / bytes, 64);
   pl_transposer *transposer = pl_transposer_for(bytes, instruction_set, &side);
   if (!transposer || rows < side || columns < side) side = 0;
@@ -170,8 +174,8 @@ PL_OUTLINE void pl_transpose(char *to, MPI_Aint to_step, const char *from, MPI_A
   if (!side && rows < 8) width = 256;
   if (!side && columns < 8) height = 256;
   streams = streams && side && ((MPI_Aint)to | to_step) % PL_LINE == 0;
-  for (MPI_Aint column = 0; column < columns; column += width) {
-    for (MPI_Aint row = 0; row < rows; row += height) {
+  for (column = 0; column < columns; column += width) {
+    for (row = 0; row < rows; row += height) {
       char *out = to + column * to_step + row * bytes;
       const char *in = from + row * from_step + column * bytes;
       MPI_Aint high = pl_min(height, rows - row), wide = pl_min(width, columns - column);

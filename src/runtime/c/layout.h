@@ -88,10 +88,11 @@ typedef struct pl_range {
 } pl_range;
 
 PL_OUTLINE pl_range pl_index_range(MPI_Aint count, const int *list) {
+  MPI_Aint i;
   pl_range range = {0, count - 1};
   if (!list) return range;
   range.low = range.high = list[0];
-  for (MPI_Aint i = 1; i < count; i++) {
+  for (i = 1; i < count; i++) {
     range.low = pl_min(range.low, list[i]);
     range.high = pl_max(range.high, list[i]);
   }
@@ -117,11 +118,12 @@ PL_COLD int pl_lanes_are_apart(const pl_piece *a, const pl_piece *b, pl_range in
 }
 
 PL_COLD int pl_is_separable(const pl_loop *loop) {
+  MPI_Aint a, b;
   if (loop->lane_count > PL_MAX_LANES || loop->item_blocks != loop->lane_count) return 0;
   if (loop->lane_count == 1) return 1;
   pl_range indices = pl_index_range(loop->count, loop->list);
-  for (MPI_Aint a = 0; a < loop->lane_count; a++)
-    for (MPI_Aint b = 0; b < a; b++)
+  for (a = 0; a < loop->lane_count; a++)
+    for (b = 0; b < a; b++)
       if (!pl_lanes_are_apart(&loop->lanes[a], &loop->lanes[b], indices)) return 0;
   return 1;
 }
@@ -129,11 +131,12 @@ PL_COLD int pl_is_separable(const pl_loop *loop) {
 /* A loop exactly as given, over lanes that are not empty. It copies `lanes` and keeps `list`. */
 PL_COLD pl_piece pl_make_loop(pl_arena *arena, MPI_Aint count, const int *list, const pl_piece *lanes,
                               MPI_Aint lane_count) {
+  MPI_Aint i;
   pl_loop *loop = PL_ARENA_TAKE(arena, pl_loop, 1);
   pl_piece *own = PL_ARENA_TAKE(arena, pl_piece, lane_count);
   pl_piece whole = {lanes[0].offset, 0, 0, lanes[0].unit, loop, 0};
   pl_loop made = {count, lane_count, list, own, 0, 0, 0, 1, 0, 0};
-  for (MPI_Aint i = 0; i < lane_count; i++) {
+  for (i = 0; i < lane_count; i++) {
     own[i] = lanes[i];
     own[i].offset -= whole.offset;
     own[i].packed_at = made.item_bytes;
@@ -153,10 +156,11 @@ PL_COLD pl_piece pl_make_loop(pl_arena *arena, MPI_Aint count, const int *list, 
 
 /* A loop over one body. The members of a small struct become its lanes. */
 PL_COLD pl_piece pl_loop_over(pl_arena *arena, MPI_Aint count, const int *list, MPI_Aint stride, pl_piece body) {
+  MPI_Aint i;
   pl_piece lanes[PL_MAX_LANES];
   int is_struct = body.loop && body.loop->count == 1 && body.loop->lane_count <= PL_MAX_LANES;
   MPI_Aint lane_count = is_struct ? body.loop->lane_count : 1;
-  for (MPI_Aint i = 0; i < lane_count; i++) {
+  for (i = 0; i < lane_count; i++) {
     lanes[i] = is_struct ? body.loop->lanes[i] : body;
     if (is_struct) lanes[i].offset += body.offset;
     lanes[i].stride = stride;
@@ -166,6 +170,7 @@ PL_COLD pl_piece pl_loop_over(pl_arena *arena, MPI_Aint count, const int *list, 
 
 /* `count` copies of `body`, `stride` bytes apart. Copies that continue a block or a loop lengthen it. */
 PL_COLD pl_piece pl_repeat(pl_arena *arena, MPI_Aint count, MPI_Aint stride, pl_piece body) {
+  MPI_Aint i;
   if (count <= 0 || body.bytes == 0) return pl_empty_piece();
   if (count == 1) return body;
   if (pl_is_block(&body) && stride == body.bytes) {
@@ -174,7 +179,7 @@ PL_COLD pl_piece pl_repeat(pl_arena *arena, MPI_Aint count, MPI_Aint stride, pl_
   }
   const pl_loop *inner = body.loop;
   int continues = inner && inner->count > 1 && !inner->list;
-  for (MPI_Aint i = 0; continues && i < inner->lane_count; i++)
+  for (i = 0; continues && i < inner->lane_count; i++)
     continues = inner->lanes[i].stride * inner->count == stride;
   if (!continues) return pl_loop_over(arena, count, 0, stride, body);
   pl_piece longer = pl_make_loop(arena, count * inner->count, 0, inner->lanes, inner->lane_count);
@@ -184,11 +189,12 @@ PL_COLD pl_piece pl_repeat(pl_arena *arena, MPI_Aint count, MPI_Aint stride, pl_
 
 /* True only for nested vectors that provably name no byte twice: each stride clears all the smaller ones. */
 PL_COLD int pl_is_disjoint(const pl_piece *whole) {
+  const pl_loop *loop, *other;
   const pl_piece *block = pl_innermost(whole);
   if (block->loop) return 0;
-  for (const pl_loop *loop = whole->loop; loop; loop = loop->lanes->loop) {
+  for (loop = whole->loop; loop; loop = loop->lanes->loop) {
     MPI_Aint stride = pl_abs(loop->lanes->stride), covered = block->bytes;
-    for (const pl_loop *other = whole->loop; other; other = other->lanes->loop)
+    for (other = whole->loop; other; other = other->lanes->loop)
       if (other != loop && pl_abs(other->lanes->stride) <= stride)
         covered += (other->count - 1) * pl_abs(other->lanes->stride);
     if (covered > stride) return 0;

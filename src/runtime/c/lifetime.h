@@ -33,17 +33,19 @@ PL_COLD void pl_free_type(pl_type *type) {
 }
 
 PL_COLD void pl_evict(pl_state *state, pl_type *type) {
+  MPI_Aint i;
+  int engine;
   if (type->handle != MPI_DATATYPE_NULL) {
     pl_type **link = pl_handle_bucket(state, type->handle);
     while (*link != type) link = &(*link)->next_by_handle;
     *link = type->next_by_handle;
   }
-  for (MPI_Aint i = 0; type->children && i < type->key.part_count; i++) {
+  for (i = 0; type->children && i < type->key.part_count; i++) {
     pl_type *child = type->children[i];
     child->holders--;
     if (child->types_at_last_use <= type->types_at_last_use) child->was_transferred |= type->was_transferred;
   }
-  for (int engine = PL_ENGINE_MPI; engine <= PL_ENGINE_PACKLIFT; engine++) {
+  for (engine = PL_ENGINE_MPI; engine <= PL_ENGINE_PACKLIFT; engine++) {
     state->evicted_traffic[engine].calls += type->traffic[engine].calls;
     state->evicted_traffic[engine].bytes += type->traffic[engine].bytes;
   }
@@ -52,13 +54,15 @@ PL_COLD void pl_evict(pl_state *state, pl_type *type) {
 
 /* Evicts stale types, if enough have been made since the last sweep to pay for one. */
 PL_COLD void pl_sweep(pl_state *state) {
+  int bucket;
+  pl_type *type, **link;
   if (state->types_made - state->types_at_sweep < PL_KEPT_TYPES / 4 &&
       state->weight_made - state->weight_at_sweep < PL_KEPT_WEIGHT / 16)
     return;
   state->types_at_sweep = state->types_made;
   state->weight_at_sweep = state->weight_made;
-  for (int bucket = 0; bucket < PL_TYPE_BUCKETS; bucket++) {
-    for (pl_type *type, **link = &state->by_key[bucket]; (type = *link);) {
+  for (bucket = 0; bucket < PL_TYPE_BUCKETS; bucket++) {
+    for (link = &state->by_key[bucket]; (type = *link);) {
       if (pl_is_stale(state, type)) {
         *link = type->next_by_key;
         pl_evict(state, type);
@@ -71,11 +75,13 @@ PL_COLD void pl_sweep(pl_state *state) {
 
 /* MPI_Finalize deletes the attributes of MPI_COMM_SELF first, while types can still be freed. */
 PL_COLD int pl_finish(MPI_Comm comm, int keyval, void *value, void *extra) {
+  int bucket;
+  pl_type *type;
   (void)comm, (void)keyval, (void)value, (void)extra;
   pl_state *state = pl_lock();
   if (state->prints_stats) pl_print_stats(state);
-  for (int bucket = 0; bucket < PL_TYPE_BUCKETS; bucket++) {
-    for (pl_type *type; (type = state->by_key[bucket]);) {
+  for (bucket = 0; bucket < PL_TYPE_BUCKETS; bucket++) {
+    while ((type = state->by_key[bucket])) {
       state->by_key[bucket] = type->next_by_key;
       pl_free_type(type);
     }

@@ -37,9 +37,10 @@ PL_COLD int pl_list_length(MPI_Aint count) {
 
 /* Releases `body`, as do the next two functions. */
 PL_COLD pl_run pl_mpi_list(MPI_Aint count, const int *list, MPI_Aint stride, MPI_Aint shift, pl_run body) {
+  MPI_Aint i;
   MPI_Datatype made;
   MPI_Aint *offsets = PL_ALLOCATE(MPI_Aint, pl_list_length(count));
-  for (MPI_Aint i = 0; i < count; i++) offsets[i] = shift + pl_index_at(list, i) * stride;
+  for (i = 0; i < count; i++) offsets[i] = shift + pl_index_at(list, i) * stride;
   MPI_Type_create_hindexed_block((int)count, body.count, offsets, body.type, &made);
   __builtin_free(offsets);
   pl_release_run(body);
@@ -83,16 +84,17 @@ PL_COLD pl_run pl_mpi_piece(const pl_piece *piece, MPI_Aint shift);
 
 /* The lanes of a loop's first `items` items, block by block. */
 PL_COLD pl_run pl_mpi_struct(const pl_loop *loop, MPI_Aint items, const int *list, MPI_Aint shift) {
+  MPI_Aint lane, item, at;
   int count = pl_list_length(items * loop->lane_count), one_type = 1;
   int *lengths = PL_ALLOCATE(int, count);
   MPI_Aint *offsets = PL_ALLOCATE(MPI_Aint, count);
   MPI_Datatype made, *types = PL_ALLOCATE(MPI_Datatype, count);
   pl_run *runs = PL_ALLOCATE(pl_run, loop->lane_count);
-  for (MPI_Aint lane = 0; lane < loop->lane_count; lane++) {
+  for (lane = 0; lane < loop->lane_count; lane++) {
     const pl_piece *piece = &loop->lanes[lane];
     runs[lane] = pl_mpi_piece(piece, 0);
     one_type &= runs[lane].type == runs->type;
-    for (MPI_Aint item = 0, at = lane; item < items; item++, at += loop->lane_count) {
+    for (item = 0, at = lane; item < items; item++, at += loop->lane_count) {
       lengths[at] = runs[lane].count;
       types[at] = runs[lane].type;
       offsets[at] = shift + piece->offset + pl_index_at(list, item) * piece->stride;
@@ -100,7 +102,7 @@ PL_COLD pl_run pl_mpi_struct(const pl_loop *loop, MPI_Aint items, const int *lis
   }
   if (one_type) MPI_Type_create_hindexed(count, lengths, offsets, runs->type, &made);
   else MPI_Type_create_struct(count, lengths, offsets, types, &made);
-  for (MPI_Aint lane = 0; lane < loop->lane_count; lane++) pl_release_run(runs[lane]);
+  for (lane = 0; lane < loop->lane_count; lane++) pl_release_run(runs[lane]);
   __builtin_free(runs);
   __builtin_free(types);
   __builtin_free(offsets);
@@ -110,6 +112,7 @@ PL_COLD pl_run pl_mpi_struct(const pl_loop *loop, MPI_Aint items, const int *lis
 
 /* The piece, placed at `shift` instead of at its own offset. */
 PL_COLD pl_run pl_mpi_piece(const pl_piece *piece, MPI_Aint shift) {
+  MPI_Aint i;
   const pl_loop *loop = piece->loop;
   if (!loop) {
     MPI_Aint count = piece->bytes / piece->unit->size;
@@ -118,7 +121,7 @@ PL_COLD pl_run pl_mpi_piece(const pl_piece *piece, MPI_Aint shift) {
   }
   MPI_Aint stride = loop->lanes->stride;
   int one_stride = loop->count > 1;
-  for (MPI_Aint i = 1; i < loop->lane_count; i++) one_stride &= loop->lanes[i].stride == stride;
+  for (i = 1; i < loop->lane_count; i++) one_stride &= loop->lanes[i].stride == stride;
   if (!one_stride) return pl_mpi_struct(loop, loop->count, loop->list, shift);
   pl_run item = loop->lane_count == 1 ? pl_mpi_piece(loop->lanes, 0) : pl_mpi_struct(loop, 1, 0, 0);
   if (loop->list) return pl_mpi_list(loop->count, loop->list, stride, shift, item);

@@ -6,7 +6,7 @@
  * see what was chosen. The functions marked PL_API, and the lower-case macros, are the interface.
  */
 #ifndef PL_VERSION
-#define PL_VERSION 2
+#define PL_VERSION 3
 
 #include <mpi.h>
 

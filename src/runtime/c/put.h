@@ -20,10 +20,11 @@ typedef struct pl_places {
 } pl_places;
 
 PL_COLD int pl_release_places(MPI_Win window, int keyval, void *value, void *extra) {
+  int i;
   (void)window, (void)keyval, (void)extra;
   pl_places *places = (pl_places *)value;
   pl_state *state = pl_lock();
-  for (int i = 0; i < places->count; i++) {
+  for (i = 0; i < places->count; i++) {
     state->put_bytes -= places->at[i].bytes;
     pl_return_stage(state, places->at[i].stage);
   }
@@ -34,6 +35,7 @@ PL_COLD int pl_release_places(MPI_Win window, int keyval, void *value, void *ext
 
 /* Null if the limits are reached. The caller holds the lock. */
 PL_OUTLINE pl_stage *pl_stage_for_place(pl_state *state, MPI_Win window, pl_place place) {
+  const pl_place *at;
   pl_places *places;
   int found;
   if (state->window_keyval == MPI_KEYVAL_INVALID)
@@ -44,7 +46,7 @@ PL_OUTLINE pl_stage *pl_stage_for_place(pl_state *state, MPI_Win window, pl_plac
     places->count = 0;
     MPI_Win_set_attr(window, state->window_keyval, places);
   }
-  for (const pl_place *at = places->at; at < places->at + places->count; at++)
+  for (at = places->at; at < places->at + places->count; at++)
     if (at->peer == place.peer && at->displacement == place.displacement && at->bytes == place.bytes) return at->stage;
   if (places->count == PL_PUT_PLACES || state->put_bytes + place.bytes > PL_PUT_BYTES) return 0;
   state->put_bytes += place.bytes;

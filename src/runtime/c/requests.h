@@ -54,11 +54,12 @@ typedef struct pl_batch {
 /* Takes the requests' stages out of the table now, since another thread may get a handle once it completes. */
 PL_OUTLINE void pl_begin_batch(pl_batch *batch, int count, const MPI_Request *requests, MPI_Status *statuses,
                                int status_count, int is_ignored) {
+  int i;
   int has_receive = 0;
   pl_stage *last = 0;
   pl_state *state = pl_lock();
   batch->stages = 0;
-  for (int i = 0; i < count && state->pending_count && requests; i++) {
+  for (i = 0; i < count && state->pending_count && requests; i++) {
     pl_stage *stage, **link = pl_request_bucket(state, requests[i]);
     while ((stage = *link) && stage->request != requests[i]) link = &stage->next;
     if (!stage) continue;
@@ -86,7 +87,8 @@ PL_OUTLINE void pl_begin_batch(pl_batch *batch, int count, const MPI_Request *re
  */
 PL_OUTLINE int pl_end_batch(pl_batch *batch, int result, const MPI_Request *requests, const int *indices,
                             const int *index_count) {
-  for (pl_stage *stage; (stage = batch->stages);) {
+  pl_stage *stage;
+  while ((stage = batch->stages)) {
     batch->stages = stage->next;
     if (requests[stage->position] != MPI_REQUEST_NULL) {
       pl_file_pending(pl_lock(), stage);

@@ -49,12 +49,14 @@ typedef void pl_transposer(char *to, MPI_Aint to_step, const char *from, MPI_Ain
 #define PL_DEFINE_TRANSPOSER(target, w, e, side, leave)                                                           \
   PL_OUTLINE target void pl_transpose_##w##_##e(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, \
                                                 MPI_Aint rows, MPI_Aint columns) {                                \
-    for (MPI_Aint row = 0; row < rows; row += side) {                                                             \
-      for (MPI_Aint column = 0; column < columns; column += side) {                                               \
+    MPI_Aint row, column;                                                                                         \
+    int done;                                                                                                     \
+    for (row = 0; row < rows; row += side) {                                                                      \
+      for (column = 0; column < columns; column += side) {                                                        \
         const char *in = from + row * from_step + column * e;                                                     \
         char *out = to + column * to_step + row * e;                                                              \
         PL_EACH_OF_##side(PL_LOAD_ROWS, w, e)                                                                     \
-        for (int done = 1; done < side; done *= 2) {                                                              \
+        for (done = 1; done < side; done *= 2) {                                                                  \
           PL_EACH_OF_##side(PL_ZIP_ROWS, w, e) PL_EACH_OF_##side(PL_KEEP_ROWS, w, e)                              \
         }                                                                                                         \
         PL_EACH_OF_##side(PL_STORE_ROWS, w, e)                                                                    \
@@ -92,11 +94,12 @@ PL_DEFINE_TRANSPOSER(PL_WITH_AVX512, 64, 16, 4, PL_LEAVE_WIDE_CODE())
 #define PL_DEFINE_BLOCK_COPIER(target, w)                                                                     \
   PL_OUTLINE target void pl_copy_blocks_##w(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, \
                                             MPI_Aint count, MPI_Aint bytes) {                                 \
-    for (MPI_Aint i = 0; i < count; i++) {                                                                    \
+    MPI_Aint i, at;                                                                                           \
+    for (i = 0; i < count; i++) {                                                                             \
       char *out = to + i * to_step;                                                                           \
       const char *in = from + i * from_step;                                                                  \
       *(pl_vector##w *)out = *(const pl_vector##w *)in;                                                       \
-      for (MPI_Aint at = w - ((MPI_Aint)out & (w - 1)); at < bytes - w; at += w) {                            \
+      for (at = w - ((MPI_Aint)out & (w - 1)); at < bytes - w; at += w) {                                     \
         *(pl_vector##w *)(out + at) = *(const pl_vector##w *)(in + at);                                       \
         __asm__(""); /* or the optimiser turns the loop back into that call */                                \
       }                                                                                                       \
@@ -113,11 +116,12 @@ PL_DEFINE_BLOCK_COPIER(PL_WITH_AVX512, 64)
  */
 PL_OUTLINE PL_WITH_AVX512 MPI_Aint pl_copy_close_blocks(char *spread, int stride, char *packed, int bytes,
                                                         MPI_Aint count, int is_unpack) {
+  int i;
   typedef int pl_words __attribute__((__vector_size__(64)));
   const pl_words zero = {0};
   int group = (64 - bytes) / stride + 1;
   unsigned short in_blocks = 0, in_front = (unsigned short)((1u << group * bytes / 4) - 1);
-  for (int i = 0; i < group; i++) in_blocks |= (unsigned short)(((1u << bytes / 4) - 1) << i * stride / 4);
+  for (i = 0; i < group; i++) in_blocks |= (unsigned short)(((1u << bytes / 4) - 1) << i * stride / 4);
   MPI_Aint done = 0;
   for (; done + group <= count; done += group) {
     int *wide = (int *)(void *)(spread + done * stride), *narrow = (int *)(void *)(packed + done * bytes);
@@ -137,8 +141,9 @@ PL_OUTLINE PL_WITH_AVX512 MPI_Aint pl_copy_close_blocks(char *spread, int stride
 #define PL_DEFINE_STREAMER(target, w)                                                                    \
   PL_OUTLINE target void pl_stream_##w(char *to, MPI_Aint to_step, const char *from, MPI_Aint from_step, \
                                        MPI_Aint rows, MPI_Aint bytes) {                                  \
-    for (MPI_Aint row = 0; row < rows; row++)                                                            \
-      for (MPI_Aint at = 0; at < bytes; at += w)                                                         \
+    MPI_Aint row, at;                                                                                    \
+    for (row = 0; row < rows; row++)                                                                     \
+      for (at = 0; at < bytes; at += w)                                                                  \
         __asm__("vmovntdq {%1, %0|%0, %1}"                                                               \
                 : "=m"(*(pl_vector##w *)(to + row * to_step + at))                                       \
                 : "x"(*(const pl_vector##w *)(from + row * from_step + at)));                            \

@@ -59,7 +59,8 @@ PL_COLD void pl_free_stage(pl_state *state, pl_stage *stage) {
  * is kept apart, because its lines are in the peer's cache too, which makes them slow to write.
  */
 PL_INLINE pl_stage *pl_take_stage(pl_state *state, MPI_Aint bytes, int is_outgoing) {
-  for (pl_stage *stage, **link = &state->idle_stages; (stage = *link); link = &stage->next) {
+  pl_stage *stage, **link;
+  for (link = &state->idle_stages; (stage = *link); link = &stage->next) {
     if (stage->capacity < bytes || stage->capacity > 4 * bytes + 256 || stage->is_outgoing != is_outgoing) continue;
     *link = stage->next;
     state->idle_bytes -= stage->capacity;
@@ -70,8 +71,9 @@ PL_INLINE pl_stage *pl_take_stage(pl_state *state, MPI_Aint bytes, int is_outgoi
 
 /* Frees idle memory, sparing the most recently used `kept` bytes. */
 PL_COLD void pl_trim_stages(pl_state *state, MPI_Aint kept) {
+  pl_stage *stage, **link;
   state->idle_bytes = 0;
-  for (pl_stage *stage, **link = &state->idle_stages; (stage = *link);) {
+  for (link = &state->idle_stages; (stage = *link);) {
     if (state->idle_bytes + stage->capacity <= kept) {
       state->idle_bytes += stage->capacity;
       link = &stage->next;
