@@ -7,6 +7,16 @@ const build = useBuilder();
 // Without optimisation these build several times faster, and the sanitizers see every access.
 const CHECKED = ["-O0", ...SANITIZERS];
 
+// Open MPI picks algorithms that cut messages up only on many ranks, unless it is told to. MPICH ignores these.
+const SEGMENTED = {
+  OMPI_MCA_coll_tuned_use_dynamic_rules: "1",
+  OMPI_MCA_coll_tuned_bcast_algorithm: "3",
+  OMPI_MCA_coll_tuned_bcast_algorithm_segmentsize: "8192",
+  OMPI_MCA_coll_tuned_gather_algorithm: "3",
+  OMPI_MCA_coll_tuned_gather_algorithm_segmentsize: "1024",
+  OMPI_MCA_coll_tuned_allgather_algorithm: "1",
+};
+
 describe.each(MPI_LIBRARIES)("on %s", (library) => {
   it.each(ENGINES)("sends, receives and completions behave as MPI's do with engine %s", async (engine) => {
     const program = await build(library, ["transfers.c", "second_file.c"], CHECKED);
@@ -24,6 +34,11 @@ describe.each(MPI_LIBRARIES)("on %s", (library) => {
 
   it.each(["mpi", "auto"] as const)("a failed assumption stages every transfer with engine %s", async (engine) => {
     await expectToPass({ library, program: await build(library, ["overlap.c"], CHECKED), engine, ranks: 1 });
+  });
+
+  it.each(ENGINES)("collectives agree with unconverted ranks on the count with engine %s", async (engine) => {
+    const program = await build(library, ["plain_peers.c"], CHECKED);
+    await expectToPass({ library, program, engine, ranks: 4, env: SEGMENTED });
   });
 
   it("the cache hits, notices changes and stays bounded", async () => {

@@ -32,9 +32,62 @@ PL_OUTLINE int pl_close_collective(int result, pl_stage *out, pl_stage *in) {
   return result;
 }
 
-PL_API int pl_bcast(void *buffer, int count, MPI_Datatype type, int root, MPI_Comm comm) {
+/* Unlike the other collectives, a broadcast has one part on an intercommunicator too. */
+PL_OUTLINE int pl_broadcast_parts(MPI_Comm comm, int root, int *is_root) {
   pl_role role = pl_role_in(comm, root);
-  pl_side side = pl_open(buffer, count, type, role.own_parts, role.root_parts > 0 ? PL_OUTGOING : PL_INCOMING);
+  *is_root = role.root_parts > 0 || root == MPI_ROOT;
+  return comm == MPI_COMM_NULL ? PL_LEAVE_TO_MPI : root == MPI_PROC_NULL ? PL_UNUSED : 1;
+}
+
+/* The message, held, if it is a loop over one element type that has gaps, such as a padded struct. */
+PL_OUTLINE pl_type *pl_hold_if_padded(int count, MPI_Datatype handle) {
+  pl_state *state = pl_lock();
+  pl_type *type = pl_find_handle(state, handle);
+  if (type && type->layout.bytes && type->layout.unit && !type->layout.unit->dense && !(type->key.kind & PL_UNIT)) {
+    type = pl_whole_message(state, count, handle, type);
+    const pl_type *element = pl_find_handle(state, type->layout.unit->handle);
+    MPI_Aint extent = element->bounds.high - element->bounds.low, size = element->unit.size;
+    /* A type that is mostly gaps is not what a peer keeps an array of. */
+    if (extent >= size && extent <= 8 * size + PL_KB && type->layout.bytes <= PL_INT_MAX) type->holders++;
+    else type = 0;
+  } else {
+    type = 0;
+  }
+  pl_unlock();
+  return type;
+}
+
+/* Packed bytes are not an array of such elements, so they are spread out into one. Lets go of `type`. */
+PL_COLD int pl_broadcast_padded(MPI_Aint address, pl_type *type, int is_root, int root, MPI_Comm comm) {
+  MPI_Datatype element = type->layout.unit->handle;
+  MPI_Aint bytes = type->layout.bytes, count = bytes / type->layout.unit->size, lower, extent, true_extent;
+  MPI_Type_get_extent(element, &lower, &extent);
+  MPI_Type_get_true_extent(element, &lower, &true_extent);
+  char *packed = PL_ALLOCATE(char, bytes + (count - 1) * extent + true_extent);
+  void *elements = (void *)((MPI_Aint)packed + bytes - lower);
+  int position = 0;
+  if (is_root) {
+    pl_pack_type(type, address, packed, 0);
+    MPI_Unpack(packed, (int)bytes, &position, elements, (int)count, element, MPI_COMM_SELF);
+  }
+  int result = MPI_Bcast(elements, (int)count, element, root, comm);
+  if (!is_root && result == MPI_SUCCESS) {
+    MPI_Pack(elements, (int)count, element, packed, (int)bytes, &position, MPI_COMM_SELF);
+    pl_unpack_type(type, address, packed, bytes, 0);
+  }
+  __builtin_free(packed);
+  pl_lock();
+  pl_count_traffic(type, PL_ENGINE_PACKLIFT);
+  type->holders--;
+  pl_unlock();
+  return pl_close_collective(result, 0, 0);
+}
+
+PL_API int pl_bcast(void *buffer, int count, MPI_Datatype type, int root, MPI_Comm comm) {
+  int is_root, parts = pl_broadcast_parts(comm, root, &is_root);
+  pl_type *padded = parts > 0 && count > 0 ? pl_hold_if_padded(count, type) : 0;
+  if (padded) return pl_broadcast_padded((MPI_Aint)buffer, padded, is_root, root, comm);
+  pl_side side = pl_open(buffer, count, type, parts, PL_BROADCAST | (is_root ? PL_OUTGOING : PL_INCOMING));
   return pl_close_collective(MPI_Bcast(side.buffer, side.count, side.type, root, comm), 0, side.stage);
 }
 
@@ -50,8 +103,8 @@ PL_API int pl_scatter(const void *source, int out_count, MPI_Datatype out_type, 
 PL_API int pl_gather(const void *source, int out_count, MPI_Datatype out_type, void *target, int in_count,
                      MPI_Datatype in_type, int root, MPI_Comm comm) {
   pl_role role = pl_role_in(comm, root);
-  pl_side out = pl_open(source, out_count, out_type, role.own_parts, PL_OUTGOING);
-  pl_side in = pl_open(target, in_count, in_type, role.root_parts, PL_INCOMING);
+  pl_side out = pl_open(source, out_count, out_type, role.own_parts, PL_OUTGOING | PL_GATHERED);
+  pl_side in = pl_open(target, in_count, in_type, role.root_parts, PL_INCOMING | PL_GATHERED);
   if (source == MPI_IN_PLACE) pl_pack_own_part(in.stage, role);
   int result = MPI_Gather(out.buffer, out.count, out.type, in.buffer, in.count, in.type, root, comm);
   return pl_close_collective(result, out.stage, in.stage);
@@ -60,8 +113,9 @@ PL_API int pl_gather(const void *source, int out_count, MPI_Datatype out_type, v
 PL_API int pl_allgather(const void *source, int out_count, MPI_Datatype out_type, void *target, int in_count,
                         MPI_Datatype in_type, MPI_Comm comm) {
   pl_role role = pl_role_in(comm, 0);
-  pl_side out = pl_open(source, out_count, out_type, role.own_parts, PL_OUTGOING);
-  pl_side in = pl_open(target, in_count, in_type, role.all_parts, PL_INCOMING);
+  pl_side out = pl_open(source, out_count, out_type, role.own_parts, PL_OUTGOING | PL_GATHERED);
+  /* Open MPI may gather on one rank, and then broadcast the whole. */
+  pl_side in = pl_open(target, in_count, in_type, role.all_parts, PL_INCOMING | (PL_OPEN_MPI ? PL_BROADCAST : 0));
   if (source == MPI_IN_PLACE) pl_pack_own_part(in.stage, role);
   int result = MPI_Allgather(out.buffer, out.count, out.type, in.buffer, in.count, in.type, comm);
   return pl_close_collective(result, out.stage, in.stage);

@@ -54,8 +54,11 @@ PL_OUTLINE pl_side pl_open(const void *buffer, int count, MPI_Datatype handle, i
   }
   pl_type *type = pl_whole_message(state, (MPI_Aint)count * parts, handle, given);
   pl_piece layout = type->layout;
-  int is_staged = layout.bytes && (must_stage || pl_should_stage(state, &layout, use));
-  int is_one_block = state->engine != PL_ENGINE_MPI && layout.bytes && pl_is_block(&layout);
+  int is_plain = layout.bytes && pl_needs_plain_elements(layout.bytes / parts, use) && pl_is_dense(&layout);
+  int is_staged = layout.bytes && (must_stage || (is_plain && layout.loop) || pl_should_stage(state, &layout, use));
+  int is_one_block = (is_plain || state->engine != PL_ENGINE_MPI) && layout.bytes && pl_is_block(&layout);
+  /* Open MPI skips a collective whose count is 0, and a rank with one empty type would wait for those that do. */
+  if (!layout.bytes && !(use & PL_ONE_TO_ONE)) side.count = 0;
   pl_count_traffic(type, is_staged ? PL_ENGINE_PACKLIFT : PL_ENGINE_MPI);
   if (is_staged) {
     side.stage = pl_take_stage(state, layout.bytes, use & PL_OUTGOING);

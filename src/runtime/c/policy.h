@@ -5,7 +5,9 @@ enum {
   PL_OUTGOING = 1,
   PL_INCOMING = 2,
   PL_ONE_TO_ONE = 4, /* a send or a receive, which pl_assume governs */
-  PL_ONE_SIDED = 8
+  PL_ONE_SIDED = 8,
+  PL_BROADCAST = 16,
+  PL_GATHERED = 32
 };
 
 #ifdef OPEN_MPI
@@ -24,6 +26,14 @@ PL_INLINE int pl_mpi_is_faster(const pl_piece *layout, int use) {
   if (!PL_OPEN_MPI) return 0;
   if (use & PL_ONE_SIDED) return pl_blocks_average(layout, 256);
   return layout->bytes >= 2 * PL_MB && pl_blocks_average(layout, 2 * PL_KB);
+}
+
+/*
+ * Open MPI cuts a broadcast, and a gathered part beyond its first segment, at multiples of the type's size.
+ * Ranks agree on the cuts only if all give it the plain elements, as unconverted ones do.
+ */
+PL_INLINE int pl_needs_plain_elements(MPI_Aint part_bytes, int use) {
+  return use & PL_BROADCAST || (PL_OPEN_MPI && use & PL_GATHERED && part_bytes > PL_KB);
 }
 
 PL_INLINE int pl_should_stage(const pl_state *state, const pl_piece *layout, int use) {
