@@ -41,6 +41,10 @@ describe.each(MPI_LIBRARIES)("on %s", (library) => {
     await expectToPass({ library, program, engine, ranks: 4, env: SEGMENTED });
   });
 
+  it.each(ENGINES)("calls work from a late callback in MPI_Finalize with engine %s", async (engine) => {
+    await expectToPass({ library, program: await build(library, ["finalize.c"], CHECKED), engine, ranks: 2 });
+  });
+
   it("the cache hits, notices changes and stays bounded", async () => {
     await expectToPass({ library, program: await build(library, ["cache.c"], CHECKED), engine: "auto", ranks: 1 });
   });

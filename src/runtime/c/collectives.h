@@ -29,7 +29,7 @@ PL_OUTLINE void pl_pack_own_part(const pl_stage *stage, pl_role role) {
 
 PL_OUTLINE int pl_close_collective(int result, pl_stage *out, pl_stage *in) {
   pl_close(out, in, result == MPI_SUCCESS && in && in->is_incoming ? in->type->layout.bytes : 0);
-  return result;
+  return pl_leave(result);
 }
 
 /* Unlike the other collectives, a broadcast has one part on an intercommunicator too. */
@@ -80,7 +80,7 @@ PL_COLD int pl_broadcast_padded(MPI_Aint address, pl_type *type, int is_root, in
   pl_count_traffic(type, PL_ENGINE_PACKLIFT);
   type->holders--;
   pl_unlock();
-  return pl_close_collective(result, 0, 0);
+  return pl_leave(result);
 }
 
 PL_API int pl_bcast(void *buffer, int count, MPI_Datatype type, int root, MPI_Comm comm) {

@@ -11,14 +11,14 @@ PL_OUTLINE void pl_hold_for_thread(pl_type *type) {
   (*slot = type)->holders++;
 }
 
-/* Above 0 while a constructor that is the argument of a pl_ call is being evaluated; see PL_ARGUMENT. */
-static __thread int pl_argument_depth;
+/* Above 0 while a constructor, or one of a list, is evaluated as the argument of a pl_ call; see PL_ARGUMENT. */
+static __thread int pl_argument_depth, pl_list_argument_depth;
 
 PL_OUTLINE MPI_Datatype pl_construct(int kind, MPI_Aint count, const void *data, MPI_Aint data_step,
                                      const pl_part *parts, MPI_Aint part_count) {
   pl_key key = {kind, count, part_count, parts, data, data_step};
   if (count <= 0) key.kind = PL_BYTE_STRIDES, key.count = key.part_count = 0;
-  if (pl_argument_depth) key.kind |= PL_PRIVATE;
+  if (pl_list_argument_depth || (pl_is_finalizing() && pl_argument_depth)) key.kind |= PL_PRIVATE;
   pl_state *state = pl_lock();
   pl_type *type = pl_find_or_build(state, &key);
   MPI_Datatype handle = type->handle;

@@ -4,19 +4,24 @@
  * Committing a list costs dozens of times more than gathering through it, which matters when it changes
  * every step. A constructor written directly as the argument of a pl_ call cannot reach anyone else, so
  * these macros let it return a stand-in. The call commits the real type only if it picks the MPI engine.
+ * During MPI_Finalize, the same knowledge lets a call free any such type as it returns.
  */
+PL_INLINE int pl_constructs(const char *source_text) { return __builtin_strncmp(source_text, "pl_", 3) == 0; }
+
 PL_INLINE int pl_constructs_a_list(const char *source_text) {
-  return __builtin_strncmp(source_text, "pl_", 3) == 0 &&
+  return pl_constructs(source_text) &&
          (__builtin_strstr(source_text, "indexed(") || __builtin_strstr(source_text, "pl_rows(") ||
           __builtin_strstr(source_text, "pl_zip(") || __builtin_strstr(source_text, "pl_listed("));
 }
 
 PL_INLINE void pl_begin_argument(const char *source_text) {
-  if (pl_constructs_a_list(source_text)) pl_argument_depth++;
+  if (pl_constructs(source_text)) pl_argument_depth++;
+  if (pl_constructs_a_list(source_text)) pl_list_argument_depth++;
 }
 
 PL_INLINE MPI_Datatype pl_end_argument(const char *source_text, MPI_Datatype type) {
-  if (pl_constructs_a_list(source_text)) pl_argument_depth--;
+  if (pl_constructs(source_text)) pl_argument_depth--;
+  if (pl_constructs_a_list(source_text)) pl_list_argument_depth--;
   return type;
 }
 

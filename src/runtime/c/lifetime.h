@@ -16,7 +16,7 @@ PL_INLINE void pl_touch(const pl_state *state, pl_type *type) {
   type->weight_at_last_use = state->weight_made;
 }
 
-PL_INLINE int pl_is_stale(const pl_state *state, const pl_type *type) {
+PL_LOCAL int pl_is_stale(const pl_state *state, const pl_type *type) {
   long long age = state->types_made - type->types_at_last_use;
   if (type->holders || type->is_predefined) return 0;
   if (age > PL_KEPT_TYPES) return 1;
@@ -25,21 +25,21 @@ PL_INLINE int pl_is_stale(const pl_state *state, const pl_type *type) {
          state->weight_made - type->weight_at_last_use > kept_weight;
 }
 
-PL_COLD void pl_free_type(pl_type *type) {
-  if (type->handle != MPI_DATATYPE_NULL && !type->is_predefined) MPI_Type_free(&type->handle);
+PL_COLD void pl_free_handles(pl_state *state, pl_type *type) {
+  if (type->handle != MPI_DATATYPE_NULL) {
+    pl_type **link = pl_handle_bucket(state, type->handle);
+    while (*link != type) link = &(*link)->next_by_handle;
+    *link = type->next_by_handle;
+    if (!type->is_predefined) MPI_Type_free(&type->handle);
+  }
   if (type->real_handle != MPI_DATATYPE_NULL) MPI_Type_free(&type->real_handle);
   if (type->split_handle != MPI_DATATYPE_NULL) MPI_Type_free(&type->split_handle);
-  pl_arena_free(type->arena);
 }
 
 PL_COLD void pl_evict(pl_state *state, pl_type *type) {
   MPI_Aint i;
   int engine;
-  if (type->handle != MPI_DATATYPE_NULL) {
-    pl_type **link = pl_handle_bucket(state, type->handle);
-    while (*link != type) link = &(*link)->next_by_handle;
-    *link = type->next_by_handle;
-  }
+  pl_free_handles(state, type);
   for (i = 0; type->children && i < type->key.part_count; i++) {
     pl_type *child = type->children[i];
     child->holders--;
@@ -49,48 +49,93 @@ PL_COLD void pl_evict(pl_state *state, pl_type *type) {
     state->evicted_traffic[engine].calls += type->traffic[engine].calls;
     state->evicted_traffic[engine].bytes += type->traffic[engine].bytes;
   }
-  pl_free_type(type);
+  pl_arena_free(type->arena);
 }
 
-/* Evicts stale types, if enough have been made since the last sweep to pay for one. */
-PL_COLD void pl_sweep(pl_state *state) {
-  int bucket;
+/* Returns whether it evicted any. */
+PL_COLD int pl_evict_each(pl_state *state, int (*may_go)(const pl_state *, const pl_type *)) {
+  int bucket, has_evicted = 0;
   pl_type *type, **link;
-  if (state->types_made - state->types_at_sweep < PL_KEPT_TYPES / 4 &&
-      state->weight_made - state->weight_at_sweep < PL_KEPT_WEIGHT / 16)
-    return;
-  state->types_at_sweep = state->types_made;
-  state->weight_at_sweep = state->weight_made;
   for (bucket = 0; bucket < PL_TYPE_BUCKETS; bucket++) {
     for (link = &state->by_key[bucket]; (type = *link);) {
-      if (pl_is_stale(state, type)) {
+      if (may_go(state, type)) {
         *link = type->next_by_key;
         pl_evict(state, type);
+        has_evicted = 1;
       } else {
         link = &type->next_by_key;
       }
     }
   }
+  return has_evicted;
 }
 
-/* MPI_Finalize deletes the attributes of MPI_COMM_SELF first, while types can still be freed. */
-PL_COLD int pl_finish(MPI_Comm comm, int keyval, void *value, void *extra) {
-  int bucket;
-  pl_type *type;
-  (void)comm, (void)keyval, (void)value, (void)extra;
-  pl_state *state = pl_lock();
-  if (state->prints_stats) pl_print_stats(state);
-  for (bucket = 0; bucket < PL_TYPE_BUCKETS; bucket++) {
-    while ((type = state->by_key[bucket])) {
-      state->by_key[bucket] = type->next_by_key;
-      pl_free_type(type);
-    }
-    state->by_handle[bucket] = 0;
-  }
+/* Evicts stale types, if enough have been made since the last sweep to pay for one. */
+PL_COLD void pl_sweep(pl_state *state) {
+  if (state->types_made - state->types_at_sweep < PL_KEPT_TYPES / 4 &&
+      state->weight_made - state->weight_at_sweep < PL_KEPT_WEIGHT / 16)
+    return;
+  state->types_at_sweep = state->types_made;
+  state->weight_at_sweep = state->weight_made;
+  pl_evict_each(state, pl_is_stale);
+}
+
+/* Whether neither the program nor the runtime can reach the type again, other than by making it anew. */
+PL_COLD int pl_is_spent(const pl_state *state, const pl_type *type) {
+  (void)state;
+  if (type->holders) return 0;
+  return type->key.kind & (PL_UNIT | PL_NO_HANDLE) || (type->key.kind & PL_PRIVATE && type->was_transferred);
+}
+
+/* No hook follows pl_finish, so it and each later call free all that they can. */
+PL_COLD void pl_free_spent(pl_state *state) {
+  while (pl_evict_each(state, pl_is_spent)) continue;
   pl_trim_stages(state, 0);
   if (state->type_keyval != MPI_KEYVAL_INVALID) MPI_Type_free_keyval(&state->type_keyval);
   if (state->window_keyval != MPI_KEYVAL_INVALID) MPI_Win_free_keyval(&state->window_keyval);
-  state->is_multithreaded = 0;
+}
+
+#define PL_FOR_EACH_TYPE(state, bucket, type)          \
+  for (bucket = 0; bucket < PL_TYPE_BUCKETS; bucket++) \
+    for (type = state->by_key[bucket]; type; type = type->next_by_key)
+
+/*
+ * Takes every type from the program and its threads. A pending transfer may yet complete, so its layout
+ * stays. That needs no handle but those of its units.
+ */
+PL_COLD void pl_retire_types(pl_state *state) {
+  MPI_Aint i;
+  int bucket;
+  pl_type *type;
+  pl_stage *stage;
+  PL_FOR_EACH_TYPE(state, bucket, type) {
+    type->holders = 0;
+    type->was_transferred = 1;
+    if (type->key.kind & PL_UNIT) continue;
+    type->key.kind |= PL_PRIVATE;
+    type->key.count = -1; /* so that no constructor finds it */
+    pl_free_handles(state, type);
+  }
+  PL_FOR_EACH_TYPE(state, bucket, type)
+    for (i = 0; type->children && i < type->key.part_count; i++) type->children[i]->holders++;
+  for (bucket = 0; bucket < PL_REQUEST_BUCKETS; bucket++)
+    for (stage = state->pending[bucket]; stage; stage = stage->next) stage->type->holders++;
+}
+
+/*
+ * MPI_Finalize deletes the attributes of MPI_COMM_SELF first, while types can still be freed. The program's
+ * own callbacks may follow this one. `own_state` is null if an older header made the state, and so frees it.
+ */
+PL_COLD int pl_finish(MPI_Comm comm, int keyval, void *own_state, void *extra) {
+  (void)comm, (void)keyval, (void)extra;
+  pl_state *state = pl_lock();
+  __atomic_store_n(&packlift_phase, PL_FINALIZING, __ATOMIC_RELAXED);
+  if (own_state) {
+    if (state->prints_stats) pl_print_stats(state);
+    state->is_multithreaded = 0;
+    pl_retire_types(state);
+    pl_free_spent(state);
+  }
   pl_unlock();
   return MPI_SUCCESS;
 }
@@ -117,14 +162,10 @@ PL_COLD int pl_is_on_one_node(void) {
   return local && !__builtin_strcmp(local, all);
 }
 
-PL_COLD void pl_start(void) {
-  if (packlift_state) {
-    pl_unlock();
-    pl_fail("this program was built from different versions of packlift.h; rebuild it with one");
-  }
+PL_COLD pl_state *pl_new_state(void) {
   pl_state *state = PL_ALLOCATE(pl_state, 1);
   const char *stats = pl_getenv("PACKLIFT_STATS");
-  int keyval, thread_level;
+  int thread_level;
   __builtin_memset(state, 0, sizeof *state);
   state->version = PL_STATE_VERSION;
   state->engine = pl_read_choice("PACKLIFT_ENGINE", "mpi", "packlift", "auto");
@@ -135,8 +176,30 @@ PL_COLD void pl_start(void) {
   state->is_on_one_node = pl_is_on_one_node();
   MPI_Query_thread(&thread_level);
   state->is_multithreaded = thread_level > MPI_THREAD_FUNNELED;
+  return state;
+}
+
+PL_COLD void pl_start(void) {
+  int keyval;
+  if (packlift_state && packlift_state->version != PL_STATE_VERSION) {
+    pl_unlock();
+    pl_fail("this program was built from different versions of packlift.h; rebuild it with one");
+  }
+  pl_state *own_state = packlift_state ? 0 : pl_new_state();
   MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, pl_finish, &keyval, 0);
-  MPI_Comm_set_attr(MPI_COMM_SELF, keyval, 0);
+  MPI_Comm_set_attr(MPI_COMM_SELF, keyval, own_state);
   MPI_Comm_free_keyval(&keyval);
-  packlift_state = state;
+  if (own_state) packlift_state = own_state;
+  __atomic_store_n(&packlift_phase, PL_RUNNING, __ATOMIC_RELAXED);
+}
+
+PL_COLD void pl_clean_up_late(void) {
+  pl_free_spent(pl_lock());
+  pl_unlock();
+}
+
+/* Every call that transfers or completes ends with this, and without the lock. */
+PL_LOCAL int pl_leave(int result) {
+  if (pl_is_finalizing()) pl_clean_up_late();
+  return result;
 }

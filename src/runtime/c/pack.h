@@ -101,6 +101,7 @@ PL_OUTLINE void pl_copy_plainly(MPI_Aint address, MPI_Aint count, MPI_Datatype h
   if (type->layout.bytes && is_unpack) pl_unpack_type(type, address, packed, type->layout.bytes, 1);
   else if (type->layout.bytes) pl_pack_type(type, address, packed, 0);
   pl_let_go(type);
+  if (pl_is_finalizing()) pl_clean_up_late();
 }
 
 /* Copies `count` of `type` from `source` to the contiguous `buffer`. */

@@ -9,7 +9,7 @@ PL_INLINE pl_side pl_open_for_peer(const void *buffer, int count, MPI_Datatype t
     pl_side out = pl_open_for_peer(buffer, count, type, peer, PL_OUTGOING);                                  \
     int result = mpi_blocking(out.buffer, out.count, out.type, peer, tag, comm);                             \
     pl_close(out.stage, 0, 0);                                                                               \
-    return result;                                                                                           \
+    return pl_leave(result);                                                                                 \
   }                                                                                                          \
   PL_API int nonblocking(const void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm, \
                          MPI_Request *request) {                                                             \
@@ -42,7 +42,7 @@ PL_INLINE int pl_close_receive(int result, pl_stage *out, pl_stage *in, const MP
   if (result != MPI_SUCCESS) MPI_Error_class(result, &error_class);
   int has_data = in && (result == MPI_SUCCESS || error_class == MPI_ERR_TRUNCATE);
   pl_close(out, in, has_data ? pl_received_bytes(status) : 0);
-  return result;
+  return pl_leave(result);
 }
 
 PL_API int pl_recv(void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm, MPI_Status *status) {
@@ -72,7 +72,7 @@ PL_API int pl_sendrecv_replace(void *buffer, int count, MPI_Datatype type, int t
                                MPI_Comm comm, MPI_Status *status) {
   pl_side out = pl_open_for_peer(buffer, count, type, to, PL_OUTGOING);
   if (to != MPI_PROC_NULL && !out.stage)
-    return MPI_Sendrecv_replace(out.buffer, out.count, out.type, to, out_tag, from, in_tag, comm, status);
+    return pl_leave(MPI_Sendrecv_replace(out.buffer, out.count, out.type, to, out_tag, from, in_tag, comm, status));
   /* The outgoing data is safe in its stage, or there is none, so the receive may overwrite the buffer. */
   if (!out.stage) out.count = 0;
   pl_side in = pl_open_for_peer(buffer, count, type, from, PL_INCOMING);

@@ -67,6 +67,7 @@ PL_API int pl_put(const void *source, int count, MPI_Datatype handle, int peer, 
   pl_side out = {(void *)(MPI_Aint)source, count, handle, 0};
   pl_state *state = pl_lock();
   pl_type *given = pl_find_handle(state, handle), *type = given;
+  if (given) given->was_transferred = 1;
   if (given && !given->is_predefined && peer != MPI_PROC_NULL && count > 0) {
     type = pl_whole_message(state, count, handle, given);
     pl_place place = {peer, displacement, type->layout.bytes, 0};
@@ -84,5 +85,5 @@ PL_API int pl_put(const void *source, int count, MPI_Datatype handle, int peer, 
     pl_pack_type(type, (MPI_Aint)source, out.stage->bytes, 0);
     pl_let_go(type);
   }
-  return MPI_Put(out.buffer, out.count, out.type, peer, displacement, target_count, target_type, window);
+  return pl_leave(MPI_Put(out.buffer, out.count, out.type, peer, displacement, target_count, target_type, window));
 }

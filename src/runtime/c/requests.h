@@ -24,7 +24,7 @@ PL_OUTLINE int pl_posted(int result, pl_stage *stage, const MPI_Request *request
   } else {
     pl_close(stage, 0, 0);
   }
-  return result;
+  return pl_leave(result);
 }
 
 /* A status whose count is 0, for calls that fail before they fill it in. */
@@ -104,7 +104,7 @@ PL_OUTLINE int pl_end_batch(pl_batch *batch, int result, const MPI_Request *requ
     }
   }
   if (batch->allocated) __builtin_free(batch->allocated);
-  return result;
+  return pl_leave(result);
 }
 
 PL_API int pl_wait(MPI_Request *request, MPI_Status *status) {

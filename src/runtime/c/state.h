@@ -99,14 +99,18 @@ typedef struct pl_state {
   pl_type *by_key[PL_TYPE_BUCKETS], *by_handle[PL_TYPE_BUCKETS];
 } pl_state;
 
+/* Versions 1 and 2 make the state without starting a phase. */
+enum { PL_NOT_STARTED, PL_RUNNING, PL_FINALIZING };
+
 #ifdef __cplusplus
 extern "C" {
 #endif
 extern pl_state *packlift_state;
-extern int packlift_lock, packlift_may_overlap;
+extern int packlift_lock, packlift_may_overlap, packlift_phase;
 PL_SHARED pl_state *packlift_state = 0;
 PL_SHARED int packlift_lock = 0;
 PL_SHARED int packlift_may_overlap = 0; /* set for good when a pl_assume fails */
+PL_SHARED int packlift_phase = PL_NOT_STARTED;
 #ifdef __cplusplus
 }
 #endif
@@ -121,12 +125,13 @@ PL_COLD void pl_wait_for_lock(void) {
 /* One lock guards all of the state. It is never held during a copy or a transfer. */
 PL_LOCAL pl_state *pl_lock(void) {
   if (__atomic_exchange_n(&packlift_lock, 1, __ATOMIC_ACQUIRE)) pl_wait_for_lock();
-  if (!packlift_state || packlift_state->version != PL_STATE_VERSION) pl_start();
+  if (packlift_phase == PL_NOT_STARTED || packlift_state->version != PL_STATE_VERSION) pl_start();
   return packlift_state;
 }
 
 PL_INLINE void pl_unlock(void) { __atomic_store_n(&packlift_lock, 0, __ATOMIC_RELEASE); }
 
+PL_INLINE int pl_is_finalizing(void) { return __atomic_load_n(&packlift_phase, __ATOMIC_RELAXED) == PL_FINALIZING; }
 PL_INLINE int pl_may_overlap(void) { return __atomic_load_n(&packlift_may_overlap, __ATOMIC_RELAXED); }
 
 PL_INLINE pl_type **pl_handle_bucket(pl_state *state, MPI_Datatype handle) {
