@@ -45,6 +45,10 @@ describe.each(MPI_LIBRARIES)("on %s", (library) => {
     await expectToPass({ library, program: await build(library, ["finalize.c"], CHECKED), engine, ranks: 2 });
   });
 
+  it.each(ENGINES)("pl_buffered stages one transfer with engine %s", async (engine) => {
+    await expectToPass({ library, program: await build(library, ["buffered.c"], CHECKED), engine, ranks: 2 });
+  });
+
   it("the cache hits, notices changes and stays bounded", async () => {
     await expectToPass({ library, program: await build(library, ["cache.c"], CHECKED), engine: "auto", ranks: 1 });
   });

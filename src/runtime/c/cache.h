@@ -247,7 +247,7 @@ PL_COLD pl_type *pl_build(pl_state *state, const pl_key *asked) {
       (type->children[i] = pl_find_handle(state, (MPI_Datatype)parts[i].type))->holders++;
     pl_lay_out(type);
     MPI_Aint listed = pl_listed_blocks(&type->layout);
-    type->is_stand_in = key.kind & PL_PRIVATE && listed > PL_MAX_LANES && state->engine != PL_ENGINE_MPI;
+    type->is_stand_in = key.kind & PL_BUFFERED || (key.kind & PL_PRIVATE && listed > PL_MAX_LANES);
     if (type->is_stand_in) {
       MPI_Type_contiguous(0, MPI_BYTE, &type->handle);
     } else if (!(key.kind & PL_NO_HANDLE)) {
@@ -255,6 +255,9 @@ PL_COLD pl_type *pl_build(pl_state *state, const pl_key *asked) {
       type->weight = PL_MPI_BYTES_PER_BLOCK * listed;
     }
     pl_insert(state, type);
+    /* A light wrapper would otherwise keep a heavy list alive for thousands of types. */
+    for (i = 0; i < key.part_count && (type->is_stand_in || key.kind & PL_NO_HANDLE); i++)
+      if (type->children[i]->weight > PL_HEAVY_TYPE) type->weight = pl_max(type->weight, PL_HEAVY_TYPE + 1);
     pl_sweep(state);
   }
   __builtin_free(parts);

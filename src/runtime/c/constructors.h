@@ -55,6 +55,15 @@ PL_API MPI_Datatype pl_resized(MPI_Datatype type, MPI_Aint extent) {
   return pl_construct(PL_RESIZED, 1, 0, 0, &part, 1);
 }
 
+/*
+ * Marks the one send or receive that it is the argument of. Under every engine, the send takes its snapshot
+ * when it is posted, and the receive writes when its pl_ completion call returns.
+ */
+PL_API MPI_Datatype pl_buffered(MPI_Datatype type) {
+  pl_part part = pl_make_part(0, 1, 0, type);
+  return type == MPI_DATATYPE_NULL ? type : pl_construct(PL_BUFFERED | PL_PRIVATE, 1, 0, 0, &part, 1);
+}
+
 /* Block i starts list[i] * stride extents of `type` from the buffer. */
 PL_API MPI_Datatype pl_indexed(MPI_Aint count, MPI_Aint blocklength, const int *list, MPI_Aint stride,
                                MPI_Datatype type) {

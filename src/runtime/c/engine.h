@@ -40,14 +40,21 @@ enum {
 
 /* Decides how a buffer of `parts` times `count` elements reaches MPI, and packs it if it is staged and outgoing. */
 PL_OUTLINE pl_side pl_open(const void *buffer, int count, MPI_Datatype handle, int parts, int use) {
-  pl_side side = {(void *)(MPI_Aint)buffer, count, handle, 0};
-  int must_stage = use & PL_ONE_TO_ONE && pl_may_overlap() && handle != MPI_DATATYPE_NULL;
   pl_state *state = pl_lock();
   pl_type *given = pl_find_handle(state, handle);
+  int is_buffered = use & PL_DETACHED;
+  while (given && given->key.kind & PL_BUFFERED) {
+    given->was_transferred = is_buffered = 1;
+    given = given->children[0];
+    handle = given->handle;
+  }
+  pl_side side = {(void *)(MPI_Aint)buffer, count, handle, 0};
+  int must_stage = use & PL_ONE_TO_ONE && (is_buffered || pl_may_overlap()) && handle != MPI_DATATYPE_NULL;
   if (parts <= 0 || count <= 0 || buffer == MPI_IN_PLACE || (!must_stage && (!given || given->is_predefined))) {
     if (given) given->was_transferred = 1;
     /* MPI checks even a buffer that it will not use, and the array behind this one need not exist. */
-    if (parts == PL_UNUSED && count > 0 && given && !given->is_predefined) side.count = 0, side.type = MPI_BYTE;
+    int is_rewritten = (given && !given->is_predefined) || (is_buffered && must_stage);
+    if (parts == PL_UNUSED && count > 0 && is_rewritten) side.count = 0, side.type = MPI_BYTE;
     else side.type = pl_real_handle(state, given, handle);
     pl_unlock();
     return side;
@@ -64,7 +71,7 @@ PL_OUTLINE pl_side pl_open(const void *buffer, int count, MPI_Datatype handle, i
     side.stage = pl_take_stage(state, layout.bytes, use & PL_OUTGOING);
     side.stage->type = type;
     side.stage->address = (MPI_Aint)buffer;
-    side.stage->is_incoming = use & PL_INCOMING;
+    side.stage->is_incoming = use & PL_INCOMING ? PL_INCOMING | (must_stage ? PL_IN_ORDER : 0) : 0;
     side.stage->posted = state->posted++;
     type->holders++;
   } else {
@@ -89,7 +96,8 @@ PL_OUTLINE pl_side pl_open(const void *buffer, int count, MPI_Datatype handle, i
 PL_OUTLINE void pl_close(pl_stage *out, pl_stage *in, MPI_Aint received) {
   if (!out && !in) return;
   if (in && received > 0)
-    pl_unpack_type(in->type, in->address, in->bytes, pl_min(received, in->type->layout.bytes), pl_may_overlap());
+    pl_unpack_type(in->type, in->address, in->bytes, pl_min(received, in->type->layout.bytes),
+                   in->is_incoming & PL_IN_ORDER || pl_may_overlap());
   pl_state *state = pl_lock();
   if (out) out->type->holders--, pl_return_stage(state, out);
   if (in) in->type->holders--, pl_return_stage(state, in);

@@ -7,7 +7,9 @@ enum {
   PL_ONE_TO_ONE = 4, /* a send or a receive, which pl_assume governs */
   PL_ONE_SIDED = 8,
   PL_BROADCAST = 16,
-  PL_GATHERED = 32
+  PL_GATHERED = 32,
+  PL_IN_ORDER = 64, /* a buffered receive, whose type may name a byte twice */
+  PL_DETACHED = 128 /* never split, since that route moves only while the sender is in MPI */
 };
 
 #ifdef OPEN_MPI

@@ -15,7 +15,8 @@ enum {
   PL_RESIZED = 8,        /* the part's stride is the new extent */
   PL_UNIT = 16,          /* a predefined type, or one of the program's own */
   PL_NO_HANDLE = 32,     /* only the kernels use it, so MPI never sees it */
-  PL_PRIVATE = 64        /* only pl_ calls get its handle, which may therefore be a stand-in */
+  PL_PRIVATE = 64,       /* only pl_ calls get its handle, which may therefore be a stand-in */
+  PL_BUFFERED = 128      /* a stand-in for its one part, which a send or a receive must stage */
 };
 
 /* A constructor call. */
@@ -73,7 +74,8 @@ typedef struct pl_stage {
   pl_type *type;    /* of the whole message */
   MPI_Aint address; /* the program's buffer */
   long long posted; /* orders deliveries */
-  int is_outgoing, is_incoming;
+  int is_outgoing;
+  int is_incoming; /* 0, or PL_INCOMING, with PL_IN_ORDER if later bytes must win */
   int position; /* in the array of a completion call */
 } pl_stage;
 

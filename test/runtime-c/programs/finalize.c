@@ -13,7 +13,7 @@ static void exchange(int n) {
   MPI_Datatype own;
   MPI_Type_vector(2, 1, 2, MPI_INT, &own);
   memset(target, 0, sizeof target);
-  pl_irecv(target, 1, pl_vector(n, 1, 2, MPI_INT), peer, 0, WORLD, &requests[0]);
+  pl_irecv(target, 1, pl_buffered(pl_vector(n, 1, 2, MPI_INT)), peer, 0, WORLD, &requests[0]);
   pl_isend(source, 1, pl_vector(n, 1, 3, MPI_INT), peer, 0, WORLD, &requests[1]);
   pl_waitall(2, requests, MPI_STATUSES_IGNORE);
   CHECK(target[2 * (n - 1)] == 3 * (n - 1));
@@ -52,7 +52,7 @@ int main(void) {
   exchange(8);
   MPI_Type_vector(3, 1, 2, MPI_INT, &own);
   pl_irecv(early[0], 1, pl_vector(3, 1, 2, MPI_INT), peer, 1, WORLD, &pending[0]);
-  pl_irecv(early[1], 1, pl_contiguous(1, own), peer, 2, WORLD, &pending[1]);
+  pl_irecv(early[1], 1, pl_buffered(own), peer, 2, WORLD, &pending[1]);
   MPI_Type_free(&own);
   finish();
   CHECK(calls == 1);

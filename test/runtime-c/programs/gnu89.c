@@ -10,7 +10,7 @@ int main(void) {
   start(MPI_THREAD_SINGLE);
   pl_assume(data[1] == 1);
   pl_require(data[2] == 2);
-  pl_sendrecv(data, 1, pl_pick(MPI_INT, 5, 2), 0, 0, got, 2, MPI_INT, 0, 0, SELF, MPI_STATUS_IGNORE);
+  pl_sendrecv(data, 1, pl_pick(MPI_INT, 5, 2), 0, 0, got, 2, pl_buffered(MPI_INT), 0, 0, SELF, MPI_STATUS_IGNORE);
   CHECK(got[0] == 5 && got[1] == 2);
   pl_pack(data, 1, pl_fields(MPI_INT, 4, 0), got);
   CHECK(got[0] == 1 && got[1] == 0);

@@ -70,7 +70,7 @@ int use_calls(MPI_Datatype type, MPI_Comm comm, MPI_Win window) {
   pl_issend(data, 1, type, 0, 0, comm, &requests[1]);
   pl_ibsend(data, 1, type, 0, 0, comm, &requests[2]);
   pl_irsend(data, 1, type, 0, 0, comm, &requests[3]);
-  pl_irecv(other, 1, type, 0, 0, comm, &requests[4]);
+  pl_irecv(other, 1, pl_buffered(type), 0, 0, comm, &requests[4]);
   pl_sendrecv_replace(data, 1, type, 0, 0, 0, 0, comm, MPI_STATUS_IGNORE);
   pl_test(requests, &flag, MPI_STATUS_IGNORE);
   pl_testany(5, requests, which, &flag, MPI_STATUS_IGNORE);
