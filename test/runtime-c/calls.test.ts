@@ -49,6 +49,10 @@ describe.each(MPI_LIBRARIES)("on %s", (library) => {
     await expectToPass({ library, program: await build(library, ["buffered.c"], CHECKED), engine, ranks: 2 });
   });
 
+  it.each(ENGINES)("detached sends complete by themselves with engine %s", async (engine) => {
+    await expectToPass({ library, program: await build(library, ["detached.c"], CHECKED), engine, ranks: 2 });
+  });
+
   it("the cache hits, notices changes and stays bounded", async () => {
     await expectToPass({ library, program: await build(library, ["cache.c"], CHECKED), engine: "auto", ranks: 1 });
   });

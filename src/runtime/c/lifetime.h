@@ -128,6 +128,7 @@ PL_COLD void pl_retire_types(pl_state *state) {
  */
 PL_COLD int pl_finish(MPI_Comm comm, int keyval, void *own_state, void *extra) {
   (void)comm, (void)keyval, (void)extra;
+  pl_wait_for_detached();
   pl_state *state = pl_lock();
   __atomic_store_n(&packlift_phase, PL_FINALIZING, __ATOMIC_RELAXED);
   if (own_state) {
@@ -200,6 +201,7 @@ PL_COLD void pl_clean_up_late(void) {
 
 /* Every call that transfers or completes ends with this, and without the lock. */
 PL_LOCAL int pl_leave(int result) {
+  if (pl_has_detached()) pl_test_detached();
   if (pl_is_finalizing()) pl_clean_up_late();
   return result;
 }

@@ -25,6 +25,7 @@
 #include "state.h"
 #include "stats.h"
 #include "staging.h"
+#include "detached.h"
 #include "lifetime.h"
 #include "cache.h"
 #include "constructors.h"

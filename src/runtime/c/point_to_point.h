@@ -23,6 +23,24 @@ PL_DEFINE_SENDS(pl_ssend, pl_issend, MPI_Ssend, MPI_Issend)
 PL_DEFINE_SENDS(pl_bsend, pl_ibsend, MPI_Bsend, MPI_Ibsend)
 PL_DEFINE_SENDS(pl_rsend, pl_irsend, MPI_Rsend, MPI_Irsend)
 
+/* Sends a snapshot. The caller's request is already complete, and may be waited for by any call, freed or dropped. */
+PL_API int pl_isend_detached(const void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm,
+                             MPI_Request *request) {
+  MPI_Request own;
+  pl_side out = pl_open_for_peer(buffer, count, type, peer, PL_OUTGOING | PL_DETACHED);
+  int result = MPI_Isend(out.buffer, out.count, out.type, peer, tag, comm, &own);
+  pl_state *state = pl_lock();
+  /* MPI now holds what it needs of the type. An empty message gets a stage only to carry its request. */
+  if (out.stage) out.stage->type->holders--;
+  else out.stage = pl_take_stage(state, 0, PL_OUTGOING);
+  if (result != MPI_SUCCESS) pl_return_stage(state, out.stage);
+  pl_unlock();
+  if (result != MPI_SUCCESS) return pl_leave(result);
+  out.stage->request = own;
+  pl_settle_detached(out.stage, 0);
+  return pl_leave(MPI_Isend(0, 0, MPI_BYTE, MPI_PROC_NULL, tag, comm, request));
+}
+
 PL_API int pl_irecv(void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm,
                     MPI_Request *request) {
   pl_side in = pl_open_for_peer(buffer, count, type, peer, PL_INCOMING);

@@ -101,6 +101,11 @@ typedef struct pl_state {
   pl_type *by_key[PL_TYPE_BUCKETS], *by_handle[PL_TYPE_BUCKETS];
 } pl_state;
 
+/* Detached sends that were in flight when last tested, longest untested first. */
+typedef struct pl_queue {
+  pl_stage *first, *last;
+} pl_queue;
+
 /* Versions 1 and 2 make the state without starting a phase. */
 enum { PL_NOT_STARTED, PL_RUNNING, PL_FINALIZING };
 
@@ -109,10 +114,12 @@ extern "C" {
 #endif
 extern pl_state *packlift_state;
 extern int packlift_lock, packlift_may_overlap, packlift_phase;
+extern pl_queue packlift_detached;
 PL_SHARED pl_state *packlift_state = 0;
 PL_SHARED int packlift_lock = 0;
 PL_SHARED int packlift_may_overlap = 0; /* set for good when a pl_assume fails */
 PL_SHARED int packlift_phase = PL_NOT_STARTED;
+PL_SHARED pl_queue packlift_detached = {0, 0};
 #ifdef __cplusplus
 }
 #endif

@@ -20,6 +20,9 @@ static void exchange(int n) {
   pl_sendrecv(source, 1, pl_indexed(40, 1, list, 1, MPI_INT), peer, 0, target, 20, pl_contiguous(1, own), peer, 0,
               WORLD, MPI_STATUS_IGNORE);
   CHECK(target[59] == list[39]);
+  pl_isend_detached(source, 1, pl_vector(n, 1, 3, MPI_INT), peer, 0, WORLD, &requests[0]);
+  pl_recv(target, n, MPI_INT, peer, 0, WORLD, MPI_STATUS_IGNORE);
+  CHECK(target[n - 1] == 3 * (n - 1));
   pl_sendrecv_replace(target, 1, pl_vector(n, 1, 2, MPI_INT), peer, 0, peer, 0, WORLD, MPI_STATUS_IGNORE);
   pl_send(source, 1, pl_vector(n, 1, 5, MPI_INT), MPI_PROC_NULL, 0, WORLD);
   pl_bcast(rank ? target : source, 1, pl_vector(n, 1, 3, MPI_INT), 0, WORLD);

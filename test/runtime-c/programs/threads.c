@@ -17,10 +17,12 @@ static void *exchange(void *argument) {
     MPI_Request requests[2];
     int count = step % 2 ? COUNT : 5 + step;
     for (int i = 0; i < count; i++) source[3 * i] = rank + 10 * thread + 100 * step + 1e6 * i;
-    pl_irecv(target, 1, pl_vector(count, 1, 4, MPI_DOUBLE), peer, thread, MPI_COMM_WORLD, &requests[0]);
+    MPI_Datatype in = pl_vector(count, 1, 4, MPI_DOUBLE);
+    pl_irecv(target, 1, step % 5 ? in : pl_buffered(in), peer, thread, MPI_COMM_WORLD, &requests[0]);
     MPI_Datatype out = pl_vector(count, 1, 3, MPI_DOUBLE);
     for (int i = 0; i < 12; i++) pl_vector(2 + thread, 1, 2 + 12 * step + i, MPI_INT);
-    pl_isend(source, 1, out, peer, thread, MPI_COMM_WORLD, &requests[1]);
+    if (step % 3 == 0) pl_isend_detached(source, 1, out, peer, thread, MPI_COMM_WORLD, &requests[1]);
+    else pl_isend(source, 1, out, peer, thread, MPI_COMM_WORLD, &requests[1]);
     for (int done = 0; !done; sched_yield()) pl_testall(2, requests, &done, MPI_STATUSES_IGNORE);
     for (int i = 0; i < count; i++) wrong += target[4 * i] != peer + 10 * thread + 100 * step + 1e6 * i;
   }

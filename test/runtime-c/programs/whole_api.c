@@ -67,6 +67,7 @@ int use_calls(MPI_Datatype type, MPI_Comm comm, MPI_Win window) {
   pl_bsend(data, 1, type, 0, 0, comm);
   pl_rsend(data, 1, type, 0, 0, comm);
   pl_isend(data, 1, type, 0, 0, comm, &requests[0]);
+  pl_isend_detached(data, 1, type, 0, 0, comm, &requests[1]);
   pl_issend(data, 1, type, 0, 0, comm, &requests[1]);
   pl_ibsend(data, 1, type, 0, 0, comm, &requests[2]);
   pl_irsend(data, 1, type, 0, 0, comm, &requests[3]);
