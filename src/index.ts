@@ -18,6 +18,7 @@ export { SettingsError } from "./files/json-file.js";
 export { ignoreCommentEdit } from "./driver/suppression.js";
 export { packageVersion } from "./report/version.js";
 
+export { defaultCacheDir } from "./files/cache-folder.js";
 export { DiskWorkspace } from "./files/disk-workspace.js";
 export { InputError } from "./files/errors.js";
 export { isSourceFile } from "./files/languages.js";

@@ -18,3 +18,12 @@ export interface Hooks {
   /** Keep nothing for a later rewrite or explanation, which then has to analyse its files again. */
   readonly findingsOnly?: boolean;
 }
+
+/** For a look at a file ahead of its analysis, which reports why it cannot be read. */
+export function textOrEmpty(workspace: Workspace, file: string): string {
+  try {
+    return workspace.read(file) ?? "";
+  } catch {
+    return "";
+  }
+}

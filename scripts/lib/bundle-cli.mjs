@@ -1,6 +1,6 @@
 // Puts the CLI into one file, which Node loads several times faster than the modules that it is made of.
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { build } from "esbuild";
 import { projectRoot } from "./system.mjs";
@@ -32,6 +32,19 @@ function removeBytecode() {
   for (const name of readdirSync(folder)) if (name.endsWith(".cache")) rmSync(path.join(folder, name), { force: true });
 }
 
+/** The cache of findings is void when this changes: the code, its data files or the versions of its dependencies. */
+function writeBuildId() {
+  const data = ["grammars", "src/runtime/c"].flatMap((folder) =>
+    readdirSync(path.join(projectRoot, folder), { recursive: true }).map((name) =>
+      path.join(projectRoot, folder, name),
+    ),
+  );
+  const hash = createHash("sha256");
+  for (const file of [BUNDLE, path.join(projectRoot, "package.json"), ...data.sort()])
+    if (statSync(file).isFile()) hash.update(readFileSync(file));
+  writeFileSync(path.join(projectRoot, "dist/build-id"), hash.digest("hex"));
+}
+
 export async function bundleCli() {
   const { outputFiles } = await build({
     absWorkingDir: projectRoot,
@@ -53,4 +66,5 @@ export async function bundleCli() {
   writeFileSync(draft, forCodeCache(outputFiles[0].text));
   renameSync(draft, BUNDLE);
   removeBytecode();
+  writeBuildId();
 }

@@ -43,7 +43,8 @@ function nothingAt(report: Report, file: string, line: number): InputError {
 
 export async function explain(place: string, flags: ExplainFlags): Promise<number> {
   const { file, line } = parsePlace(place);
-  const report = await analyzeWithFlags([file], flags);
+  // An explanation needs the analysis itself, so the cache would save nothing.
+  const report = await analyzeWithFlags([file], { ...flags, fresh: true });
   const failed = printProblems(report.problems);
   const findings = [...report.findings, ...report.ignored].filter(
     (finding) => line === undefined || coversLine(finding, path.resolve(file), line),

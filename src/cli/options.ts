@@ -1,9 +1,11 @@
 /** The options that tell the analysis how to read and rewrite C, which every command shares. */
+import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import {
   analyze,
   type AnalysisOptions,
   type AnalyzeOptions,
+  defaultCacheDir,
   MACRO_DEFINITION,
   MACRO_NAME,
   type Report,
@@ -16,6 +18,7 @@ export interface AnalysisFlags extends Pick<AnalysisOptions, "target" | "cache" 
   readonly D?: string[];
   readonly U?: string[];
   readonly p?: string;
+  readonly fresh?: boolean;
 }
 
 function repeatable(pattern: RegExp, expected: string): (value: string, earlier?: string[]) => string[] {
@@ -32,6 +35,7 @@ export function withAnalysisFlags(command: Command): Command {
     .option("-D <name[=value]>", "define a macro", repeatable(MACRO_DEFINITION, "NAME or NAME=VALUE"))
     .option("-U <name>", "remove a macro", repeatable(MACRO_NAME, "a macro's name"))
     .option("-p <dir>", "the folder of compile_commands.json (default: search upwards)")
+    .option("--fresh", "ignore the cache of earlier findings")
     .optionsGroup("Rewriting C:")
     .addOption(new Option("--target <target>", "use packlift.h (the default) or plain MPI").choices(["runtime", "mpi"]))
     .addOption(
@@ -50,13 +54,15 @@ export async function analyzeWithFlags(
 ): Promise<Report> {
   const { target, cache, staged, I: includeDirs, D: defines, U: undefines, p: compileCommandsDir } = flags;
   const options = { target, cache, staged, includeDirs, defines, undefines, compileCommandsDir };
+  const cacheDir = flags.fresh ? undefined : defaultCacheDir();
+  const threads = Number.parseInt(process.env.PACKLIFT_THREADS ?? "", 10) || availableParallelism();
   const progress = progressBar();
   const onProgress: AnalyzeOptions["onProgress"] = (file, done, total) => {
     if (total === 1 && file.endsWith(".c")) keepHeapSmallAtFirst();
     progress.update(file, done, total);
   };
   try {
-    return await analyze(paths, { ...options, findingsOnly, onProgress });
+    return await analyze(paths, { ...options, findingsOnly, cacheDir, threads, onProgress });
   } finally {
     progress.clear();
   }

@@ -1,5 +1,6 @@
 /** From the paths that a user names to a report: finds the files, their settings and their ignore comments. */
 import path from "node:path";
+import { memoised } from "../collections.js";
 import { DiskWorkspace } from "../files/disk-workspace.js";
 import { findSourceFiles } from "../files/find.js";
 import { Lines } from "../files/text.js";
@@ -9,7 +10,9 @@ import { combineAnalyses } from "./combine.js";
 import { type Config, CONFIG_NAME, Configs, mergeOptions } from "./config.js";
 import { byPosition, isFinding, type Report, type UnusedIgnore, type Violation } from "../report/report.js";
 import { type LevelSetting, levelOfFinding } from "../report/rules.js";
-import { findIgnoreComments, type IgnoreComment } from "./suppression.js";
+import { type Hooks, textOrEmpty } from "../workspace.js";
+import { ignoring } from "./ignoring.js";
+import type { IgnoreComment } from "./suppression.js";
 
 /** The analysis options override those of packlift.json. */
 export interface AnalyzeOptions extends AnalysisOptions {
@@ -20,15 +23,10 @@ export interface AnalyzeOptions extends AnalysisOptions {
   readonly onProgress?: (file: string, done: number, total: number) => void;
   /** Saves time and memory if only the findings are wanted. `rewrite` and `explain` still work, but analyse again. */
   readonly findingsOnly?: boolean;
-}
-
-function perFile<T>(compute: (file: string) => T): (file: string) => T {
-  const known = new Map<string, T>();
-  return (file) => {
-    const value = known.get(file) ?? compute(file);
-    known.set(file, value);
-    return value;
-  };
+  /** Keeps the findings of C files here between runs. With `findingsOnly` too, the report cannot rewrite or explain. */
+  readonly cacheDir?: string;
+  /** The most threads to spread C files over. Defaults to 1, and is 1 with a `workspace`, which others cannot see. */
+  readonly threads?: number;
 }
 
 function withAbsolutePaths(options: AnalysisOptions, cwd: string): AnalysisOptions {
@@ -72,28 +70,22 @@ export async function analyze(paths: readonly string[] = [], options: AnalyzeOpt
     },
   );
 
-  const textOf = perFile((file) => {
-    try {
-      return workspace.read(file) ?? "";
-    } catch {
-      // The analysis reports why.
-      return "";
-    }
-  });
-  const commentsOf = perFile((file) => findIgnoreComments(textOf(file)));
-  const isExcluded = perFile((file) => configs.excludes(file, false));
+  const { commentsOf, isExcluded, ignored } = ignoring(workspace, configs);
   const commentsOn = ({ loops }: Finding): IgnoreComment[] =>
     loops.flatMap((loop) => commentsOf(loop.file).filter(({ target }) => target === loop.line));
 
   let done = 0;
+  const hooks: Hooks = {
+    ignored,
+    onFile: (file) => options.onProgress?.(file, Math.min(done++, files.length), files.length),
+    findingsOnly: options.findingsOnly,
+  };
+  const cacheDir = options.cacheDir && path.resolve(cwd, options.cacheDir);
+  const resources = { cwd, cacheDir, threads: options.workspace ? 1 : (options.threads ?? 1) };
   const parts: { files: readonly string[]; analysis: Analysis }[] = [];
   for (const [config, group] of groupByConfig(files, configs)) {
     const merged = mergeOptions(config.options, withAbsolutePaths(options, cwd));
-    const analysis = await analyzeFiles(group, workspace, merged, {
-      ignored: (file, line) => isExcluded(file) || commentsOf(file).some(({ target }) => target === line),
-      onFile: (file) => options.onProgress?.(file, Math.min(done++, files.length), files.length),
-      findingsOnly: options.findingsOnly,
-    });
+    const analysis = await analyzeFiles(group, workspace, merged, hooks, resources);
     parts.push({ files: group, analysis });
   }
   const analysis = combineAnalyses(parts);
@@ -131,6 +123,6 @@ export async function analyze(paths: readonly string[] = [], options: AnalyzeOpt
       const setting = settingOf(violation);
       return setting === "off" ? "note" : setting;
     },
-    linesOf: perFile((file) => new Lines(textOf(file))),
+    linesOf: memoised((file: string) => new Lines(textOrEmpty(workspace, file))),
   };
 }

@@ -193,7 +193,7 @@ export function analyzeC(
   workspace: Workspace,
   options: AnalysisOptions,
   hooks: Hooks,
-): Analysis {
+): Analysis & { add(file: string): void } {
   const analysis = new CAnalysis(workspace, options, hooks);
   for (const file of files) {
     hooks.onFile?.(file);

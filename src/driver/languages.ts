@@ -2,6 +2,7 @@
 import { isScriptFile, needsAnalysis } from "../lang/ts/screen.js";
 import type { Analysis, AnalysisOptions } from "../types.js";
 import type { Hooks, Workspace } from "../workspace.js";
+import { analyzeCFiles, type Resources } from "./c-files.js";
 import { combineAnalyses } from "./combine.js";
 
 const isC = (file: string): boolean => /\.(c|h|inc)$/.test(file);
@@ -11,13 +12,13 @@ export async function analyzeFiles(
   files: readonly string[],
   workspace: Workspace,
   options: AnalysisOptions,
-  hooks: Hooks = {},
+  hooks: Hooks,
+  resources: Resources,
 ): Promise<Analysis> {
   const parts: { files: readonly string[]; analysis: Analysis }[] = [];
   const cFiles = files.filter(isC);
   if (cFiles.length > 0) {
-    const { analyzeC } = await import("./c-analysis.js");
-    parts.push({ files: cFiles, analysis: analyzeC(cFiles, workspace, options, hooks) });
+    parts.push({ files: cFiles, analysis: await analyzeCFiles(cFiles, workspace, options, hooks, resources) });
   }
   const scripts = files.filter(isScriptFile);
   if (scripts.some((file) => needsAnalysis(file, workspace))) {
