@@ -1,5 +1,6 @@
 import { execFileSync, spawn, spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import path from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { createProtocolConnection } from "vscode-languageserver/node";
@@ -11,21 +12,34 @@ const PEAK_MEMORY = fileURLToPath(new URL("peak-memory.cjs", import.meta.url));
 // These slow the start of a bare Node, which would flatter the comparison with it.
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined };
 
+export const scratch = mkdtempSync(path.join(tmpdir(), "packlift-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+export const emptyCache = () => mkdtempSync(path.join(scratch, "cache-"));
+
 export function median(values) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }
 
-export function timed(command, args, cwd) {
+export function timed(command, args, cwd, cache) {
   const start = performance.now();
-  const result = spawnSync(command, args, { cwd, env, encoding: "utf8", maxBuffer: 2 ** 30 });
+  const result = spawnSync(command, args, {
+    cwd,
+    env: { ...env, PACKLIFT_CACHE_DIR: cache },
+    encoding: "utf8",
+    maxBuffer: 2 ** 30,
+  });
   if (result.error) throw result.error;
   return { ...result, ms: performance.now() - start };
 }
 
-/** A run that misses loops would look fast, so where their number is known, each must get a safe fix. */
-export function timeCheck({ folder, loops, flags = [] }, { withMemory = false } = {}) {
-  const args = [...(withMemory ? ["--require", PEAK_MEMORY] : []), CLI, "check", "--format", "json", ...flags];
-  const { ms, status, stdout, stderr } = timed(process.execPath, args, folder);
+/**
+ * A run that misses loops would look fast, so where their number is known, each must get a safe fix. It is cold through
+ * an empty cache, which counts the cost of filling one and needs no flag that another build may lack.
+ */
+export function timeCheck({ folder, loops, flags = [] }, { withMemory = false, cli = CLI, cache = emptyCache() } = {}) {
+  const args = [...(withMemory ? ["--require", PEAK_MEMORY] : []), cli, "check", "--format", "json", ...flags];
+  const { ms, status, stdout, stderr } = timed(process.execPath, args, folder, cache);
   if (status !== 0 && status !== 1) fail(`packlift check failed in ${folder}:\n${stderr}`);
   const fixed = JSON.parse(stdout)
     .findings.filter(({ fix }) => fix === "safe")

@@ -36,6 +36,22 @@ void exchange_strip_${id}(double *u, double *v, int nx, int ny, int west, int ea
 `,
 ];
 
+/** One function with this many exchanges, which share its buffers. */
+function longFunction(exchanges) {
+  const steps = Array.from(
+    { length: exchanges },
+    (_, n) => `  for (int j = 0; j < ny; j++) out[j] = u[AT(nx, j + ${n + 1})];
+  MPI_Sendrecv(out, ny, MPI_DOUBLE, east, ${n}, in, ny, MPI_DOUBLE, west, ${n}, comm, MPI_STATUS_IGNORE);
+  for (int j = 0; j < ny; j++) u[AT(0, j + ${n + 1})] = in[j];
+`,
+  );
+  return `
+void exchange_all(double *u, int nx, int ny, int west, int east, MPI_Comm comm) {
+  double out[ny], in[ny];
+${steps.join("")}}
+`;
+}
+
 const kernel = (id) => `
 /* One sweep, and the largest change that it made. */
 double relax_${id}(const double *u, double *next, int nx, int ny) {
@@ -56,10 +72,11 @@ double relax_${id}(const double *u, double *next, int nx, int ny) {
 const lineCount = (text) => text.split("\n").length - 1;
 
 /** A file with this many exchanges, filled up to `lines` with numerical code. */
-export function sourceFile({ exchanges, lines = 0 }, number = 0) {
+export function sourceFile({ exchanges, lines = 0, inOneFunction = false }, number = 0) {
   const firstId = number * 10_000 + 1;
   let text = (exchanges > 0 ? "#include <mpi.h>\n" : "") + INCLUDES + MACROS;
-  for (let n = 0; n < exchanges; n++) text += EXCHANGES[n % EXCHANGES.length](firstId + n);
+  if (inOneFunction) text += longFunction(exchanges);
+  else for (let n = 0; n < exchanges; n++) text += EXCHANGES[n % EXCHANGES.length](firstId + n);
   const kernels = Math.ceil((lines - lineCount(text)) / lineCount(kernel(0)));
   for (let n = 0; n < kernels; n++) text += kernel(firstId + n);
   return text;
