@@ -17,12 +17,16 @@ export interface Job {
 export interface Assignment extends Job {
   readonly owners: Int32Array;
   readonly thread: number;
+  /** The size of the process at which this worker leaves, to free its heap. */
+  readonly maxProcessBytes: number;
 }
 
 /** A result for each file as it is done, and the records at the end. */
 export type Message = FileResult | CacheRecord[];
 
 const MAIN_THREAD = 1;
+/** Each further worker leaves a step sooner, so that they do not all leave at once. */
+const [MAX_PROCESS_BYTES, STEP_BYTES] = [750e6, 50e6];
 /** Leaves a worker the stack that the main thread has, so that both give up on the same deep code. */
 const STACK_MEGABYTES = 1.15;
 
@@ -49,8 +53,9 @@ export async function spread(
   const owners = new Int32Array(new SharedArrayBuffer(files.length * Int32Array.BYTES_PER_ELEMENT));
   const workers = Array.from({ length: threads - 1 }, async (_, number) => {
     const thread = MAIN_THREAD + 1 + number;
+    const maxProcessBytes = MAX_PROCESS_BYTES - number * STEP_BYTES;
     const finished = new Set<string>();
-    const cause = await runWorker({ ...job, owners, thread }, (message) => {
+    const cause = await runWorker({ ...job, owners, thread, maxProcessBytes }, (message) => {
       if (Array.isArray(message)) return void message.forEach((record) => runner.records.push(record));
       finished.add(message.file);
       finish(message);
@@ -59,10 +64,14 @@ export async function spread(
     for (const file of files.filter((each, index) => Atomics.load(owners, index) === thread && !finished.has(each)))
       finish({ file, findings: [], problems: [{ severity: "error", file, message }] });
   });
-  // This goes on until every file is claimed, so a worker that never starts, or leaves, loses none.
-  for (const index of claims(owners, MAIN_THREAD)) {
-    finish(runner.analyse(files[index] as string));
-    await setImmediate();
-  }
-  await Promise.all(workers);
+  const work = async (): Promise<void> => {
+    for (const index of claims(owners, MAIN_THREAD)) {
+      finish(runner.analyse(files[index] as string));
+      // Lets the workers' results in, for the progress bar.
+      await setImmediate();
+    }
+  };
+  await Promise.all([work(), ...workers]);
+  // A worker that left may have given a file back.
+  await work();
 }

@@ -8,17 +8,32 @@ import { Answers } from "./inputs.js";
 import { Runner } from "./runner.js";
 import type { Assignment, Message } from "./threads.js";
 
-/** Each thread parses its own copy of the neighbours. Once the process is this large, workers leave and free theirs. */
-const MAX_PROCESS_BYTES = 700_000_000;
-
-const { files, cwd, options, isRecorded, owners, thread } = workerData as Assignment;
+const { files, cwd, options, isRecorded, owners, thread, maxProcessBytes } = workerData as Assignment;
 const send = (message: Message): void => parentPort?.postMessage(message);
-const workspace = new DiskWorkspace(cwd);
+let unfinished: number | undefined;
+
+/** Gives back the file in hand, if there is one. */
+function leave(): never {
+  if (unfinished !== undefined) Atomics.store(owners, unfinished, 0);
+  if (isRecorded) send(runner.records);
+  process.exit();
+}
+
+/** Each thread parses its own copy of the neighbours, so memory can run short within one file. */
+class WatchfulWorkspace extends DiskWorkspace {
+  override read(file: string): string | undefined {
+    if (process.memoryUsage.rss() > maxProcessBytes) leave();
+    return super.read(file);
+  }
+}
+
+const workspace = new WatchfulWorkspace(cwd);
 const hooks = { ignored: ignoring(workspace, new Configs(workspace)).ignored, findingsOnly: true };
 const runner = new Runner(workspace, options, hooks, isRecorded ? new Answers(workspace, hooks) : undefined);
 
 for (const index of claims(owners, thread)) {
+  unfinished = index;
   send(runner.analyse(files[index] as string));
-  if (process.memoryUsage.rss() > MAX_PROCESS_BYTES) break;
+  unfinished = undefined;
 }
-if (isRecorded) send(runner.records);
+leave();

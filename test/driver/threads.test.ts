@@ -55,6 +55,13 @@ it.each([
   expect(JSON.parse(stdout).findings).toEqual(all.filter(({ file }) => file !== failed[0]));
 });
 
+it("does the file of a worker that leaves for want of memory", () => {
+  const project = manyFiles();
+  const alone = project.run(process.execPath, [CLI, "check", "--fresh"], { env: { PACKLIFT_THREADS: "1" } });
+  expect(withWorkers(project, ["check"], "process.memoryUsage.rss = () => 1e9;")).toEqual(alone);
+  expect(project.packlift("check")).toEqual(alone);
+});
+
 it("gives each thread a run of neighbouring files", () => {
   const owners = new Int32Array(8);
   const threads = [claims(owners, 1), claims(owners, 2)];

@@ -72,7 +72,7 @@ it("works from npm pack, which holds only what users need", async () => {
   });
   const [{ filename, files }] = JSON.parse(output) as [{ filename: string; files: { path: string }[] }];
   const needed =
-    /^(dist\/[^.].*\.(c?js|d\.ts|[ch])|grammars\/.*|package\.json|packlift\.schema\.json|README\.md|LICENSE)$/;
+    /^(dist\/[^.].*\.(c?js|d\.ts|[ch])|dist\/build-id|grammars\/.*|package\.json|packlift\.schema\.json|README\.md|LICENSE)$/;
   expect(files.map((file) => file.path).filter((name) => !needed.test(name))).toEqual([]);
 
   const project = await expectWorkingInstall(path.join(clone, filename));
