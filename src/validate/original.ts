@@ -1,14 +1,13 @@
 /** Runs the original loop, to see what it copies. */
 import { baseOf } from "../facts/trace/bases.js";
 import type { Expr, ExprOf } from "../ir/model.js";
-import type { Site } from "../layout/lift/site.js";
-import type { Move } from "../sites/pairing.js";
+import type { Move, Site } from "../sites/site.js";
 import { operand } from "../symbolic/atom.js";
 import { ofAtom } from "../symbolic/poly.js";
 import { POINTER_SIZE } from "./evaluator.js";
 import { Machine } from "./machine.js";
-import type { Start } from "./start.js";
-import { SPACING } from "./world.js";
+import { type Place, Start } from "./start.js";
+import { SPACING, type World } from "./world.js";
 
 export type Subject = Pick<Site, "trace" | "transfer" | "sends" | "moves" | "facts">;
 
@@ -28,13 +27,26 @@ export interface Copied {
 
 const MAX_ITERATIONS = 1200;
 
+/** The bytes in one item of the original call. */
+export function elementSize({ transfer, moves }: Subject, world: World): number {
+  const type = transfer.element ?? moves.find(({ write }) => write.source)?.buffer.type;
+  return type ? world.constants.size(type) : NaN;
+}
+
+/** For the call's own datatype, or a predefined one. */
+export function datatypeSize(site: Subject, start: Start, handle: number): number {
+  const { world } = start;
+  if (handle === start.value(site.transfer.datatype)) return elementSize(site, world);
+  const element = world.choices.names.elements.get(handle);
+  return element ? world.constants.size(element) : NaN;
+}
+
 class LoopMachine extends Machine {
   readonly copies: Copy[] = [];
 
   constructor(
     start: Start,
     private readonly site: Subject,
-    private readonly sizeOf: (datatype: number) => number,
   ) {
     super(start);
   }
@@ -71,24 +83,25 @@ class LoopMachine extends Machine {
     else if (name === "MPI_Pack" || name === "MPI_Unpack") {
       const packs = name === "MPI_Pack";
       const [count, type, position] = packs ? [1, 2, 5] : [4, 5, 2];
-      const [offset, bytes] = [this.load(at(position)), at(count) * this.sizeOf(at(type))];
+      const [offset, bytes] = [this.load(at(position)), at(count) * datatypeSize(this.site, this.start, at(type))];
       this.copy(call.arguments[3], at(3) + (packs ? offset : 0), at(0) + (packs ? 0 : offset), bytes);
       this.store(at(position), offset + bytes);
       return 0;
     } else if (call === transfer.call.expr && this.moveTo(call)) {
       // A loop of transfers has no buffer, so its blocks are laid end to end from 0.
       const last = this.copies.at(-1);
-      const bytes = at(transfer.side.count) * this.sizeOf(at(transfer.side.type));
+      const bytes = at(transfer.side.count) * datatypeSize(this.site, this.start, at(transfer.side.type));
       this.copies.push({ buffer: last ? last.buffer + last.bytes : 0, data: at(transfer.side.buffer), bytes });
     }
     return name === "__builtin_expect" ? at(0) : NaN;
   }
 }
 
-export function runOriginal(site: Subject, starts: readonly Start[], sizeOf: (datatype: number) => number): Copied {
-  const machines = starts
+export function runOriginal(site: Subject, { world, trace }: Start, loops: readonly Place[]): Copied {
+  const machines = loops
+    .map((place) => new Start(world, trace, place, loops))
     .filter((start) => start.place.visit.before.guard.every((condition) => start.value(condition)))
-    .map((start) => new LoopMachine(start, site, sizeOf));
+    .map((start) => new LoopMachine(start, site));
   for (const machine of machines) machine.run(machine.start.place.visit.statement);
   return {
     copies: machines.flatMap(({ copies }) => copies),

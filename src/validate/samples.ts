@@ -1,13 +1,13 @@
 /** Chooses the samples for a site. A poor choice can only leave a fix untested. */
 import { distinct } from "../collections.js";
-import { hasPeer } from "../facts/peers.js";
 import { INT } from "../ir/types.js";
-import type { Shape } from "../layout/lift/site.js";
+import type { Shape } from "../sites/site.js";
+import { operand } from "../symbolic/atom.js";
 import { atLeast, type Condition, positive } from "../symbolic/build.js";
-import { asNumber, integer, type Poly } from "../symbolic/poly.js";
-import type { Subject } from "./original.js";
+import { allAtoms, asNumber, integer, type Poly } from "../symbolic/poly.js";
+import { elementSize, type Subject } from "./original.js";
 import { worldWhere } from "./search.js";
-import { cellName, type Choices, World } from "./world.js";
+import { cellName, World, type Choices } from "./world.js";
 
 const isOpen = (condition: Condition): boolean => asNumber(condition) === undefined;
 
@@ -19,18 +19,19 @@ function wishesOf({ moves }: Subject, seed: number): Condition[] {
   const guards = distinct(
     moves.map(({ write, aligned }) => ({ key: write.guard.map(({ key }) => key).join(), write, aligned })),
   );
-  // As a condition, an address holds unless it divides by zero.
-  const addresses = moves.slice(0, 1).map(({ data, aligned }) => aligned(data.address));
+  const divisors = allAtoms(moves.map(({ data, aligned }) => aligned(data.address))).flatMap((atom) =>
+    atom.kind === "operation" && "/%".includes(atom.operator) ? [positive(operand(atom, 1))] : [],
+  );
   const chosen = guards[seed % guards.length];
   return [
     ...counts.map((count) => atLeast(count, integer(2))),
     ...(chosen?.write.guard.map(chosen.aligned) ?? []),
-    ...addresses,
+    ...divisors,
   ];
 }
 
 /** Fills a collective's tables as the fix takes them to be. Its other side moves nothing, and so passes its checks. */
-function withTables(world: World, { transfer }: Subject, { parts }: Shape, elementSize: number): World {
+function withTables(world: World, { transfer }: Subject, { parts }: Shape, unit: number): World {
   const { call, mpi, side } = transfer;
   if (parts?.kind !== "uneven" || side.counts === undefined) return world;
   const cells: [string, number][] = [];
@@ -43,17 +44,12 @@ function withTables(world: World, { transfer }: Subject, { parts }: Shape, eleme
     const [first] = parts.pieces;
     const piece = first?.each ? first : parts.pieces[rank];
     const indices = new Map(piece?.each ? [[piece.each.index.key, rank]] : []);
-    const inElements = (bytes: Poly | undefined): number => (bytes ? world.value(bytes, indices) / elementSize : 0);
+    const inElements = (bytes: Poly | undefined): number => (bytes ? world.value(bytes, indices) / unit : 0);
     for (const other of mpi.sides) set(other.counts, rank, 0);
     set(side.counts, rank, inElements(piece?.size));
     set(side.offsets, rank, inElements(piece?.position));
   }
   return world.with(cells);
-}
-
-export function elementSizeIn(world: World, { transfer, moves }: Subject): number {
-  const type = transfer.element ?? moves.find(({ write }) => write.source)?.buffer.type;
-  return type ? world.constants.size(type) : NaN;
 }
 
 export function sampleFor(
@@ -63,8 +59,8 @@ export function sampleFor(
 ): World | undefined {
   const { facts, transfer, shape } = site;
   const ranks = transfer.parts ? [positive(transfer.parts)] : [];
-  const needs = distinct([...facts.conditions, hasPeer(transfer), ...ranks, ...checks]).filter(isOpen);
+  const needs = distinct([...facts.conditions, ...ranks, ...checks]).filter(isOpen);
   const start = new World({ ...choices, changed: new Map() });
   const world = worldWhere(start, needs, wishesOf(site, choices.seed).filter(isOpen));
-  return world && withTables(world, site, shape, elementSizeIn(world, site));
+  return world && withTables(world, site, shape, elementSize(site, world));
 }

@@ -3,6 +3,7 @@ import { append, cached, lazy } from "../collections.js";
 import { baseOf } from "../facts/trace/bases.js";
 import { type Access, isAccess, type Visit } from "../facts/trace/events.js";
 import type { Trace } from "../facts/trace/trace.js";
+import type { Move } from "../sites/site.js";
 import { dependsOn, type Poly } from "../symbolic/poly.js";
 import { valueIn } from "./search.js";
 import type { World } from "./world.js";
@@ -11,6 +12,12 @@ export interface Place {
   readonly visit: Visit;
   /** Restates a value in terms of the call's loops. */
   readonly aligned: (poly: Poly) => Poly;
+}
+
+/** The outermost statements that hold the moves. */
+export function placesOf(moves: readonly Move[]): Place[] {
+  const all = new Map(moves.map(({ loops, write, aligned }) => [loops[0]?.visit ?? write.visit, aligned]));
+  return [...all].map(([visit, aligned]) => ({ visit, aligned }));
 }
 
 const tableOf = ({ address, member }: Access): string => `${baseOf(address)?.key}.${member?.field}`;

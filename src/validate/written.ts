@@ -3,11 +3,11 @@ import { append, cached } from "../collections.js";
 import { argument } from "../facts/trace/events.js";
 import { rankIn, sizeOfGroup } from "../facts/trace/transfers.js";
 import type { ExprOf, Span } from "../ir/model.js";
-import { mpiCall } from "../ir/routines.js";
+import { mpiCall } from "../ir/mpi.js";
 import { INT, pointee } from "../ir/types.js";
 import { type Arguments, block, MPI_CONSTRUCTORS, RUNTIME_CONSTRUCTORS } from "./constructors.js";
 import { Machine } from "./machine.js";
-import type { Subject } from "./original.js";
+import { datatypeSize, type Subject } from "./original.js";
 import { meet, type NewCode } from "./reread.js";
 import type { Start } from "./start.js";
 import { dense, joined, repeated, shifted, type TypeMap, UNKNOWN } from "./type-map.js";
@@ -19,7 +19,7 @@ export interface Written {
   readonly buffer?: number;
 }
 
-const MAX_ITERATIONS = 5000;
+const MAX_ITERATIONS = 2000;
 
 export class NewCodeMachine extends Machine {
   /** Undefined until the call is reached, which a failed check prevents. */
@@ -33,7 +33,6 @@ export class NewCodeMachine extends Machine {
     code: NewCode,
     private readonly site: Subject,
     private readonly range: Span,
-    private readonly sizeOf: (datatype: number) => number,
   ) {
     super(start, code.statements[0]?.scope, code.original);
     this.runAll(code.statements);
@@ -77,7 +76,8 @@ export class NewCodeMachine extends Machine {
 
   private argumentsOf(values: readonly number[], call: ExprOf<"call">): Arguments {
     const number = (position: number): number => values[position] ?? NaN;
-    const typeOf = (handle: number): TypeMap => cached(this.types, handle, () => dense(this.sizeOf(handle)));
+    const typeOf = (handle: number): TypeMap =>
+      cached(this.types, handle, () => dense(datatypeSize(this.site, this.start, handle)));
     const step = (position: number): number => this.size(pointee(call.arguments[position]?.type ?? INT) ?? INT);
     return {
       length: values.length,
