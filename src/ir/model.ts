@@ -111,9 +111,16 @@ export type Expr = Located & { readonly type: Type } & (
     /**
      * An enumerator, a macro that stands for one constant operand, or a name with no visible declaration
      * (`MPI_DOUBLE`). `definition` is its value in this configuration; if it is `adjustable`, a build may give it any
-     * other, and nothing may be proved from it.
+     * other, and nothing may be proved from it. A `plain` one only changes when its definition is edited. `name` may be
+     * an invocation, such as `RADIUS(4)`.
      */
-    | { readonly kind: "constant"; readonly name: string; readonly definition?: Expr; readonly adjustable: boolean }
+    | {
+        readonly kind: "constant";
+        readonly name: string;
+        readonly definition?: Expr;
+        readonly adjustable: boolean;
+        readonly plain?: boolean;
+      }
     | { readonly kind: "variable"; readonly variable: Variable }
     | { readonly kind: "function"; readonly name: string }
     /** `base[index]`, where `base` is the pointer or array; `*p` is `p[0]`. */

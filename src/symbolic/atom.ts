@@ -31,6 +31,7 @@ export type AtomData =
       readonly name: string;
       readonly type: Type;
       readonly usual?: Poly;
+      readonly plain?: boolean;
       readonly scope?: Scope;
     }
   /** A value that the user gave a name; its definition. */
@@ -165,6 +166,7 @@ export function makeAtom(data: AtomData, operands: readonly Poly[] = []): Atom {
     unset: from.unset,
     macros: from.macros,
     usual: from.usual,
+    plain: from.plain,
     scope: from.scope,
     version: from.version,
     member: from.member,

@@ -123,7 +123,7 @@ function constantValue(tracer: Tracer, expr: ExprOf<"constant">): Poly {
   const isPlain = value && !allAtoms([value]).some((atom) => atom.kind === "unknown");
   const data = { kind: "constant", name, type, scope: tracer.visit.statement.scope } as const;
   if (!isPlain) return atomic(data);
-  return expr.adjustable ? atomic({ ...data, usual: value }) : atomic(data, [value]);
+  return expr.adjustable ? atomic({ ...data, usual: value, plain: expr.plain }) : atomic(data, [value]);
 }
 
 function placeValue(tracer: Tracer, expr: Expr): Poly {
