@@ -1,11 +1,13 @@
 /** Other forms of the same value, from the user's words down to plain numbers. */
 import type { Type } from "../ir/model.js";
 import { type Atom, operand } from "./atom.js";
-import { atIndex, isConditionAtom, rewriter, sum, withOperands } from "./build.js";
+import { atIndex, type Condition, equals, isConditionAtom, rewriter, sum, withOperands } from "./build.js";
 import {
   add,
+  allAtoms,
   asAtom,
   asNumber,
+  atomic,
   atomsOf,
   derived,
   fromTerms,
@@ -118,6 +120,27 @@ const usual = form((atom, inner) => (atom.kind === "constant" && atom.usual ? in
 
 /** Adjustable macros take the values of this build. Good as evidence, never as proof. */
 export const inThisBuild = (poly: Poly): Poly => withoutPadding(usual(expand(poly)));
+
+/** A sum of products of sizes such as `2 * NG`, which no edit makes negative. */
+export const isSize = (value: Poly): boolean =>
+  expand(value).terms.every(
+    ({ coefficient, atoms }) =>
+      coefficient > 0 &&
+      atoms.every((atom) => atom.kind === "constant" && atom.usual && (asNumber(inThisBuild(atom.usual)) ?? -1) >= 0),
+  );
+
+/** That each macro in the values which only an edit can change is what it is now. */
+export const plainValues = (polys: readonly Poly[]): Condition[] =>
+  allAtoms(polys.map(expand)).flatMap((atom) =>
+    atom.kind === "constant" && atom.plain && atom.usual ? [equals(ofAtom(atom), atom.usual)] : [],
+  );
+
+/** Labels such as EAST lose their values, so that two forms are only equal if they name the same ones. */
+export const byName = form((atom) => {
+  if (atom.kind === "load") return "keep";
+  const isLabel = atom.kind === "constant" && atom.operands.length > 0 && asNumber(operand(atom, 0)) !== undefined;
+  return isLabel ? atomic({ kind: "constant", name: atom.name, type: atom.type }) : undefined;
+});
 
 /** `c ? a : b` becomes `b + c * (a - b)`, so that sums of conditional parts have one form. */
 export function withIndicators(poly: Poly): Poly {

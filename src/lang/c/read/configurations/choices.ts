@@ -3,8 +3,9 @@ import type { Pins, Unit } from "../../../../ir/model.js";
 import { append } from "../../../../collections.js";
 import { macroWords, type Macro } from "../preprocess/macro.js";
 import type { Arm, Conditional, Source } from "../preprocess/outline.js";
-import { isPlatformMacro } from "../preprocess/platform.js";
+import { isFixedMacro, isPlatformMacro } from "../preprocess/platform.js";
 import { spell, type Token } from "../preprocess/token.js";
+import { onlyDecorates } from "./decoration.js";
 
 export interface Group {
   readonly node: Conditional;
@@ -95,7 +96,10 @@ export class Choices {
   readonly visits: Visit[] = [];
   readonly definitions = new Map<string, MacroDefinition[]>();
   readonly guards = new Set<string>();
+  /** The macros whose values a build may set or an `#if` tests. */
   readonly adjustable: Set<string>;
+  /** The function-like macros that a build may give another body. */
+  readonly replaceable = new Set<string>();
   /** The branches that hold an `#error`. */
   readonly rejecting: Branch[] = [];
   readonly conditions: Unit["conditions"][number][] = [];
@@ -109,7 +113,10 @@ export class Choices {
 
   define(name: string, macro: Macro | undefined, place: Place | undefined, from: MacroDefinition["from"]): void {
     append(this.definitions, name, { macro, branch: place?.branch, visit: place?.visit, from, time: this.time++ });
-    if (from !== "source" && !macro?.parameters) this.adjustable.add(name);
+    const isDefault = ({ group }: Branch): boolean =>
+      group.node.arms.some(({ condition }) => testedNames(condition ?? []).some((each) => each.name === name));
+    if (from !== "source" || (macro?.body.length && pathOf(place?.branch).some(isDefault)))
+      (macro?.parameters ? this.replaceable : this.adjustable).add(name);
   }
 
   /** Evaluates a group, and lists the arms that this or another configuration takes. */
@@ -122,9 +129,10 @@ export class Choices {
     const macros = new Set<string>();
     const outcomes: string[] = [];
     let undecided = place.active;
+    const isFixed = (name: string): boolean => isFixedMacro(name) || (isPlatformMacro(name) && onlyDecorates(node));
     for (const arm of node.arms) {
       const { condition } = arm;
-      const { free, revision } = this.freeMacrosOf(condition ?? []);
+      const { free, revision } = this.freeMacrosOf(condition ?? [], isFixed);
       const fixed = free.length === 0;
       const met = !condition || ((undecided || fixed) && holds(condition));
       if (condition && undecided) {
@@ -160,14 +168,17 @@ export class Choices {
   }
 
   /** `revision` grows whenever a macro that the condition reads is defined again. */
-  private freeMacrosOf(condition: readonly Token[]): { free: string[]; revision: number } {
+  private freeMacrosOf(
+    condition: readonly Token[],
+    isFixed: (name: string) => boolean,
+  ): { free: string[]; revision: number } {
     const free = new Set<string>();
     const seen = new Set<string>();
     const pending = testedNames(condition);
     let revision = 0;
     for (const { name, byValue } of pending) {
       const key = `${byValue}:${name}`;
-      if (seen.has(key) || isPlatformMacro(name) || this.guards.has(name)) continue;
+      if (seen.has(key) || isFixed(name) || this.guards.has(name)) continue;
       seen.add(key);
       const definitions = this.definitions.get(name) ?? [];
       revision += definitions.filter(({ from }) => from !== "flag").length;

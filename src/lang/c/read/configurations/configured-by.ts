@@ -3,11 +3,11 @@ import { append, between, cached, lazy } from "../../../../collections.js";
 import type { Definition } from "../lower/symbols.js";
 import { macroSignature, type Macro } from "../preprocess/macro.js";
 import type { Source } from "../preprocess/outline.js";
-import { closingBracket, type Token } from "../preprocess/token.js";
+import type { Token } from "../preprocess/token.js";
 import type { ExpandedText, Range } from "../syntax/expanded-text.js";
-import { ATTRIBUTE_KEYWORDS, QUALIFIERS } from "../syntax/keywords.js";
 import { pathOf, type Branch, type Group } from "./choices.js";
 import { declaredNames, type DeclaredName } from "./declared-names.js";
+import { isDecoration } from "./decoration.js";
 import { endsInSpecifiers } from "./inactive-text.js";
 
 interface Alternative {
@@ -91,26 +91,15 @@ export class ConfigurationFinder {
     return [...alternatives, ...plain, ...(provided ? [{ branch: undefined, signature: "" }] : [])];
   }
 
-  /** Whether the body is only qualifiers and attributes that change no result. An empty one may stand for either. */
+  /** An empty body may stand for a qualifier or an attribute too. */
   private isDecoration(macro: Macro, visiting: Set<Macro>): boolean {
     if (visiting.has(macro) || visiting.size > MOST_DECORATION_MACROS) return false;
-    const { body } = macro;
-    for (let at = 0; at < body.length; at++) {
-      const word = body[at]?.text ?? "";
-      const inner = this.text.preprocessed.choices.definitions.get(word);
-      const harmless =
-        ATTRIBUTE_KEYWORDS.has(word) ||
-        (QUALIFIERS.has(word) && !/volatile|_Atomic/.test(word)) ||
-        /^(extern|register|_Noreturn|_*inline_*|__forceinline)$/.test(word) ||
-        (word === "static" && macro.value.includes("inline")) ||
-        inner?.every((each) => !each.macro || this.isDecoration(each.macro, new Set([...visiting, macro])));
-      if (!harmless || /cleanup|vector_size|\bmode\b/.test(macro.value)) return false;
-      if (body[at + 1]?.text === "(") {
-        if (inner) return false;
-        at = closingBracket(body, at + 1);
-      }
-    }
-    return true;
+    const { definitions } = this.text.preprocessed.choices;
+    return isDecoration(macro.body, (word) =>
+      definitions
+        .get(word)
+        ?.every((each) => !each.macro || this.isDecoration(each.macro, new Set([...visiting, macro]))),
+    );
   }
 
   /** Only declarations under a free branch can have rivals: any other is in every build. */

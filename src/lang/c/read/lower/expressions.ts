@@ -25,11 +25,9 @@ export function lowerExpression(context: Context, first: number, last: number): 
 }
 
 export function lowerSyntax(context: Context, node: Syntax, called: boolean = false): Expr {
-  const expression = context.nested(() => lowerNode(context, node, called));
-  if (called || !context.text.tokens[node.first]?.alias) return expression;
-  return (
-    context.unit.macroNames.nameConstant(expression, node) ?? context.unknown(node.first, node.last, expression.type)
-  );
+  const lower = (): Expr => context.nested(() => lowerNode(context, node, called));
+  if (called || !context.text.tokens[node.first]?.alias) return lower();
+  return context.unit.macroNames.named(node, lower, (type) => context.unknown(node.first, node.last, type));
 }
 
 function child(context: Context, node: Syntax, index: number): Syntax {

@@ -33,7 +33,7 @@ export function lowerOperand(context: Context, { first, last }: Range, called: b
   }
   const operand = kind === "word" ? lowerName(context, first, called, place) : lowerNumber(context, first, place);
   const fixed = operand.kind === "integer" || operand.kind === "constant";
-  return fixed && context.unit.macroNames.isUnnamedSetting(first)
+  return (fixed || operand.kind === "variable") && context.unit.macroNames.isUnnamedSetting(first, fixed)
     ? context.unknown(first, last, operand.type)
     : operand;
 }
@@ -50,8 +50,12 @@ function lowerName(context: Context, at: number, called: boolean, { span, exact 
   switch (meaning?.kind) {
     case "variable":
       return { kind: "variable", variable: meaning.variable, type: meaning.variable.type, span, exact };
-    case "enumerator":
-      return { kind: "constant", name, definition: meaning.value, adjustable: false, type: INT, span, exact };
+    case "enumerator": {
+      const { value: definition } = meaning;
+      // A value that is counted on is written nowhere.
+      const adjustable = context.unit.macroNames.isSize(name, definition, !definition.exact);
+      return { kind: "constant", name, definition, adjustable, plain: adjustable, type: INT, span, exact };
+    }
     case "function":
       return { kind: "function", name, type: meaning.type, span, exact };
     case "typedef":

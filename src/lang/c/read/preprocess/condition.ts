@@ -74,6 +74,8 @@ export function evaluateCondition(condition: readonly Token[], environment: Cond
     }
     const literal = token && parseInteger(token.text);
     if (!literal) malformed = true;
+    // A query such as `__has_include(<x.h>)` whose answer is pinned.
+    if (tokens[at]?.text === "(") at = closingBracket(tokens, at) + 1;
     return literal ? wrap(literal.value, literal.unsigned || literal.value >= 2n ** 63n) : truth(false);
   }
 

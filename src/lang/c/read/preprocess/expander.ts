@@ -3,7 +3,7 @@ import { lazy } from "../../../../collections.js";
 import { enforce } from "../limits.js";
 import type { Macro } from "./macro.js";
 import { substitute, type ActualArgument } from "./substitution.js";
-import { copyToken, type Alias, type Argument, type Invocation, type Origin, type Token } from "./token.js";
+import { copyToken, spell, type Alias, type Argument, type Invocation, type Origin, type Token } from "./token.js";
 
 export interface TokenSource {
   next(): Token | undefined;
@@ -15,6 +15,8 @@ export interface MacroEnvironment {
   /** `token` is given for the sake of `__LINE__` and `__FILE__`. */
   macroFor(name: string, token: Token): Macro | undefined;
   onExpand?(macro: Macro): void;
+  /** Whether a build may give a function-like macro another body. */
+  isReplaceable?(macro: Macro): boolean;
 }
 
 /** An expansion that is being rescanned. Its macro is disabled until it has been read. */
@@ -98,17 +100,20 @@ export class Expander {
     this.spend(1);
 
     let alias: Alias | undefined;
+    let replaceable: Alias | undefined;
     let actuals: ActualArgument[] = [];
     if (macro.parameters) {
       const { lists, close } = this.collectArguments(macro, name, invocation, input);
       alias = close.alias;
       scatter(name.alias, alias);
       actuals = macro.parameters.map((_, index) => this.actual(lists[index] ?? [], origin));
+      if (this.environment.isReplaceable?.(macro)) replaceable = invocationAlias(macro, lists, alias);
     } else {
       alias = { macro, outer: name.alias, depth: (name.alias?.depth ?? 0) + 1, scattered: false };
       enforce("nesting", alias.depth);
     }
-    const tokens = substitute({ macro, arguments: actuals, origin, alias, spend: this.spend });
+    let tokens = substitute({ macro, arguments: actuals, origin, alias, spend: this.spend });
+    if (replaceable) tokens = tokens.map((token) => copyToken(token, token.origin, replaceable));
     if (tokens[0]) tokens[0] = copyToken(tokens[0], tokens[0].origin, tokens[0].alias, name.spaced);
     input.frames.push({ macro, tokens, next: 0 });
     this.disabled.add(macro.name);
@@ -162,6 +167,13 @@ export class Expander {
     };
     return { written, expanded, pasted };
   }
+}
+
+/** Stands for a whole invocation, under its text. That text is lost if another macro has expanded the arguments. */
+function invocationAlias(macro: Macro, lists: readonly Token[][], outer: Alias | undefined): Alias {
+  const name = `${macro.name}(${lists.map(spell).join(", ")})`;
+  const scattered = lists.flat().some((token) => token.alias !== outer);
+  return { macro: { ...macro, name }, outer, depth: (outer?.depth ?? 0) + 1, scattered };
 }
 
 /** Marks the expansions in `alias`'s chain that `shared` is not part of. */

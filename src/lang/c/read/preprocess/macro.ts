@@ -45,3 +45,11 @@ export function macroWords(macro: Macro): string[] {
     .filter((token) => token.kind === "word" && !macro.parameters?.includes(token.text))
     .map((token) => token.text);
 }
+
+/** Whether the body only chooses among its arguments, as MIN, MAX and ABS do. Every build means the same by those. */
+export function isSelector({ parameters, body }: Macro): boolean {
+  const shape = body
+    .map(({ text }) => (parameters?.includes(text) ? "x" : /^0(\.0*f?)?$/.test(text) ? "0" : text))
+    .filter((text) => text !== "(" && text !== ")");
+  return /^([x0] [<>]=? [x0] \? (- )?x : )+(- )?x$/.test(shape.join(" "));
+}

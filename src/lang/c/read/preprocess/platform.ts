@@ -1,4 +1,4 @@
-/** What the compiler and the system provide, fixed at gcc on 64-bit Linux. */
+/** What the compiler and the system provide. The first configuration is gcc on 64-bit Linux. */
 import { wordSet } from "../../../../collections.js";
 import { macroFromFlag, type Macro } from "./macro.js";
 
@@ -10,11 +10,18 @@ export const PREDEFINED: readonly Macro[] = [
     __ORDER_LITTLE_ENDIAN__=1234 __ORDER_BIG_ENDIAN__=4321 __BYTE_ORDER__=1234 MPI_VERSION=3 MPI_SUBVERSION=1`),
 ].flatMap((flag) => macroFromFlag(flag) ?? []);
 
+const FIXED_MACROS = wordSet(`
+  __cplusplus c_plusplus __OBJC__ __ASSEMBLER__ __GNUG__ __CUDA_ARCH__ __STDC__ __STDC_HOSTED__ __CHAR_BIT__
+  __ORDER_LITTLE_ENDIAN__ __ORDER_BIG_ENDIAN__`);
+
+/** Whether a macro is the same for every compiler of C programs that call MPI. */
+export const isFixedMacro = (name: string): boolean => FIXED_MACROS.has(name);
+
 const PLATFORM_MACROS = new Set([
   ...PREDEFINED.map((macro) => macro.name),
   ...wordSet(`
-    __cplusplus c_plusplus __OBJC__ __ASSEMBLER__ __STRICT_ANSI__ __GNUG__ __llvm__ __ICC __ICL __ECC __PGI __PGIC__
-    __NVCOMPILER __NVCC__ __CUDACC__ __CUDA_ARCH__ __HIPCC__ __IBMC__ __IBMCPP__ __xlc__ __xlC__ __ibmxl__ _CRAYC _CRAY
+    __STRICT_ANSI__ __llvm__ __ICC __ICL __ECC __PGI __PGIC__
+    __NVCOMPILER __NVCC__ __CUDACC__ __HIPCC__ __IBMC__ __IBMCPP__ __xlc__ __xlC__ __ibmxl__ _CRAYC _CRAY
     __SUNPRO_C __SUNPRO_CC __BORLANDC__ __WATCOMC__ __TINYC__ __FUJITSU __PATHCC__ __EMSCRIPTEN__
     _WIN32 _WIN64 WIN32 __WIN32__ __CYGWIN__ __MINGW32__ __MINGW64__ __APPLE__ __MACH__ __FreeBSD__ __NetBSD__
     __OpenBSD__ __DragonFly__ __ANDROID__ __sun __sun__ __hpux __sgi _AIX __bg__ __bgp__ __bgq__

@@ -9,7 +9,7 @@ import { enforce } from "../limits.js";
 import { evaluateCondition, type ConditionEnvironment } from "./condition.js";
 import { auditArguments, Expander, type TokenSource } from "./expander.js";
 import { MacroTable } from "./macro-table.js";
-import { macroFromFlag, type Macro } from "./macro.js";
+import { isSelector, macroFromFlag, type Macro } from "./macro.js";
 import { defaultsOf, guardOf, leavesOf, type Conditional, type Directive, type Item, type Source } from "./outline.js";
 import { isBuiltInHeader, PREDEFINED } from "./platform.js";
 import { parseHeaderName, type HeaderName, type Sources } from "./sources.js";
@@ -84,7 +84,8 @@ class Preprocessor implements TokenSource {
     const macroFor = (name: string, token: Token): Macro | undefined =>
       this.macros.get(name) ?? (name.startsWith("__") ? this.dynamicMacro(name, token) : undefined);
     const onExpand = (macro: Macro): void => void this.expansions.push({ at: this.output.length, macro });
-    this.expander = new Expander({ macroFor, onExpand });
+    const isReplaceable = (macro: Macro): boolean => this.choices.replaceable.has(macro.name) && !isSelector(macro);
+    this.expander = new Expander({ macroFor, onExpand, isReplaceable });
     this.directiveExpander = new Expander({ macroFor }, true);
   }
 

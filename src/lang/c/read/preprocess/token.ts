@@ -44,7 +44,7 @@ export interface Origin {
   readonly inner: Origin | undefined;
 }
 
-/** One expansion of an object-like macro, and the one whose body named it. */
+/** One expansion of an object-like macro or of a function-like one that a build may replace, and the one whose body named it. */
 export interface Alias {
   readonly macro: Macro;
   readonly outer: Alias | undefined;
