@@ -22,7 +22,7 @@ import {
   sum,
 } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
-import { expand, inThisBuild, unclamped, unfoldSizes } from "../symbolic/forms.js";
+import { expand, inThisBuild, isSize, unclamped, unfoldSizes } from "../symbolic/forms.js";
 import {
   add,
   allAtoms,
@@ -42,6 +42,7 @@ import {
   ZERO,
 } from "../symbolic/poly.js";
 import { tripCount } from "../symbolic/trip-count.js";
+import { exceedsByValue, hasMacros, leavesRoom, repeatsMacro, sameByValue } from "./by-value.js";
 import { block, type Element, type Entry, type Layout } from "./ir.js";
 
 export interface Dimension {
@@ -73,7 +74,7 @@ export interface Arrangement<Origin> {
   /** The parts of the message that hold copies, and those that do not, each with the condition under which. */
   readonly filled: readonly Range[];
   readonly gaps: readonly (Range & { readonly when: readonly Condition[]; readonly interleaved: boolean })[];
-  /** Counts that must not be negative for the parts to follow each other. */
+  /** What must hold for the parts to follow each other: counts are not negative, and macros fit the positions. */
   readonly needs: readonly Condition[];
 }
 
@@ -206,9 +207,11 @@ export function equalGiven(a: Poly, b: Poly, facts: Facts): Condition[] | undefi
   );
   const isBound = (atom: Atom): boolean =>
     allAtoms(atom.operands).some((each) => each.kind === "index" && each.id.startsWith("#"));
-  const needs = clamps.filter((atom) => !isBound(atom)).map((atom) => atLeastZero(operand(atom, 0)));
+  const counts = clamps.filter((atom) => !isBound(atom)).map((atom) => operand(atom, 0));
+  const needs = counts.map(atLeastZero);
   const known = facts.with(...needs);
-  return needs.length > 0 && known.same(difference, ZERO) && !facts.refutes(and(...needs)) ? needs : undefined;
+  if (needs.length === 0 || !known.same(difference, ZERO) || facts.refutes(and(...needs))) return undefined;
+  return counts.filter((count) => !isSize(count)).map(atLeastZero);
 }
 
 function concatenated<Origin>(a: Arrangement<Origin>, b: Arrangement<Origin>): Arrangement<Origin> {
@@ -225,7 +228,11 @@ function concatenated<Origin>(a: Arrangement<Origin>, b: Arrangement<Origin>): A
 class Arranger<Origin> {
   private budget = 1500;
 
-  constructor(private readonly filler: Filler) {}
+  /** With `byValue`, this build's values count too; it names the side that then gives a loop's size. */
+  constructor(
+    private readonly filler: Filler,
+    private readonly byValue?: "body" | "step",
+  ) {}
 
   gap(position: Poly, size: Poly, when: readonly Condition[] = []): Arrangement<Origin> | undefined {
     const layout = this.filler(position, size);
@@ -241,8 +248,13 @@ class Arranger<Origin> {
     while (left.length > 0 && this.budget-- > 0) {
       const cursor = add(start, done.size);
       if (end && done.used.length > 0 && equalGiven(cursor, end, unlessEmpty(done.size, facts))) break;
-      const next = this.next(left, cursor, end, facts) ?? this.afterGap(left, cursor, end, facts);
+      const next =
+        this.next(left, cursor, end, facts, equalGiven) ??
+        (this.byValue && this.next(left, cursor, end, facts, repeatsMacro)) ??
+        this.afterGap(left, cursor, end, facts);
       if (!next) break;
+      const isFull = this.byValue && end && done.used.length > 0 && sameByValue(cursor, end, facts);
+      if (isFull && !isZero(inThisBuild(next.size))) break;
       done = concatenated(done, next);
       left = left.filter(({ origin }) => !next.used.includes(origin));
     }
@@ -254,10 +266,11 @@ class Arranger<Origin> {
     cursor: Poly,
     end: Poly | undefined,
     facts: Facts,
+    match: typeof equalGiven,
   ): Arrangement<Origin> | undefined {
     for (const copy of copies) {
       if (this.budget-- <= 0) break;
-      const needs = equalGiven(firstPosition(copy), cursor, whenItRuns(copy, facts));
+      const needs = match(firstPosition(copy), cursor, whenItRuns(copy, facts));
       const group = needs && this.group(copy, copies, cursor, end, facts);
       if (group) return { ...group, needs: [...needs, ...group.needs] };
     }
@@ -271,15 +284,18 @@ class Arranger<Origin> {
     facts: Facts,
   ): Arrangement<Origin> | undefined {
     const ahead = copies.filter((copy) => {
-      const position = firstPosition(copy);
+      const [position, running] = [firstPosition(copy), whenItRuns(copy, facts)];
       return (
         end !== undefined &&
-        facts.implies(greater(position, cursor)) &&
-        whenItRuns(copy, facts).implies(greater(end, position))
+        this.beyond(position, cursor, facts) &&
+        (running.implies(greater(end, position)) || (this.byValue && exceedsByValue(end, position, running)))
       );
     });
     const nearest = ahead.find((copy) =>
-      ahead.every((other) => facts.atLeastZero(subtract(firstPosition(other), firstPosition(copy)))),
+      ahead.every((other) => {
+        const [theirs, own] = [firstPosition(other), firstPosition(copy)];
+        return facts.atLeastZero(subtract(theirs, own)) || this.beyond(theirs, own, facts);
+      }),
     );
     if (!nearest) return undefined;
     const position = firstPosition(nearest);
@@ -287,7 +303,12 @@ class Arranger<Origin> {
       this.gap(cursor, subtract(position, cursor)),
       this.group(nearest, copies, position, end, facts),
     ];
-    return gap && group && concatenated(gap, group);
+    return gap && group && concatenated({ ...gap, needs: this.beyond(position, cursor, facts) ?? [] }, group);
+  }
+
+  /** The conditions under which there is a gap from `b` up to `a`. */
+  private beyond(a: Poly, b: Poly, facts: Facts): Condition[] | undefined {
+    return facts.implies(greater(a, b)) ? [] : this.byValue && leavesRoom(a, b, facts);
   }
 
   private group(
@@ -384,8 +405,13 @@ class Arranger<Origin> {
     if (!inner.used.includes(copy.origin)) return undefined;
     const known = unlessEmpty(inner.size, inside);
     let needs = equalGiven(inner.size, step, known);
-    if (!needs && padded && known.implies(greater(step, unclamped(inner.size)))) {
-      needs = equalGiven(inner.size, unclamped(inner.size), inside);
+    if (!needs && padded && this.byValue) {
+      needs = repeatsMacro(inner.size, step, known);
+      if (needs && this.byValue === "step") inner = { ...inner, size: step };
+    }
+    const room = !needs && padded && this.beyond(step, unclamped(inner.size), known);
+    if (room) {
+      needs = equalGiven(inner.size, unclamped(inner.size), inside)?.concat(room);
       const gap = this.gap(add(start, inner.size), subtract(step, unclamped(inner.size)));
       if (!gap) return undefined;
       inner = concatenated(inner, gap);
@@ -411,5 +437,16 @@ export function arrange<Origin>(
   facts: Facts,
   filler: Filler,
 ): Arrangement<Origin> {
-  return new Arranger<Origin>(filler).sequence(copies.map(normalised), ZERO, length, facts);
+  const plain = copies.map(normalised);
+  const attempt = (byValue?: "body" | "step"): Arrangement<Origin> =>
+    new Arranger<Origin>(filler, byValue).sequence(plain, ZERO, length, facts);
+  const fits = ({ size, used }: Arrangement<Origin>): boolean =>
+    length ? used.length > 0 && equalGiven(size, length, facts) !== undefined : used.length === copies.length;
+  const symbolic = attempt();
+  const sizes = plain.flatMap(({ position, size, loops }) => [position, size, ...loops.map(({ count }) => count)]);
+  if (!hasMacros([...sizes, length ?? ZERO]) || fits(symbolic)) return symbolic;
+  const both = [attempt("body"), attempt("step")].sort((a, b) => a.needs.length - b.needs.length);
+  const lenient = both.find(fits) ?? both[0] ?? symbolic;
+  const overflows = length && exceedsByValue(unclamped(symbolic.size), length, unlessEmpty(symbolic.size, facts));
+  return overflows || lenient.used.length > symbolic.used.length ? lenient : symbolic;
 }

@@ -1,7 +1,11 @@
 /** Compares layouts. */
 import type { Facts } from "../symbolic/facts.js";
-import { ofAtom } from "../symbolic/poly.js";
+import { byName } from "../symbolic/forms.js";
+import { ofAtom, type Poly } from "../symbolic/poly.js";
 import { type Entry, inIteration, isAbsolute, isList, type Layout, shapeOf } from "./ir.js";
+
+/** Whether two addresses or distances are equal whatever values the labels in them have. */
+export const samePlace = (a: Poly, b: Poly, facts: Facts): boolean => facts.same(byName(a), byName(b));
 
 function sameEntries(a: readonly Entry[], b: readonly Entry[], facts: Facts): boolean {
   return (
@@ -26,7 +30,7 @@ function sameEntries(a: readonly Entry[], b: readonly Entry[], facts: Facts): bo
 
 /** Whether two layouts name the same memory in the same way. */
 export function sameLayout(a: Layout, b: Layout, facts: Facts): boolean {
-  if (a.kind !== b.kind || !facts.same(a.at, b.at)) return false;
+  if (a.kind !== b.kind || !samePlace(a.at, b.at, facts)) return false;
   if (a.kind === "element" || b.kind === "element") {
     const [x, y] = [a, b].map((each) => each.kind === "element" && `${each.element.name}:${each.element.inBuffer}`);
     return x === y;
@@ -34,7 +38,7 @@ export function sameLayout(a: Layout, b: Layout, facts: Facts): boolean {
   if (isList(a) || isList(b)) return isList(a) && isList(b) && sameEntries(a.entries, b.entries, facts);
   if (!facts.same(a.count, b.count) || !sameLayout(a.of, b.of, facts)) return false;
   if (a.kind === "contiguous" || b.kind === "contiguous") return true;
-  return facts.same(a.blockLength, b.blockLength) && facts.same(a.stride, b.stride);
+  return facts.same(a.blockLength, b.blockLength) && samePlace(a.stride, b.stride, facts);
 }
 
 /** Whether one datatype serves both. */

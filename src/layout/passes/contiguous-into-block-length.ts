@@ -4,6 +4,7 @@
  *     struct(contiguous(3, double) at a, double at a + 3)  ->  struct(4 double at a)
  */
 import { add, multiply } from "../../symbolic/poly.js";
+import { samePlace } from "../compare.js";
 import { block, type Entry, mapBlocks } from "../ir.js";
 import type { Pass, PassContext } from "./pass.js";
 
@@ -14,7 +15,7 @@ function joined(entries: readonly Entry[], context: PassContext): Entry[] {
     if (last?.kind === "block" && entry.kind === "block" && last.of.kind === "element" && entry.of.kind === "element") {
       const { element } = last.of;
       const alike = element.name === entry.of.element.name && element.inBuffer === entry.of.element.inBuffer;
-      if (alike && context.facts.same(add(last.of.at, multiply(last.length, element.size)), entry.of.at)) {
+      if (alike && samePlace(add(last.of.at, multiply(last.length, element.size)), entry.of.at, context.facts)) {
         result[result.length - 1] = block(last.of, add(last.length, entry.length));
         continue;
       }

@@ -5,6 +5,7 @@
  */
 import { multiply } from "../../symbolic/poly.js";
 import { unlessEmpty } from "../arrange.js";
+import { samePlace } from "../compare.js";
 import { strideInBytes } from "../ir.js";
 import type { Pass } from "./pass.js";
 
@@ -12,7 +13,7 @@ export const mergeVectors: Pass = (layout, { facts }) => {
   if (layout.kind !== "hvector") return undefined;
   const inner = layout.of;
   if (inner.kind !== "vector" && inner.kind !== "hvector") return undefined;
-  if (!unlessEmpty(inner.count, facts).same(layout.stride, multiply(inner.count, strideInBytes(inner))))
+  if (!samePlace(layout.stride, multiply(inner.count, strideInBytes(inner)), unlessEmpty(inner.count, facts)))
     return undefined;
   return { ...inner, count: multiply(layout.count, inner.count) };
 };

@@ -5,10 +5,11 @@
  */
 import { multiply } from "../../symbolic/poly.js";
 import { unlessEmpty } from "../arrange.js";
+import { samePlace } from "../compare.js";
 import type { Pass } from "./pass.js";
 
 export const toContiguous: Pass = (layout, { facts }) => {
   if (layout.kind !== "vector" || layout.of.kind !== "element") return undefined;
-  if (!unlessEmpty(layout.blockLength, facts).same(layout.stride, layout.blockLength)) return undefined;
+  if (!samePlace(layout.stride, layout.blockLength, unlessEmpty(layout.blockLength, facts))) return undefined;
   return { kind: "contiguous", at: layout.at, count: multiply(layout.count, layout.blockLength), of: layout.of };
 };

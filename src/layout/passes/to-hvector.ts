@@ -6,6 +6,7 @@
  */
 import { atIndex, stepIn } from "../../symbolic/build.js";
 import { atomsOf, dependsOn, integer, subtract, ZERO } from "../../symbolic/poly.js";
+import { samePlace } from "../compare.js";
 import { type Block, inIteration, isAbsolute, type Layout, type List, polysOf, type Repeat } from "../ir.js";
 import type { Pass, PassContext } from "./pass.js";
 
@@ -30,7 +31,8 @@ function ofSequence(layout: List, blocks: readonly Block[], { facts }: PassConte
   const isEven = blocks.every((each, i) => {
     const previous = blocks[i - 1];
     return (
-      !previous || (facts.same(each.length, first.length) && facts.same(subtract(each.of.at, previous.of.at), stride))
+      !previous ||
+      (facts.same(each.length, first.length) && samePlace(subtract(each.of.at, previous.of.at), stride, facts))
     );
   });
   if (!isEven) return undefined;
