@@ -356,8 +356,10 @@ export class Speller {
   /** Another file, or another part of this one, may have its own macro of that name. */
   private meansTheSame({ name, scope }: AtomOf<"constant">): boolean {
     const here = this.holders.scope;
-    const isVisible = name.startsWith("MPI_") || here.knows(name) || this.trace.root.words.has(name);
-    return isVisible && (!scope || (scope.meaningOf(name) === here.meaningOf(name) && !here.variable(name)));
+    return (name.match(/\b[A-Za-z_]\w*/g) ?? []).every((each) => {
+      const isVisible = each.startsWith("MPI_") || here.knows(each) || this.trace.root.words.has(each);
+      return isVisible && (!scope || (scope.meaningOf(each) === here.meaningOf(each) && !here.variable(each)));
+    });
   }
 
   private clamped(value: Poly): Poly {
