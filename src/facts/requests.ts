@@ -4,6 +4,7 @@ import { allStatements, expressionsIn } from "../ir/walk.js";
 import { operand } from "../symbolic/atom.js";
 import { and, atIndex, atLeast, atLeastZero, type Condition, equals, greater, or, stepIn } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
+import { plainValues } from "../symbolic/forms.js";
 import {
   add,
   allAtoms,
@@ -131,7 +132,10 @@ function findCompletion(trace: Trace, transfer: Transfer): Completion | undefine
       facts.implies(atLeast(integer(++anyCalls), argument(call, "length") ?? ZERO));
     const way = isLastOfAll ? coversRequest(call, requestOf(transfer) ?? ZERO) : completesWhen(transfer, call, facts);
     if (way) ways.push(way);
-    const known = facts.with(...call.known.filter((each) => !loop || !dependsOn(each, loop.index)));
+    const known = facts.with(
+      ...call.known.filter((each) => !loop || !dependsOn(each, loop.index)),
+      ...plainValues([...ways, ...facts.conditions]),
+    );
     if (!way || !(known.implies(way) || known.implies(or(...ways)))) continue;
     return isOverwritten(trace, transfer, call) ? undefined : { call, order: loop ? loop.end : call.order };
   }
