@@ -191,7 +191,10 @@ export function fitToCount(
     return undefined;
   }
   const sends = transfer.side.direction === "send";
-  if (sends && !full.atLeastZero(rest)) {
+  // A count that is also sent is the message's length, and no mere capacity.
+  const isAlsoSent = ({ side, count }: Transfer): boolean =>
+    side.direction === "send" && full.same(count ?? ZERO, transfer.count ?? ZERO);
+  if ((sends || (usual === 0 && lifting.trace.transfers.some(isAlsoSent))) && !full.atLeastZero(rest)) {
     // The difference may be plain in this build and still depend on a macro, in which case it is only checked.
     const [counted, packed] = [length, size].map((bytes) => divideExactly(unfoldSizes(bytes), element.size));
     const fact = usual
