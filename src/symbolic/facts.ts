@@ -19,7 +19,7 @@ import {
   sum,
   TRUE,
 } from "./build.js";
-import { doubled, expand, withIndicators } from "./forms.js";
+import { doubled, expand, isSize, withIndicators } from "./forms.js";
 import { infeasible } from "./linear.js";
 import {
   asAtom,
@@ -282,7 +282,10 @@ function axiomsOf(atom: Atom): Poly[] {
     case "operation": {
       const divisor = asNumber(operand(atom, 1)) ?? 0;
       if (!atom.type.signed) return [value];
-      const isWhole = atom.operator === "/" && divisor === 0 && Facts.none.atLeastZero(operand(atom, 0));
+      const isWhole =
+        atom.operator === "/" &&
+        divisor === 0 &&
+        (isSize(operand(atom, 0)) || Facts.none.atLeastZero(operand(atom, 0)));
       if (isWhole) return [multiply(value, operand(atom, 1)), value].map((each) => subtract(operand(atom, 0), each));
       if (divisor <= 0 || (atom.operator !== "/" && atom.operator !== "%")) return [];
       const remainder = atom.operator === "%" ? value : subtract(operand(atom, 0), scale(value, divisor));

@@ -13,6 +13,7 @@ import {
   add,
   allAtoms,
   dependsOn,
+  divideExactly,
   linearIn,
   multiply,
   negate,
@@ -54,7 +55,9 @@ function checkBox({ site, words }: Claim, proof: Argument, region: Region): bool
   sides.sort((a, b) => sample.value(a.stride) - sample.value(b.stride));
   const spans = [size, ...sides.map(({ count, stride }) => multiply(unclamped(expand(count)), stride))];
   const conditions = sides
-    .map(({ stride }, i) => atLeastZero(subtract(stride, spans[i] ?? ONE)))
+    .map(({ stride }, i) => subtract(stride, spans[i] ?? ONE))
+    // The stride below is positive by its own condition, so it can be divided out.
+    .map((room, i) => atLeastZero(divideExactly(room, sides[i - 1]?.stride ?? ONE) ?? room))
     .filter((each) => !site.facts.implies(each));
   const varying = region.loops.filter(({ index }) =>
     [...conditions, ...region.conditions].some((each) => dependsOn(each, index)),
