@@ -1,7 +1,7 @@
 /** Other forms of the same value, from the user's words down to plain numbers. */
-import type { Type } from "../ir/model.js";
+import type { Expr, Type } from "../ir/model.js";
 import { type Atom, operand } from "./atom.js";
-import { atIndex, type Condition, equals, isConditionAtom, rewriter, sum, withOperands } from "./build.js";
+import { atIndex, clamp, type Condition, equals, isConditionAtom, rewriter, sum, withOperands } from "./build.js";
 import {
   add,
   allAtoms,
@@ -76,32 +76,37 @@ export const expand = form((atom, inner) => {
   return bytes === undefined ? "keep" : integer(bytes);
 });
 
-function packedSize(type: Type): number | undefined {
-  if (type.kind === "integer" || type.kind === "float") return Math.ceil(type.bits / 8);
-  if (type.kind === "pointer") return 8;
+function packedSize(type: Type): Poly | undefined {
+  if (type.kind === "integer" || type.kind === "float") return integer(Math.ceil(type.bits / 8));
+  if (type.kind === "pointer") return integer(8);
   if (type.kind === "array") {
-    const [length, each] = [literalLength(type.length), packedSize(type.of)];
-    return length === undefined || each === undefined ? undefined : length * each;
+    const [length, each] = [lengthOf(type.length), packedSize(type.of)];
+    return length && each && multiply(clamp(length), each);
   }
   return type.kind === "record" ? packedOffset(type.fields, undefined) : undefined;
 }
 
-function literalLength(length: Extract<Type, { kind: "array" }>["length"]): number | undefined {
-  if (length?.kind === "constant" && !length.adjustable) return literalLength(length.definition);
-  return length?.kind === "integer" ? length.value : undefined;
+const OPERATIONS: Partial<Record<string, (a: Poly, b: Poly) => Poly>> = { "+": add, "-": subtract, "*": multiply };
+
+function lengthOf(expr: Expr | undefined): Poly | undefined {
+  if (expr?.kind === "constant") {
+    const { name, type, plain } = expr;
+    const usual = lengthOf(expr.definition);
+    return expr.adjustable ? usual && atomic({ kind: "constant", name, type, plain, usual }) : usual;
+  }
+  if (expr?.kind !== "binary") return expr?.kind === "integer" ? integer(expr.value) : undefined;
+  const [left, right] = [lengthOf(expr.left), lengthOf(expr.right)];
+  return left && right && OPERATIONS[expr.operator]?.(left, right);
 }
 
-function packedOffset(
-  fields: Extract<Type, { kind: "record" }>["fields"],
-  name: string | undefined,
-): number | undefined {
-  let offset = 0;
+function packedOffset(fields: Extract<Type, { kind: "record" }>["fields"], name: string | undefined): Poly | undefined {
+  let offset = ZERO;
   for (const field of fields) {
     if (field.overlaid) return undefined;
     if (field.name === name) return offset;
     const size = packedSize(field.type);
-    if (size === undefined) return undefined;
-    offset += size;
+    if (!size) return undefined;
+    offset = add(offset, size);
   }
   return fields.length > 0 ? offset : undefined;
 }
@@ -109,8 +114,7 @@ function packedOffset(
 const packed = form((atom) => {
   if (atom.kind === "load") return "keep";
   if (atom.kind !== "size" && atom.kind !== "offset") return undefined;
-  const bytes = atom.kind === "size" ? packedSize(atom.type) : packedOffset(atom.record.fields, atom.field);
-  return bytes === undefined ? "keep" : integer(bytes);
+  return (atom.kind === "size" ? packedSize(atom.type) : packedOffset(atom.record.fields, atom.field)) ?? "keep";
 });
 
 /** Lays records out without padding. Good for deciding whether members meet, never for where they are. */
@@ -119,7 +123,7 @@ export const withoutPadding = (poly: Poly): Poly => packed(expand(poly));
 const usual = form((atom, inner) => (atom.kind === "constant" && atom.usual ? inner(expand(atom.usual)) : undefined));
 
 /** Adjustable macros take the values of this build. Good as evidence, never as proof. */
-export const inThisBuild = (poly: Poly): Poly => withoutPadding(usual(expand(poly)));
+export const inThisBuild = (poly: Poly): Poly => usual(withoutPadding(usual(expand(poly))));
 
 /** A sum of products of sizes such as `2 * NG`, which no edit makes negative. */
 export const isSize = (value: Poly): boolean =>
