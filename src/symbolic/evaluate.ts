@@ -1,7 +1,7 @@
 /** Numbers for polynomials, given numbers for the values that they rest on. */
 import { type Atom, operand } from "./atom.js";
 import { applyOperator, wrapTo } from "./build.js";
-import { inThisBuild, withoutPadding } from "./forms.js";
+import { inThisBuild } from "./forms.js";
 import { allAtoms, asNumber, ofAtom, type Poly } from "./poly.js";
 
 /** The sample has no value here: a division by zero, or a loop too long to run. */
@@ -80,10 +80,10 @@ export class Sample {
       case "load":
         return atom.stored ? this.value(atom.stored) : this.memory(at(0), atom.type.kind === "pointer");
       case "size":
-        return atom.operands.length > 0 ? at(0) * at(1) : (asNumber(withoutPadding(ofAtom(atom))) ?? 2 ** 16);
+        return atom.operands.length > 0 ? at(0) * at(1) : (asNumber(inThisBuild(ofAtom(atom))) ?? 2 ** 16);
       case "offset":
         return (
-          asNumber(withoutPadding(ofAtom(atom))) ??
+          asNumber(inThisBuild(ofAtom(atom))) ??
           2 ** 8 * atom.record.fields.findIndex((field) => field.name === atom.field)
         );
       case "operation": {
