@@ -8,9 +8,9 @@ describe("headers", () => {
   const files = { "/project/n.h": "#define N 1", "/project/a/n.h": "#define N 2", "/project/b/c/n.h": "#define N 3" };
 
   it("searches as a compiler does, and then for a unique name", () => {
-    expect(valueOfN('#include "n.h"', { files, includeDirs: ["/project/a"] })).toBe("N{1}");
-    expect(valueOfN("#include <n.h>", { files, includeDirs: ["/project/a"] })).toBe("N{2}");
-    expect(valueOfN("#define HEADER <c/n.h>\n#include HEADER", { files })).toBe("N{3}");
+    expect(valueOfN('#include "n.h"', { files, includeDirs: ["/project/a"] })).toBe("N?{1}");
+    expect(valueOfN("#include <n.h>", { files, includeDirs: ["/project/a"] })).toBe("N?{2}");
+    expect(valueOfN("#define HEADER <c/n.h>\n#include HEADER", { files })).toBe("N?{3}");
     expect(load("#include <n.h>", { files }).missingHeaders).toEqual([
       { name: "n.h", span: { file: MAIN, start: 0, end: 14 } },
     ]);
@@ -61,10 +61,10 @@ describe("compile_commands.json", () => {
   });
 
   it.each([
-    [{ command: 'cc -I"../my dir" -c ../main.c' }, "#include <n.h>", "N{1}"],
-    [{ command: "cc -isystem ../my\\ dir -I ../other" }, "#include <n.h>", "N{2}"],
-    [{ command: "cc -iquote ../other" }, '#include "n.h"', "N{2}"],
-    [{ arguments: ["cc", "-include", "../other/n.h"] }, "", "N{2}"],
+    [{ command: 'cc -I"../my dir" -c ../main.c' }, "#include <n.h>", "N?{1}"],
+    [{ command: "cc -isystem ../my\\ dir -I ../other" }, "#include <n.h>", "N?{2}"],
+    [{ command: "cc -iquote ../other" }, '#include "n.h"', "N?{2}"],
+    [{ arguments: ["cc", "-include", "../other/n.h"] }, "", "N?{2}"],
     [{ command: "cc '-DN=(1 + 2)' $(touch x)" }, "", "N?{(1 + 2)}"],
     [{ arguments: ["cc", "-D", "N=1", "-UN"] }, "", "N?"],
     [{ arguments: ["cc", "-UN", "-DN=4"] }, "", "N?{4}"],

@@ -3,30 +3,58 @@ import { lastExpression, lastFunction, narrow, show, textOf } from "./support.js
 
 describe("named constants", () => {
   it.each([
-    ["#define N 8", "N", "N{8}"],
-    ["#define M 8\n#define N M", "N", "N{M{8}}"],
-    ["#define M 8\n#define N (M + sizeof(int))", "N", "N{(M{8} + sizeof<int>)}"],
+    ["#define N 8", "N", "N?{8}"],
+    ["#define M 8\n#define N M", "N", "N{M?{8}}"],
+    ["#define M 8\n#define N (M + sizeof(int))", "N", "N{(M?{8} + sizeof<int>)}"],
     ["#define N MPI_DOUBLE", "N", "N{MPI_DOUBLE?}"],
-    ["#define N -1", "a - N", "(a - N{(-1)})"],
-    ["#define N 8\n#define AT(i) ((i) * N)", "AT(N)", "(N{8} * N{8})"],
-    ["#define MAX(x, y) ((x) > (y) ? (x) : (y))\n#define N MAX(1, 2)", "N", "N{((1 > 2) ? 1 : 2)}"],
-    ["#define WIDTH 6 + 2", "WIDTH * a", "(6 + (2 * a))"],
-    ["#define WIDTH 6 + 2\n#define N WIDTH", "N", "(6 + 2)"],
-    ["#define WIDTH 6 + 2\n#define N (WIDTH)", "N", "N{(6 + 2)}"],
+    ["#define N -1", "a - N", "(a - N?{(-1)})"],
+    ["#define N 8\n#define AT(i) ((i) * N)", "AT(N)", "(N?{8} * N?{8})"],
+    ["#define MAX(x, y) ((x) > (y) ? (x) : (y))\n#define N MAX(1, 2)", "N", "N?{((1 > 2) ? 1 : 2)}"],
+    ["#define WIDTH 6 + 2", "WIDTH * a", "(unknown() + (unknown() * a))"],
+    ["#define WIDTH 6 + 2\n#define N WIDTH", "N", "(WIDTH)?{(6 + 2)}"],
+    ["#define WIDTH 6 + 2\n#define N (WIDTH)", "N", "N{(WIDTH)?{(6 + 2)}}"],
     ["#define N (a + 2)", "N", "(a + 2)"],
-    ["#define N 1, 2\n#define ADD(x, y) x + y\n#define CALL(x) ADD(x)", "CALL(N)", "(1 + 2)"],
-    ["#define N 1\nint b = N;\n#undef N\n#define N 2", "N", "2"],
+    ["#define N 1, 2\n#define ADD(x, y) x + y\n#define CALL(x) ADD(x)", "CALL(N)", "(unknown() + unknown())"],
+    ["#define N 1\nint b = N;\n#undef N\n#define N 2", "N", "N?{2}"],
     ["#ifndef N\n#define N 8\n#endif", "N", "N?{8}"],
     ["#ifndef M\n#define M 8\n#endif\n#define N (M + 1)", "N", "N{(M?{8} + 1)}"],
     ["#define N 8\n#if N > 1\n#endif", "N", "N?{8}"],
-    ["#define N 8\n#ifdef N\n#endif", "N", "N{8}"],
-    ["#ifndef N\n#define N 6 + 2\n#endif", "N", "(unknown() + unknown())"],
-    ["#define M 6 + 2\n#ifndef N\n#define N M\n#endif", "N", "unknown()"],
-    ["#define M 6 + 2\n#ifndef N\n#define N (M)\n#endif", "N", "N?{(6 + 2)}"],
+    ["#define N 8\n#ifdef N\n#endif", "N", "N?{8}"],
+    ["#ifndef N\n#define N 6 + 2\n#endif", "N", "(N)?{(6 + 2)}"],
+    ["#define M 6 + 2\n#ifndef N\n#define N M\n#endif", "N", "(N)?{(M)?{(6 + 2)}}"],
+    ["#define M 6 + 2\n#ifndef N\n#define N (M)\n#endif", "N", "N?{(M)?{(6 + 2)}}"],
     ["#ifndef N\n#define N (a + 2)\n#endif", "N", "unknown(a)"],
-    ["#ifndef F\n#define F(x) (x + 2)\n#endif", "F(a)", "(a + 2)"],
+    ["#ifndef F\n#define F(x) (x + 2)\n#endif", "F(a)", "((a + 2) , literal)"],
+    ["#ifndef F\n#define F(x) (x + 2)\n#endif", "F(4)", "F(4)?{(4 + 2)}"],
+    ["#ifndef F\n#define F(x) (x + 2)\n#endif\n#define N 4\n#define G(x) F(x)", "G(N)", "((4 + 2) , literal)"],
+    ["#ifndef F\n#define F(x) (x + 2)\n#else\n#define OWN\n#endif", "F(4)", "F(4)?{(4 + 2)}"],
+    ["#ifndef ABS\n#define ABS(x) ((x) < 0 ? -(x) : (x))\n#endif", "ABS(a)", "((a < 0) ? (-a) : a)"],
   ])("%j", (macros, code, expected) => {
     expect(show(lastExpression(`${macros}\nvoid f(int a) { ${code}; }`))).toBe(expected);
+  });
+
+  it.each([
+    ["u[A] = u[B];", true],
+    ["u[9 * a + A] = u[9 * a + B];", true],
+    ["if (a == A || a == B) return;", true],
+    ["switch (a) { case A: case B: break; }", true],
+    ["pick(A); pick(B);", true],
+    ["MPI_Send(u, 1, MPI_INT, 0, A, comm);", true],
+    ["u[A] = 0;", false],
+    ["u[A] = u[B] * A;", false],
+    ["u[A] = u[B]; u[a * (A + 1)] = 0;", false],
+    ["u[A] = u[B]; int v[A];", false],
+    ["u[A] = u[B]; while (a != A) a++;", false],
+    ["u[A] = u[B]; MPI_Send(u, A, MPI_INT, 0, 0, comm);", false],
+    ["u[A] = u[B]; count(A);", false],
+    ["elsewhere(A); elsewhere(B);", false],
+    ["if (A == 1 || B == 1) return;", false],
+  ])("takes A in %s for a label: %s", (code, isLabel) => {
+    const helpers = "int u[99]; void pick(int k) { u[k]++; } void count(int n) { while (u[0] < n) u[0]++; }";
+    for (const names of ["#define A 1\n#define B 2\n", "enum { A = 1, B = 2 };"]) {
+      const use = lastExpression(`${names}${helpers} void f(int a) { ${code} A; }`);
+      expect(show(use)).toBe(isLabel ? "A{1}" : "A?{1}");
+    }
   });
 
   it("makes macros from flags and pins adjustable, and lets pins win", () => {

@@ -52,8 +52,8 @@ static void copy_east_face(int ncells, int start, int rank) {
       copied += (ncells != coord[n]) * (size[3 * n + 1] > 0 ? size[3 * n + 1] : 0) * (size[3 * n + 2] > 0 ? size[3 * n + 2] : 0);
     for (int b = 0; b < ncells; b++) {
       if (coord[b] != ncells && size[3 * b + 2] >= 1 && size[3 * b + 1] >= 1) {
-        if (size[3 * b + 1] >= 11 || size[3 * b + 2] >= 11) {
-          fprintf(stderr, "%s:%d: this transfer needs %s\n", __FILE__, __LINE__, "size[3 * b + 1] < 11 && size[3 * b + 2] < 11");
+        if (MAX < -2 || size[3 * b + 1] >= MAX + 5 || size[3 * b + 2] >= MAX + 5) {
+          fprintf(stderr, "%s:%d: this transfer needs %s\n", __FILE__, __LINE__, "MAX >= -2 && MAX >= size[3 * b + 1] - 4 && MAX >= size[3 * b + 2] - 4");
           MPI_Abort(MPI_COMM_WORLD, 1);
         }
       }

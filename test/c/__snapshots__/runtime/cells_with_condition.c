@@ -34,7 +34,7 @@ static void copy_east_face(int ncells, int start, int rank) {
       copied += (ncells != coord[n]) * (size[3 * n + 1] > 0 ? size[3 * n + 1] : 0) * (size[3 * n + 2] > 0 ? size[3 * n + 2] : 0);
     for (int b = 0; b < ncells; b++) {
       if (coord[b] != ncells && size[3 * b + 2] >= 1 && size[3 * b + 1] >= 1)
-        pl_require(size[3 * b + 1] < 11 && size[3 * b + 2] < 11);
+        pl_require(MAX >= -2 && MAX >= size[3 * b + 1] - 4 && MAX >= size[3 * b + 2] - 4);
     }
     pl_list blocks2 = PL_LIST_INIT;
     for (int b = 0; b < ncells; b++) {
