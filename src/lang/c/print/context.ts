@@ -63,6 +63,7 @@ export function spellerAt(
     facts,
     vocabulary,
     mentioned,
+    moves: subjects.flatMap(({ moves }) => moves),
     ...more,
   });
 }

@@ -1,11 +1,11 @@
 /** Which variables hold which values at a place in the source. */
-import type { Scope, Variable } from "../../../ir/model.js";
-import { registersOf } from "../../../ir/registers.js";
+import type { Scope, Span, Variable } from "../../../ir/model.js";
+import { type Registers, registersOf } from "../../../ir/registers.js";
 import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
 import type { Facts } from "../../../symbolic/facts.js";
 import { expand } from "../../../symbolic/forms.js";
-import { asAtom, equal, ofAtom, type Poly } from "../../../symbolic/poly.js";
-import { notNull } from "../../../facts/trace/bases.js";
+import { asAtom, atomic, equal, ofAtom, type Poly } from "../../../symbolic/poly.js";
+import { baseOf, isSameBase, notNull } from "../../../facts/trace/bases.js";
 import type { Point, Visit } from "../../../facts/trace/events.js";
 import { sizeOf } from "../../../facts/trace/places.js";
 import type { Trace } from "../../../facts/trace/trace.js";
@@ -17,24 +17,27 @@ export interface Holder {
 
 export class Holders {
   readonly scope: Scope;
+  readonly span: Span;
   /** Those to avoid come last. */
   readonly all: readonly Holder[];
   private readonly point: Point;
+  private readonly registers: Registers;
 
   /** `order` is the event before which memory is read. `avoid` are variables whose use would keep dead code alive. */
   constructor(
     private readonly trace: Trace,
-    visit: Visit,
+    private readonly visit: Visit,
     order: number,
     facts: Facts,
     readonly avoid: ReadonlySet<Variable>,
-    forbid: ReadonlySet<Variable>,
+    readonly forbid: ReadonlySet<Variable>,
   ) {
     this.scope = visit.statement.scope;
+    this.span = visit.statement.span;
     this.point = { ...visit.before, order };
-    const registers = registersOf(visit.frame.definition);
+    this.registers = registersOf(visit.frame.definition);
     const visible = [...visit.before.env].filter(
-      ([variable]) => registers.has(variable) && !forbid.has(variable) && this.sees(variable),
+      ([variable]) => this.isRegister(variable) && !forbid.has(variable) && this.sees(variable),
     );
     const holders = visible.flatMap(([variable, value]) => {
       const decided = asAtom(value)?.kind === "choice" ? notNull(facts.simplify(value)) : value;
@@ -45,6 +48,29 @@ export class Holders {
 
   sees(variable: Variable): boolean {
     return this.scope.variable(variable.name)?.id === variable.id;
+  }
+
+  isRegister(variable: Variable): boolean {
+    return this.registers.has(variable);
+  }
+
+  valueIn(register: Variable): Poly | undefined {
+    return this.point.env.get(register);
+  }
+
+  addressOf(variable: Variable): Poly {
+    return this.visit.frame.sharedRecords.get(variable) ?? atomic({ kind: "object", variable });
+  }
+
+  isFreed(address: Poly): boolean {
+    const base = baseOf(address);
+    return this.trace.events.some(
+      (event) =>
+        event.kind === "write" &&
+        event.frees &&
+        event.order < this.point.order &&
+        isSameBase(baseOf(event.address), base),
+    );
   }
 
   /** A variable whose value is just this atom. */

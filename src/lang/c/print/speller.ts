@@ -1,7 +1,9 @@
 /** Finds words for symbolic values among those that are in scope at one place, or says that there are none. */
 import { distinct } from "../../../collections.js";
 import { type FunctionDef, type IntegerType, type Type, type Variable } from "../../../ir/model.js";
+import { INT } from "../../../ir/types.js";
 import { allStatements } from "../../../ir/walk.js";
+import type { Move } from "../../../sites/site.js";
 import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
 import { type Condition, isConditionAtom, substitute } from "../../../symbolic/build.js";
 import type { Facts } from "../../../symbolic/facts.js";
@@ -37,6 +39,7 @@ import { comparison, conditionCode } from "./conditions.js";
 import type { Holders } from "./holders.js";
 import { Leaves, type Style } from "./leaves.js";
 import { lvalue, pointer } from "./places.js";
+import { Substitution } from "./substitution.js";
 
 export interface SpellerSetting {
   readonly trace: Trace;
@@ -46,6 +49,8 @@ export interface SpellerSetting {
   readonly vocabulary: readonly Poly[];
   /** The variables that the site's own code mentions. */
   readonly mentioned: ReadonlySet<Variable>;
+  /** The copies whose subscripts may be reused. */
+  readonly moves: readonly Move[];
   /** For messages: any name will do, valid here or not. */
   readonly loose?: boolean;
   /** The text will not be used, so its form does not matter. */
@@ -74,6 +79,10 @@ export class Speller {
   readonly reads: Read[] = [];
   readonly headers = new Set<string>();
   readonly leaves: Leaves;
+  /** The counters of the emitted loops, with their values. */
+  readonly counters = new Map<Variable, Poly>();
+  /** Unset where the form of the text does not matter. */
+  readonly substitution: Substitution | undefined;
   private readonly bound = new Map<string, string>();
   private readonly resolved = new Map<string, Poly | Unavailable>();
   private readonly names: readonly AtomOf<"named">[];
@@ -84,6 +93,7 @@ export class Speller {
     ({ trace: this.trace, holders: this.holders, mentioned: this.mentioned } = setting);
     this.loose = setting.loose ?? false;
     this.leaves = new Leaves(this.loose, this.trace.multipliesWide, () => (setting.trial ? [] : this.brackets()));
+    this.substitution = this.loose || setting.trial ? undefined : new Substitution(this, setting.moves);
     const inUse = new Set(allAtoms(setting.vocabulary).map(({ key }) => key));
     // A difference of two values in use, such as `height` for `jend - jstart + 1`, is worth its name too.
     const differences = this.holders.all
@@ -108,7 +118,14 @@ export class Speller {
   /** Gives a loop index the name of a variable in the emitted code. */
   bind(index: Atom, name: string): void {
     this.bound.set(index.key, name);
+    for (const each of this.counters.keys()) if (each.name === name) this.counters.delete(each);
+    this.counters.set({ name, id: name, type: INT, storage: "local" }, ofAtom(index));
     this.resolved.clear();
+  }
+
+  /** Whether two values are equal here, in every build. */
+  same(a: Poly, b: Poly): boolean {
+    return equal(a, b) || this.setting.facts.same(a, b);
   }
 
   varies(value: Poly): boolean {

@@ -51,6 +51,7 @@ export class Writer {
   private reached: readonly Condition[] = [];
   /** Where this fails, counts are written as 0, so that no list is read. */
   private listsNeed: Condition = TRUE;
+  private mayBeUnused = false;
   private readonly counters: string[] = [];
 
   constructor(public setting: WriterSetting) {
@@ -131,9 +132,11 @@ export class Writer {
       (atom) => atom.kind === "load" && atom.indices.size > 0 && this.setting.mayFault(atom),
     );
     this.listsNeed = readsList ? condition : TRUE;
+    this.mayBeUnused = !equal(condition, TRUE);
     try {
       return this.onlyNeededIf(condition, write);
     } finally {
+      this.mayBeUnused = false;
       this.listsNeed = TRUE;
     }
   }
@@ -156,7 +159,8 @@ export class Writer {
   }
 
   number(value: Poly, style?: Style): string {
-    return this.guarded(this.speller.code(value, style), "0");
+    const own = style?.inBytes ? undefined : this.speller.substitution?.number(value);
+    return this.guarded(own ?? this.speller.code(value, style), "0");
   }
 
   /** An unsigned stride steps backwards by wrapping round. */
@@ -197,7 +201,10 @@ export class Writer {
 
   /** The address that a layout starts from, which only matters if it is not empty. */
   address(layout: Layout, length?: Poly, whenEmpty = "NULL"): string {
-    const code = this.speller.pointer(layout.at);
+    const spelled = (): Code => this.speller.pointer(layout.at);
+    // Where the array need not exist, a bare pointer shows that the address may be null.
+    const isBare = this.mayBeUnused && !spelled().text.startsWith("&");
+    const code = (isBare ? undefined : this.speller.substitution?.address(layout.at, spelled)) ?? spelled();
     return this.onlyNeededIf(and(length ? positive(length) : TRUE, notEmpty(layout)), () =>
       this.guarded(code, whenEmpty),
     );

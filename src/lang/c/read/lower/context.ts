@@ -5,7 +5,8 @@ import type { ExpandedText } from "../syntax/expanded-text.js";
 import { ASSIGNMENT_OPERATORS } from "../syntax/keywords.js";
 import type { NameKind, Names } from "../syntax/type-names.js";
 import { MacroNames } from "./macro-names.js";
-import { ScopeSnapshot, SymbolTable, type Definition, type Entry } from "./symbols.js";
+import { scopeOwner } from "./snippet.js";
+import { ScopeSnapshot, SymbolTable, type Definition, type Entry, type ScopeOwner } from "./symbols.js";
 import { builtInTypedef, UNKNOWN } from "./types.js";
 
 /** What the lowering of all parts of one unit shares. */
@@ -63,6 +64,7 @@ export class Context implements Names {
   /** Collects the definitions that the text being lowered names. */
   readonly uses: Definition[] = [];
   private ids: Map<string, number> | undefined;
+  private scopeOwner: ScopeOwner | undefined;
   private depth = 0;
 
   constructor(
@@ -121,7 +123,8 @@ export class Context implements Names {
   }
 
   scopeAt(position: number): Scope {
-    return new ScopeSnapshot(this.symbols, this.text.preprocessed.macros, position);
+    this.scopeOwner ??= scopeOwner(this.unit, this.symbols);
+    return new ScopeSnapshot(this.symbols, this.scopeOwner, position);
   }
 
   /** Its id holds no offset, so that comments and blank lines cannot change the order of values. */

@@ -99,21 +99,36 @@ export function tagKey(tag: string): string {
   return `struct ${tag}`;
 }
 
+/** What a scope needs of its unit. */
+export interface ScopeOwner {
+  readonly macros: MacroTable;
+  source(file: string): string | undefined;
+  expression(position: number, text: string, added: readonly Variable[]): Expr | undefined;
+}
+
 export class ScopeSnapshot implements Scope {
   // Private at run time too, so that printing or comparing a statement does not walk the whole unit.
   readonly #symbols: SymbolTable;
-  readonly #macros: MacroTable;
+  readonly #owner: ScopeOwner;
   readonly #position: number;
 
-  constructor(symbols: SymbolTable, macros: MacroTable, position: number) {
+  constructor(symbols: SymbolTable, owner: ScopeOwner, position: number) {
     this.#symbols = symbols;
-    this.#macros = macros;
+    this.#owner = owner;
     this.#position = position;
   }
 
   variable(name: string): Variable | undefined {
     const meaning = this.#symbols.lookup(name, this.#position)?.meaning;
     return meaning?.kind === "variable" ? meaning.variable : undefined;
+  }
+
+  expression(text: string, added: readonly Variable[] = NONE): Expr | undefined {
+    return this.#owner.expression(this.#position, text, added);
+  }
+
+  source(file: string): string | undefined {
+    return this.#owner.source(file);
   }
 
   variables(): Variable[] {
@@ -124,7 +139,7 @@ export class ScopeSnapshot implements Scope {
     const names = new Set([name]);
     const meanings: string[] = [];
     for (const each of names) {
-      const macro = this.#macros.at(each, this.#position);
+      const macro = this.#owner.macros.at(each, this.#position);
       const meaning = this.#symbols.lookup(each, this.#position)?.meaning;
       for (const word of macro ? macroWords(macro) : []) names.add(word);
       if (macro) meanings.push(macro.value);
@@ -134,7 +149,7 @@ export class ScopeSnapshot implements Scope {
   }
 
   knows(name: string): boolean {
-    if (this.#macros.at(name, this.#position)) return true;
+    if (this.#owner.macros.at(name, this.#position)) return true;
     const entry = this.#symbols.lookup(name.replace(/^(union|enum) /, "struct "), this.#position);
     if (entry) return entry.meaning.kind !== "variable";
     return builtInTypedef(name) !== undefined || name.split(" ").every((word) => TYPE_KEYWORDS.has(word));
