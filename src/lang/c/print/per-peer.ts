@@ -92,11 +92,7 @@ export function perPeerArguments(
       );
   });
   const release = pieces && target.release(`${types}[${counter}]`);
-  if (release)
-    writer.after.push(
-      `for (int ${counter} = 0; ${counter} < ${comparand(ranks)}; ${counter}++)`,
-      `\tif (${counts}[${counter}]) ${release}`,
-    );
+  if (release) writer.after.push(writer.loopHead(counter, comparand(ranks)), `\tif (${counts}[${counter}]) ${release}`);
   const buffer = origin
     ? writer.speller.use(writer.speller.pointer(origin))
     : pieces

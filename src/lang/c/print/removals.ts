@@ -83,7 +83,7 @@ export function removalEdits(text: string, statement: Stmt, parent: Stmt | undef
       ),
     ];
   }
-  if (lines.some((line) => /^(static |MPI_Datatype |pl_list )/.test(line)))
+  if (lines.some((line) => /^(static |int |MPI_(Datatype|Aint) |pl_list )/.test(line)))
     return [removal(text, span, keepComments, ["{", ...lines.map((line) => `\t${line}`), "}"])];
   const siblings = parent ? substatements(parent) : [];
   const position = siblings.indexOf(statement);
