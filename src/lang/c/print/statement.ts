@@ -10,7 +10,9 @@ import type { NewCall } from "./call.js";
 const WIDTH = 100;
 
 const columns = (line: string): number =>
-  [...line].reduce((at, character) => (character === "\t" ? at + 8 - (at % 8) : at + 1), 0);
+  !line.includes("\t")
+    ? line.length
+    : [...line].reduce((at, character) => (character === "\t" ? at + 8 - (at % 8) : at + 1), 0);
 
 /** The top-level arguments of `name(a, b)`, or nothing if the text is not one call. */
 function splitCall(text: string): { head: string; parts: string[] } | undefined {
@@ -59,7 +61,8 @@ export function wrapped(text: string, margin: string, newline: string): string {
 /** Fills lines with arguments. One with a `separator` keeps it, since it holds the user's line break or comment. */
 function filled(parts: readonly { text: string; separator?: string }[], margin: string, newline: string): string {
   let result = "";
-  const column = (): number => columns((margin + result).split("\n").at(-1) ?? "");
+  const column = (): number =>
+    columns(result.includes("\n") ? result.slice(result.lastIndexOf("\n") + 1) : margin + result);
   for (const [i, { text, separator = ", " }] of parts.entries()) {
     const previous = result.includes("\n") && (parts[i - 1]?.text.length ?? 0) + columns(margin) > WIDTH;
     const fits = column() + separator.length + text.length + 2 <= WIDTH && !previous;

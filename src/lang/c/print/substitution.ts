@@ -137,8 +137,11 @@ export class Substitution {
 
     const replacement = (variable: Variable, value: Poly, depth: number): Substituted | undefined => {
       const definitions = new Set(depth < MAX_DEPTH ? owners.flatMap((each) => definitionsIn(each, variable)) : []);
-      for (const { span } of definitions) {
-        const found = substituted(this.tokensOf(span), value, depth + 1);
+      for (const expr of definitions) {
+        // Most counters start at a digit, which needs no reading.
+        if (expr.kind === "integer" && expr.value === asNumber(value) && /^\d$/.test(spell(this.tokensOf(expr.span))))
+          return { reading: { ...word(String(expr.value)), expr, value }, isRetyped: false };
+        const found = substituted(this.tokensOf(expr.span), value, depth + 1);
         if (found) return found;
       }
       const code = attempt(() => (variable.type.kind === "pointer" ? speller.pointer(value) : speller.code(value)));

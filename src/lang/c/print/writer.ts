@@ -19,6 +19,7 @@ import {
   term,
   ZERO,
 } from "../../../symbolic/poly.js";
+import { baseOf, offsetFrom } from "../../../facts/trace/bases.js";
 import { type Code, comparand, type Read, ternary, Unreadable, word } from "../../text/code.js";
 import type { Style } from "./leaves.js";
 import type { Speller } from "./speller.js";
@@ -203,7 +204,9 @@ export class Writer {
   address(layout: Layout, length?: Poly, whenEmpty = "NULL"): string {
     const spelled = (): Code => this.speller.pointer(layout.at);
     // Where the array need not exist, a bare pointer shows that the address may be null.
-    const isBare = this.mayBeUnused && !spelled().text.startsWith("&");
+    const base = baseOf(layout.at);
+    const isBare =
+      this.mayBeUnused && base !== undefined && base.kind !== "object" && isZero(offsetFrom(base, layout.at));
     const code = (isBare ? undefined : this.speller.substitution?.address(layout.at, spelled)) ?? spelled();
     return this.onlyNeededIf(and(length ? positive(length) : TRUE, notEmpty(layout)), () =>
       this.guarded(code, whenEmpty),
