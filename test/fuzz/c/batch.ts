@@ -1,9 +1,10 @@
 /** Rewrites, builds and runs many generated functions at once, and says what happened to each. */
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { appendFileSync, copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { type AnalysisOptions, analyze, applyChanges, type Finding, fixableFindings } from "../../../src/index.js";
 import { compileMpi, type Engine } from "../../support/mpi.js";
+import type { Change } from "./constants.js";
 
 /** npm and vitest both start in the project's root. */
 export const HERE = join(process.cwd(), "test/fuzz/c");
@@ -15,6 +16,8 @@ const FLAGS = [
   "-fopenmp",
   "-Wno-unused-parameter",
   "-Wno-stringop-overflow",
+  "-pipe",
+  "-fno-diagnostics-show-caret",
   ...SANITIZERS,
   `-I${HARNESS}`,
   `-I${HERE}`,
@@ -37,6 +40,7 @@ export interface Fault {
 export type Batch = ReadonlyMap<number, string>;
 export type Blame = (number: number, fault: Fault) => void;
 
+const HEADER = "packlift.h";
 const MARK = /^\/\* program (\d+) \*\/$/;
 
 export function layOut(scratch: string, batch: Batch): string {
@@ -48,6 +52,15 @@ export function layOut(scratch: string, batch: Batch): string {
   // Marks the project's root, so that other batches are not read as its context.
   mkdirSync(join(folder, ".git"));
   return folder;
+}
+
+/** A definition that the rewrite has deleted needs no change. */
+export function change(folder: string, changes: readonly Change[]): void {
+  const file = join(folder, "batch.c");
+  writeFileSync(
+    file,
+    changes.reduce((text, [from, to]) => text.replaceAll(from, to), readFileSync(file, "utf8")),
+  );
 }
 
 /** The number of the program that holds each line of the batch as it is now. */
@@ -64,7 +77,17 @@ export interface Rewritten {
   readonly findings: ReadonlyMap<number, readonly Finding[]>;
 }
 
-async function rewriteWhole(scratch: string, batch: Batch, options: AnalysisOptions, blame: Blame): Promise<Rewritten> {
+export interface RewriteOptions extends AnalysisOptions {
+  /** Skips the check that rewriting again comes to an end, which costs as much as the rewrite. */
+  readonly once?: boolean;
+}
+
+async function rewriteWhole(
+  scratch: string,
+  batch: Batch,
+  { once, ...options }: RewriteOptions,
+  blame: Blame,
+): Promise<Rewritten> {
   const folder = layOut(scratch, batch);
   const pass = async (): Promise<Map<number, Finding[]>> => {
     const ownerOf = ownersOfLines(folder);
@@ -84,7 +107,7 @@ async function rewriteWhole(scratch: string, batch: Batch, options: AnalysisOpti
   }
   // One fix can make another provable, and that one is run too. A third round must find nothing.
   const hasFixes = (found: Map<number, Finding[]>): boolean => fixableFindings([...found.values()].flat()).length > 0;
-  for (const [number, found] of hasFixes(await pass()) ? await pass() : []) {
+  for (const [number, found] of !once && hasFixes(await pass()) ? await pass() : []) {
     const [again] = fixableFindings(found);
     if (again) blame(number, { kind: "no convergence", detail: again.message });
   }
@@ -95,7 +118,7 @@ async function rewriteWhole(scratch: string, batch: Batch, options: AnalysisOpti
 export async function rewrite(
   scratch: string,
   batch: Batch,
-  options: AnalysisOptions,
+  options: RewriteOptions,
   blame: Blame,
 ): Promise<Rewritten> {
   try {
@@ -113,13 +136,64 @@ export async function rewrite(
   }
 }
 
+/** Rewrites each program in a project of its own, and joins the results to be built together. */
+export async function rewriteEach(
+  scratch: string,
+  batch: Batch,
+  options: RewriteOptions,
+  blame: Blame,
+): Promise<Rewritten> {
+  const folder = layOut(scratch, new Map());
+  const findings = new Map<number, readonly Finding[]>();
+  for (const entry of batch) {
+    const alone = await rewrite(folder, new Map([entry]), options, blame);
+    for (const [number, found] of alone.findings) findings.set(number, found);
+    appendFileSync(join(folder, "batch.c"), readFileSync(join(alone.folder, "batch.c")));
+    if (existsSync(join(alone.folder, HEADER))) copyFileSync(join(alone.folder, HEADER), join(folder, HEADER));
+  }
+  return { folder, findings };
+}
+
 export async function buildDriver(scratch: string): Promise<string[]> {
-  const objects = ["driver", "peer"].map(async (name) => {
+  const objects = ["driver", "peer", "unseen"].map(async (name) => {
     const sources = [join(HERE, `${name}.c`)];
     const output = join(scratch, `${name}.o`);
     return (await compileMpi({ library: "mpich", sources, cwd: scratch, output, flags: [...FLAGS, "-c"] })).program;
   });
   return Promise.all(objects);
+}
+
+const RUNTIME_MACROS = /^#define (PL_API|PL_LOCAL|PL_HOT) static (.*)$/gm;
+/** A variable that each file has for itself, which the batch and the runtime now have to share. */
+const STATIC_DATA = /^static (?=[^(\n]*;$)/gm;
+
+/** Compiles the runtime once for all batches, which leaves each only its own code to compile. */
+export class SharedRuntime {
+  private object: Promise<string> | undefined;
+
+  constructor(private readonly scratch: string) {}
+
+  /** Makes the folder's header, if it has one, define no code. Returns the objects that do so instead. */
+  async objectsFor(folder: string): Promise<string[]> {
+    const file = join(folder, HEADER);
+    if (!existsSync(file)) return [];
+    const header = readFileSync(file, "utf8").replace(STATIC_DATA, "__attribute__((__weak__)) ");
+    if (header.match(RUNTIME_MACROS)?.length !== 3) throw new Error("packlift.h declares its functions in a new way");
+    const declaring = (api: string, others: string): string =>
+      header.replace(
+        RUNTIME_MACROS,
+        (_, name: string, rest: string) => `#define ${name} ${name === "PL_API" ? api : others} ${rest}`,
+      );
+    writeFileSync(file, declaring("extern __inline__ __attribute__((__gnu_inline__))", "static __inline__"));
+    return [await (this.object ??= this.compile(declaring("", "static")))];
+  }
+
+  private async compile(header: string): Promise<string> {
+    writeFileSync(join(this.scratch, "runtime.c"), header);
+    const [cwd, output] = [this.scratch, join(this.scratch, "runtime.o")];
+    return (await compileMpi({ library: "mpich", sources: ["runtime.c"], cwd, output, flags: [...FLAGS, "-c"] }))
+      .program;
+  }
 }
 
 export interface Built {
@@ -170,7 +244,11 @@ export function run({ program, numbers }: Built, engine: Engine): Map<number, Re
   const results: Result[] = [];
   while (results.length < numbers.length) {
     const env = { ...process.env, PACKLIFT_ENGINE: engine, ASAN_OPTIONS: "detect_leaks=0:symbolize=0" };
-    const { stdout, stderr, status, signal } = spawnSync(program, [String(results.length)], { env, encoding: "utf8" });
+    const { stdout, stderr, status, signal } = spawnSync(program, [String(results.length)], {
+      env,
+      cwd: dirname(program),
+      encoding: "utf8",
+    });
     for (const [, digest = "", violations, liveTypes] of stdout.matchAll(/^(\w{16}) (\d+) (-?\d+)$/gm))
       results.push(
         violations === "0"

@@ -10,13 +10,17 @@ import {
   build,
   buildDriver,
   type Built,
+  change,
   type Fault,
   HERE,
   layOut,
   type Result,
   rewrite,
+  rewriteEach,
   run,
+  SharedRuntime,
 } from "./batch.js";
+import type { Change } from "./constants.js";
 import { generate, type Program } from "./programs.js";
 
 export const MODES = {
@@ -55,11 +59,22 @@ function newWarning(before: Built, after: Built, number: number): string | undef
 
 const batchOf = (programs: readonly Program[]): Batch => new Map(programs.map(({ text }, number) => [number, text]));
 
+const changesOf = (programs: readonly Program[]): Change[] =>
+  programs.flatMap(({ changes = [] }, number) =>
+    changes.map(([from, to]): Change => [from.replaceAll("@", String(number)), to.replaceAll("@", String(number))]),
+  );
+
 export class Fuzzer {
   private readonly scratch = scratchFolder("fuzz-c");
   private readonly driver = buildDriver(this.scratch);
+  private readonly runtime = new SharedRuntime(this.scratch);
 
-  async try(programs: readonly Program[], modes: readonly Mode[]): Promise<Outcome[]> {
+  /** `once` skips the check for convergence. `apart` lets the tool see only one program at a time. */
+  async try(
+    programs: readonly Program[],
+    modes: readonly Mode[],
+    { once = false, apart = false } = {},
+  ): Promise<Outcome[]> {
     const outcomes = programs.map((program): Outcome => ({ program, findings: [] }));
     const batch = batchOf(programs);
     const blameIn =
@@ -68,6 +83,8 @@ export class Fuzzer {
         void ((outcomes[number] as Outcome).fault ??= { ...fault, mode });
     const driver = await this.driver;
     const folders = [layOut(this.scratch, batch)];
+    const changes = changesOf(programs);
+    change(folders[0] as string, changes);
     const original = await build(folders[0] as string, [...batch.keys()], driver, (number, detail) =>
       blameIn("runtime")(number, { kind: "bad program", detail }),
     );
@@ -75,10 +92,17 @@ export class Fuzzer {
 
     for (const mode of modes) {
       const blame = blameIn(mode);
-      const { folder, findings } = await rewrite(this.scratch, batch, MODES[mode].options, blame);
+      const { folder, findings } = await (apart ? rewriteEach : rewrite)(
+        this.scratch,
+        batch,
+        { ...MODES[mode].options, once },
+        blame,
+      );
       folders.push(folder);
       if (mode === modes[0]) outcomes.forEach((outcome, number) => (outcome.findings = findings.get(number) ?? []));
-      const built = await build(folder, [...findings.keys()], driver, (number, detail) =>
+      change(folder, changes);
+      const objects = [...driver, ...(await this.runtime.objectsFor(folder))];
+      const built = await build(folder, [...findings.keys()], objects, (number, detail) =>
         blame(number, { kind: "does not compile", detail }),
       );
       for (const engine of MODES[mode].engines) {
@@ -98,7 +122,12 @@ export class Fuzzer {
 
   /** Rewrites without building or running. */
   async findings(programs: readonly Program[], mode: Mode): Promise<(readonly Finding[])[]> {
-    const { findings } = await rewrite(this.scratch, batchOf(programs), MODES[mode].options, () => {});
+    const { findings } = await rewrite(
+      this.scratch,
+      batchOf(programs),
+      { ...MODES[mode].options, once: true },
+      () => {},
+    );
     return programs.map((_, number) => findings.get(number) ?? []);
   }
 
@@ -109,7 +138,7 @@ export class Fuzzer {
     const simpler = program.choices
       .map((_, at) => generate(Choices.replaying(program.choices.with(at, 0)), program.hazard ? [program.hazard] : []))
       .filter(({ text }) => text.length < program.text.length);
-    const [smallest] = (await this.try(simpler, [fault.mode]))
+    const [smallest] = (await this.try(simpler, [fault.mode], { once: fault.kind !== "no convergence" }))
       .filter((each) => each.fault?.kind === fault.kind)
       .sort((a, b) => a.program.text.length - b.program.text.length);
     return smallest ? this.shrink(smallest, rounds - 1) : outcome;
@@ -123,15 +152,22 @@ export class Fuzzer {
 export const describeFault = ({ fault, program }: Outcome): string =>
   `${fault?.kind} in mode ${fault?.mode}, ${program.hazard ?? "no hazard"}: ${fault?.detail}`;
 
+/** A program as it is listed alone, with the changes that were made to it after the rewrite. */
+export function listing(program: Program): string {
+  const changes = changesOf([program]).filter(([from, to]) => from !== to);
+  const notes = changes.map(([from, to]) => `// After the rewrite, '${from}' became '${to}'.\n`);
+  return notes.join("") + program.text.replaceAll("@", "0");
+}
+
 /** A whole program, to be saved among the conformance cases. */
 export function asCase(outcome: Outcome): string {
-  const peer = ["peer.h", "peer.c"].map((name) =>
+  const peer = ["peer.h", "peer.c", "unseen.c"].map((name) =>
     readFileSync(join(HERE, name), "utf8").replace('#include "peer.h"\n', ""),
   );
   return [
     `/* ${describeFault(outcome).replaceAll("*/", "* /")}\n * expect: same ranks=1 */`,
     ...peer,
-    outcome.program.text.replaceAll("@", "0"),
+    listing(outcome.program),
     "int main(void) {\n  case_start();\n  peer_runs(exchange_0);\n  return case_finish();\n}\n",
   ].join("\n");
 }

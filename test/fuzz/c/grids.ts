@@ -6,7 +6,13 @@ export type Point = readonly [z: string, y: string, x: string];
 export interface Grid {
   readonly type: string;
   readonly datatype: string;
+  /** The function that fills an array of `type`. */
+  readonly fill: string;
   readonly fileScope: readonly string[];
+  /** The part of `fileScope` that defines `type` and `datatype`. */
+  readonly typeNames: readonly string[];
+  /** Whether a row has room for 9 elements at every size. */
+  readonly hasFixedPitch?: boolean;
   /** Whether the elements along x follow each other in memory. */
   readonly hasRows: boolean;
   declare(name: string): string[];
@@ -43,7 +49,9 @@ export function chooseGrid(choices: Choices): Grid {
   const base: Grid = {
     type,
     datatype: isNamed ? "MPI_REAL_@" : predefined,
+    fill,
     fileScope: names,
+    typeNames: names,
     hasRows: true,
     declare: (name) => [`${pointer(name)} = ${allocation};`, `${fill}(${name}, ${cells});`],
     parameter: pointer,

@@ -1,10 +1,13 @@
 /** Changes to an exchange that keep it well defined, but make the obvious rewrite wrong or nearly so. */
 import type { Choices } from "../ts/choices.js";
+import { hideAlias, type Target } from "./aliases.js";
+import { addCallback } from "./callbacks.js";
+import type { Change } from "./constants.js";
 import type { Grid } from "./grids.js";
-import { type Copy, cornerOf, type Region } from "./loops.js";
+import { block, type Copy, cornerOf, type Region } from "./loops.js";
 
-/** The places between the steps of an exchange, in order. */
-export type Slot = "start" | "posted" | "packed" | "sent" | "waited" | "unpacked" | "end";
+/** The places between the steps of an exchange, in order. `first` and `last` are outside any loop over steps. */
+export type Slot = "first" | "start" | "posted" | "packed" | "sent" | "waited" | "unpacked" | "end" | "last";
 
 export interface Draft {
   readonly grid: Grid;
@@ -12,11 +15,16 @@ export interface Draft {
   readonly receives: boolean;
   readonly fileScope: string[];
   readonly slots: Record<Slot, string[]>;
+  readonly changes: Change[];
+  /** The constants that a helper has to be given. */
+  readonly variables: readonly string[];
   pack: Copy;
   unpack: Copy;
   /** The rank that the receive names, and the count that the send gives. */
   source: string;
   sendCount: string;
+  /** What becomes of a send that is not waited for. Its buffer is new each time, and is never freed. */
+  abandon?: string;
 }
 
 type Hazard = (draft: Draft, choices: Choices) => void;
@@ -83,6 +91,82 @@ const spoiling =
     const side = eitherCopy(draft, choices);
     draft[side] = { ...draft[side], spoil: choices.pick(ways) };
   };
+
+/** The source, the target, a buffer or an index list. */
+function chooseTarget(draft: Draft, choices: Choices): Target {
+  const { grid, slots } = draft;
+  const side = eitherCopy(draft, choices);
+  const writes = (pointer: string): string => `*${pointer} = 7;`;
+  const reads = (pointer: string, total: string): string => `${total} += *${pointer};`;
+  const born = choices.pick([slots.start, slots.first]);
+  const data = (): Target => ({
+    type: grid.type,
+    address: `&${elementOf(draft[side], choices)}`,
+    born,
+    slot: slots[choices.pick<Slot>(side === "pack" ? ["packed", "sent"] : ["waited", "sent"])],
+    use: side === "unpack" && choices.oneIn(2) ? reads : writes,
+  });
+  const buffer = (): Target => {
+    const found = { type: grid.type, address: draft[side].buffer, born: slots.start };
+    return choices.oneIn(2)
+      ? { ...found, slot: side === "pack" ? slots.packed : slots.waited, use: writes }
+      : { ...found, slot: choices.pick([slots.unpacked, slots.end]), use: reads };
+  };
+  const list = (): Target => {
+    draft.pack = withSubscript(draft.pack, (counter) => `list[${counter} % 6]`);
+    const use = (pointer: string): string => `for (int j = 0; j < 6; j++) ${pointer}[j] ^= 1;`;
+    return { type: "int", address: "list", born, slot: slots.packed, use };
+  };
+  return choices.pick([data, data, buffer, side === "pack" ? list : buffer])();
+}
+
+/** Over 60 statements that work on `total` and `mix`, with `statement` somewhere among them. */
+function largeBody(choices: Choices, statement: string): string[] {
+  const filler = Array.from({ length: 62 }, (_, at) =>
+    at % 9 === 4 ? `if (mix & ${at}) total += mix % 7;` : `mix = mix * 31 + ${at};`,
+  );
+  const lines = filler.toSpliced(choices.below(filler.length + 1), 0, statement);
+  return ["double total = 0;", "unsigned mix = n;", ...lines, "return total + mix % 5;"];
+}
+
+/** Touches an element two calls down. At times it is one of another array, which should stop no fix. */
+function touchInLargeHelper(draft: Draft, choices: Choices, touched: Copy, touch: (element: string) => string): void {
+  const { grid, fileScope } = draft;
+  const array = choices.oneIn(4) ? "c" : touched.array;
+  const element = (name: string): string => elementOf({ ...touched, array: name }, choices);
+  const [parameter, argument, place] = choices.pick<() => [string, string, string]>([
+    () => [`${grid.type} *data`, `&${element(array)}`, "*data"],
+    () => [grid.parameter("data"), array, element("data")],
+    () => ["void *data", `&${element(array)}`, `*(${grid.type} *)data`],
+    () => [`${grid.type} **data`, `(${grid.type} *[]){NULL, &${element(array)}}`, "data[1][0]"],
+    () => {
+      fileScope.push(`static ${grid.type} *kept_@;`);
+      draft.slots.start.push(`kept_@ = &${element(array)};`);
+      return ["int data", "0", "*kept_@"];
+    },
+  ])();
+  const guard = choices.pick(["", "if (flag) ", "for (int turn = 0; turn < n; turn++) ", "switch (n) case 3: "]);
+  const sizes = ["nz", "ny", "nx", "n", "w", "flag"];
+  const head = (name: string): string =>
+    `static double ${name}_@(${sizes.map((size) => `int ${size}`).join(", ")}, const int *list, ${parameter})`;
+  const call = (name: string, data: string): string => `${name}_@(${sizes.join(", ")}, list, ${data});`;
+  fileScope.push(
+    ...block(head("inner"), largeBody(choices, guard + touch(place))),
+    ...block(head("outer"), largeBody(choices, `total += ${call("inner", "data")}`)),
+  );
+  inFlight(draft, choices).push(`seen += ${call("outer", argument)}`);
+}
+
+const abandoning =
+  (...ways: string[]): Hazard =>
+  (draft, choices) => {
+    draft.abandon = choices.pick(ways);
+    draft.slots.start.push(`${draft.grid.type} *out = calloc(400, sizeof *out);`);
+    const slot = choices.pick<Slot>(["unpacked", "sent", "end"]);
+    if (!choices.oneIn(4)) draft.slots[slot].push(`${elementOf(draft.pack, choices)} = 7;`);
+  };
+
+const WAIT = "MPI_Wait(&requests[0], MPI_STATUS_IGNORE);";
 
 export const HAZARDS = {
   "write in flight": (draft, choices) =>
@@ -197,6 +281,26 @@ export const HAZARDS = {
     (statement) => statement.replace("[k++]", "[k++ & 7]"),
     (statement) => statement.replace(/\b([ab])\[(\([^[\]]*)\]/, "$1[(unsigned char)($2)]"),
   ),
+  "write in a large helper": (draft, choices) =>
+    touchInLargeHelper(draft, choices, draft[eitherCopy(draft, choices)], (element) => `${element} = 7;`),
+  "read in a large helper": (draft, choices) =>
+    touchInLargeHelper(draft, choices, draft.unpack, (element) => `total += ${element};`),
+  "send not waited for": abandoning(
+    "",
+    "MPI_Request_free(&requests[0]);",
+    `if (flag) ${WAIT}`,
+    "MPI_Waitall(0, requests, MPI_STATUSES_IGNORE);",
+  ),
+  "request overwritten": abandoning(
+    `requests[0] = MPI_REQUEST_NULL; ${WAIT}`,
+    `MPI_Isend(&peer, 1, MPI_INT, peer, TO_PEER, MPI_COMM_WORLD, &requests[0]); ${WAIT}`,
+    `MPI_Ibarrier(MPI_COMM_SELF, &requests[0]); ${WAIT}`,
+    `if (flag) { MPI_Request *handle = requests; *handle = MPI_REQUEST_NULL; } ${WAIT}`,
+  ),
+  // The grid and the regions are made from the constants, before there is a draft.
+  "changed constants": () => {},
+  "hidden alias": (draft, choices) => hideAlias(draft, choices, chooseTarget(draft, choices)),
+  callback: (draft, choices) => addCallback(draft, choices, chooseTarget(draft, choices)),
 } satisfies Record<string, Hazard>;
 
 export type HazardName = keyof typeof HAZARDS;

@@ -25,7 +25,7 @@ export interface Copy {
   readonly spoil?: (statement: string, element: string) => string;
 }
 
-const SIDES = ["nz", "ny", "nx"] as const;
+export const SIDES = ["nz", "ny", "nx"] as const;
 const COUNTERS = ["z", "y", "x"] as const;
 
 export const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);

@@ -1,5 +1,6 @@
 /** Puts a grid, two copies, the calls between them and perhaps a hazard together into one C function. */
-import type { Choices } from "../ts/choices.js";
+import { Choices } from "../ts/choices.js";
+import { type Change, chooseNamedRegions, chooseSpacedGrid, Constants } from "./constants.js";
 import { chooseGrid } from "./grids.js";
 import { type Draft, type HazardName, HAZARDS } from "./hazards.js";
 import { block, chooseRegions, type Copy, countOf, lastCounterOf, spellCopy } from "./loops.js";
@@ -9,6 +10,7 @@ export interface Program {
   readonly text: string;
   readonly hazard: HazardName | undefined;
   readonly choices: readonly number[];
+  readonly changes?: readonly Change[];
 }
 
 /** The calls of an exchange: before the packing loop, after it, and before the unpacking loop. */
@@ -18,7 +20,7 @@ interface Calls {
   readonly wait?: string;
 }
 
-function chooseCalls(choices: Choices, { grid, sends, receives, source, sendCount }: Draft): Calls {
+function chooseCalls(choices: Choices, { grid, sends, receives, source, sendCount, abandon }: Draft): Calls {
   const [outgoing, incoming] = [`out, ${sendCount}, ${grid.datatype}`, `in, count, ${grid.datatype}`];
   const to = `${outgoing}, peer, TO_PEER`;
   const from = `${incoming}, ${source}, FROM_PEER`;
@@ -29,6 +31,10 @@ function chooseCalls(choices: Choices, { grid, sends, receives, source, sendCoun
   const wait = (request: number): string => `MPI_Wait(&requests[${request}], MPI_STATUS_IGNORE);`;
   const poll = "for (int over = 0; !over;) MPI_Test(&requests[1], &over, MPI_STATUS_IGNORE);";
   const waitAll = "MPI_Waitall(2, requests, MPI_STATUSES_IGNORE);";
+  if (abandon !== undefined) {
+    const receiving = receives ? choices.pick<Calls>([{ wait: recv }, { post: irecv, wait: wait(1) }]) : {};
+    return { ...receiving, send: `${isend} ${abandon}` };
+  }
   if (!receives) return choices.pick<Calls>([{ send }, { send: isend, wait: wait(0) }]);
   if (!sends) return choices.pick<Calls>([{ wait: recv }, { post: irecv, wait: wait(1) }, { post: irecv, wait: poll }]);
   const collective = `MPI_${choices.pick(["Allgather", "Alltoall"])}(${outgoing}, ${incoming}, MPI_COMM_SELF);`;
@@ -61,7 +67,7 @@ function spellCopyOrHelper(choices: Choices, draft: Draft, copy: Copy): string[]
   const lines = spellCopy(choices, copy);
   if (copy.spoil || !choices.oneIn(5)) return lines;
   const { grid, direction, array, buffer } = copy;
-  const sizes = ["nz", "ny", "nx", "n", "w", "flag"];
+  const sizes = ["nz", "ny", "nx", "n", "w", "flag", ...draft.variables];
   const parameters = [
     ...sizes.map((size) => `int ${size}`),
     "const int *list",
@@ -153,21 +159,52 @@ function vary(choices: Choices, draft: Draft, hazard: HazardName | undefined): n
   return 2;
 }
 
+/** These may make the tool cautious about a whole file, so each gets files of its own. */
+const APART: readonly HazardName[] = ["changed constants", "hidden alias", "callback"];
+const MIXED = (Object.keys(HAZARDS) as HazardName[]).filter((name) => !APART.includes(name));
+
+const RECEIVING: readonly HazardName[] = ["read in flight", "no neighbour", "overlap", "read in a large helper"];
+const SENDING: readonly HazardName[] = [
+  "wrong count",
+  "overlap",
+  "private buffer",
+  "changed list",
+  "send not waited for",
+  "request overwritten",
+];
+
+const SIZES = ["nz", "ny", "nx", "n", "w", "flag", "peer"];
+
+/** With literals for some constants, the exchange is a helper that is given them. */
+function spellFunction(body: readonly string[], literals: ReadonlyMap<string, string>): string[] {
+  const parameters = (names: readonly string[]): string => names.map((name) => `int ${name}`).join(", ");
+  const head = `void exchange_@(${parameters(SIZES)})`;
+  if (literals.size === 0) return block(head, body);
+  return [
+    ...block(`static void work_@(${parameters([...SIZES, ...literals.keys()])})`, body),
+    ...block(head, [`work_@(${[...SIZES, ...literals.values()].join(", ")});`]),
+  ];
+}
+
 /** Plants a hazard in about half of the programs. `only` fixes the hazard, or with no entry forbids one. */
 export function generate(choices: Choices, only?: readonly [HazardName] | readonly []): Program {
-  const [isHazardous, drawn] = [choices.oneIn(2), choices.pick(Object.keys(HAZARDS) as HazardName[])];
+  const [isHazardous, drawn] = [choices.oneIn(2), choices.pick(MIXED)];
   const hazard = only ? only[0] : isHazardous ? drawn : undefined;
-  const grid = chooseGrid(choices);
-  const { inner, halo } = chooseRegions(choices);
+  const constants = new Constants(choices);
+  const hasConstants = hazard === "changed constants";
+  const grid = hasConstants ? chooseSpacedGrid(choices, constants, chooseGrid(choices)) : chooseGrid(choices);
+  const { inner, halo } = hasConstants ? chooseNamedRegions(choices, constants, grid) : chooseRegions(choices);
   const direction = hazard === "read instead of sent" ? "send" : choices.pick(["send", "receive", "both", "both"]);
-  const needsReceive = hazard && ["read in flight", "no neighbour", "overlap"].includes(hazard);
-  const needsSend = hazard && ["wrong count", "overlap", "private buffer", "changed list"].includes(hazard);
+  const needsReceive = hazard && RECEIVING.includes(hazard);
+  const needsSend = hazard && SENDING.includes(hazard);
   const draft: Draft = {
     grid,
     sends: needsSend || direction !== "receive",
     receives: needsReceive || direction !== "send",
-    fileScope: [...grid.fileScope],
-    slots: { start: [], posted: [], packed: [], sent: [], waited: [], unpacked: [], end: [] },
+    fileScope: [...constants.fileScope, ...grid.fileScope],
+    changes: constants.changes,
+    variables: constants.variables,
+    slots: { first: [], start: [], posted: [], packed: [], sent: [], waited: [], unpacked: [], end: [], last: [] },
     pack: { direction: "pack", grid, array: "a", buffer: "out", region: inner },
     unpack: { direction: "unpack", grid, array: choices.pick(["a", "b"]), buffer: "in", region: halo },
     source: "peer",
@@ -176,21 +213,23 @@ export function generate(choices: Choices, only?: readonly [HazardName] | readon
   const arraysCopied = choices.oneIn(4) ? vary(choices, draft, hazard) : 1;
   if (hazard) HAZARDS[hazard](draft, choices);
 
-  const exchange = spellExchange(choices, draft, !hazard);
+  const exchange = spellExchange(choices, draft, !hazard || hasConstants);
   const update = `${grid.at("a", ["1", "1", "1"])} = (${grid.type})step;`;
   const used = [...exchange, ...draft.slots.end].join("\n");
   const buffers = ["out", "in"]
-    .filter((name) => new RegExp(`\\b${name}\\b`).test(used))
-    .map((name) => declareBuffer(choices, grid.type, name, hazard !== undefined));
+    .filter((name) => new RegExp(`\\b${name}\\b`).test(used) && !(name === "out" && draft.abandon !== undefined))
+    .map((name) => declareBuffer(choices, grid.type, name, hazard !== undefined && !hasConstants));
   const [starts, ends] = [buffers.map(({ start }) => start), buffers.flatMap(({ end }) => end)];
   const last = [...(hazard === "leaves between" ? ["done:;"] : []), ...draft.slots.end, ...ends];
   const steps = (lines: readonly string[]): string[] =>
     block("for (int step = 0; step < 3; step++)", [...lines, update]);
   const once = [...starts, ...exchange, ...last];
-  const body = choices.pick([once, once, once, [...starts, ...steps(exchange), ...last], steps(once)]);
+  const middle = choices.pick([once, once, once, [...starts, ...steps(exchange), ...last], steps(once)]);
+  const body = [...draft.slots.first, ...middle, ...draft.slots.last];
   const uses = (name: string): boolean => new RegExp(`\\b${name}\\b`).test(body.join("\n"));
   const arrays = ["a", "b", "c", "d"].filter(uses);
-  const lines = block("void exchange_@(int nz, int ny, int nx, int n, int w, int flag, int peer)", [
+  const lines = [
+    ...constants.locals,
     `int count = ${arraysCopied > 1 ? `${arraysCopied} * ` : ""}${countOf(inner)};`,
     ...arrays.flatMap((name) => grid.declare(name)),
     ...declarations(body, {
@@ -202,6 +241,17 @@ export function generate(choices: Choices, only?: readonly [HazardName] | readon
     ...body,
     ...arrays.map((name) => grid.digest(name)),
     ...(uses("seen") ? ["case_digest(&seen, sizeof seen);"] : []),
-  ]);
-  return { text: [...draft.fileScope, ...lines, ""].join("\n"), hazard, choices: choices.made };
+  ];
+  const text = [...draft.fileScope, ...spellFunction(lines, constants.literals), ""].join("\n");
+  return { text, hazard, choices: choices.made, changes: draft.changes };
+}
+
+export const BATCH_SIZE = 100;
+
+/** The hazard of each batch in turn; none stands for a mix. An odd length lets each meet every mode. */
+const ROTA = [undefined, undefined, APART[0], APART[1], undefined, APART[2], undefined];
+
+export function programOf(seed: number): Program {
+  const hazard = ROTA[Math.floor(seed / BATCH_SIZE) % ROTA.length];
+  return generate(Choices.seeded(seed), hazard && [hazard]);
 }
