@@ -21,7 +21,7 @@ import {
   SharedRuntime,
 } from "./batch.js";
 import type { Change } from "./constants.js";
-import { generate, type Program } from "./programs.js";
+import { APART, generate, type Program } from "./programs.js";
 
 export const MODES = {
   runtime: { options: { target: "runtime" }, engines: ["mpi", "packlift"] },
@@ -138,7 +138,8 @@ export class Fuzzer {
     const simpler = program.choices
       .map((_, at) => generate(Choices.replaying(program.choices.with(at, 0)), program.hazard ? [program.hazard] : []))
       .filter(({ text }) => text.length < program.text.length);
-    const [smallest] = (await this.try(simpler, [fault.mode], { once: fault.kind !== "no convergence" }))
+    const how = { once: fault.kind !== "no convergence", apart: APART.some((each) => each === program.hazard) };
+    const [smallest] = (await this.try(simpler, [fault.mode], how))
       .filter((each) => each.fault?.kind === fault.kind)
       .sort((a, b) => a.program.text.length - b.program.text.length);
     return smallest ? this.shrink(smallest, rounds - 1) : outcome;

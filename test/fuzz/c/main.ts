@@ -7,7 +7,7 @@ import { parseArgs } from "node:util";
 import { Choices } from "../ts/choices.js";
 import { asCase, describeFault, Fuzzer, isConverted, listing, type Mode, type Outcome } from "./fuzz.js";
 import { type HazardName, HAZARDS } from "./hazards.js";
-import { BATCH_SIZE, generate, programOf } from "./programs.js";
+import { APART, BATCH_SIZE, generate, programOf } from "./programs.js";
 
 const USAGE =
   "usage: npm run fuzz:c -- [count] [seed] [--jobs N] [--alternate] [--apart] [--converge N] [--hazard NAME] [--shrink N] [--save FOLDER]";
@@ -54,7 +54,8 @@ async function tryBatch(batch: number): Promise<Summary[]> {
     (each) => each >= seed && each < seed + count,
   );
   const programs = seeds.map((each) => (hazard ? generate(Choices.seeded(each), [hazard]) : programOf(each)));
-  const outcomes = await fuzzer().try(programs, modesFor(batch), { once: batch % converge !== 0, apart: values.apart });
+  const apart = values.apart ?? APART.some((each) => each === programs[0]?.hazard);
+  const outcomes = await fuzzer().try(programs, modesFor(batch), { once: batch % converge !== 0, apart });
   return outcomes.map((outcome, at) => ({
     seed: seeds[at] as number,
     hazard: outcome.program.hazard,

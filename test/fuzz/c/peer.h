@@ -1,4 +1,7 @@
 /* The other end of a generated function's messages. It is never rewritten, so it sees whether they change. */
+#ifndef PEER_H
+#define PEER_H
+
 #include "case.h"
 
 enum { TO_PEER = 1, FROM_PEER = 2 };
@@ -22,3 +25,5 @@ void unseen_clear(int handle, size_t bytes);
 void unseen_on_event(void (*handler)(void));
 void unseen_use_hooks(const struct unseen_hooks *hooks);
 void unseen_event(void);
+
+#endif

@@ -159,8 +159,8 @@ function vary(choices: Choices, draft: Draft, hazard: HazardName | undefined): n
   return 2;
 }
 
-/** These may make the tool cautious about a whole file, so each gets files of its own. */
-const APART: readonly HazardName[] = ["changed constants", "hidden alias", "callback"];
+/** These may make the tool cautious about a whole file, so each program with one is rewritten alone. */
+export const APART: readonly HazardName[] = ["changed constants", "hidden alias", "callback"];
 const MIXED = (Object.keys(HAZARDS) as HazardName[]).filter((name) => !APART.includes(name));
 
 const RECEIVING: readonly HazardName[] = ["read in flight", "no neighbour", "overlap", "read in a large helper"];

@@ -15,7 +15,7 @@ export const ESCAPES: Bodies = {
   "a pointer that travels in a message": `double *p; MPI_Sendrecv(&a, sizeof a, MPI_BYTE, 0, 5, &p, sizeof p, MPI_BYTE, 0, 5, MPI_COMM_SELF, MPI_STATUS_IGNORE); ${PACK} *p = 0; ${SEND}`,
   "a pointer that travels through a stream": `double *p; FILE *f = tmpfile(); fwrite(&a, sizeof a, 1, f); rewind(f); seen = fread(&p, sizeof p, 1, f); fclose(f); ${PACK} *p = 0; ${SEND}`,
   "a pointer that is kept as a double": `double code = (double)(size_t)a; ${PACK} *(double *)(size_t)code = 0; ${SEND}`,
-  "a pointer made from another array and a gap": `MPI_Aint here, there; MPI_Get_address(a, &there); MPI_Get_address(b, &here); MPI_Aint gap = MPI_Aint_diff(there, here); ${PACK} *(double *)MPI_Aint_add(here, gap) = 0; ${SEND}`,
+  "a pointer made from another array and a gap": `MPI_Aint here, there; MPI_Get_address(a, &there); MPI_Get_address(b, &here); MPI_Aint gap = there - here; ${PACK} *(double *)(here + gap) = 0; ${SEND}`,
   "a pointer to where a number ends": `char *end; a[1] = 0; strtol((char *)&a[1], &end, 10); ${pack("a[i * nx + 1]")} end[7] = 64; ${SEND}`,
   "a pointer that a window gives back": `MPI_Win win; double *p; int found; MPI_Win_create(a, 80, 8, MPI_INFO_NULL, MPI_COMM_SELF, &win); MPI_Win_get_attr(win, MPI_WIN_BASE, &p, &found); MPI_Win_free(&win); ${PACK} *p = 0; ${SEND}`,
   "a pointer that a detached buffer gives back": `double *p; int size; MPI_Buffer_attach(a, 2400); MPI_Buffer_detach(&p, &size); case_fill(a, 300); ${PACK} *p = 0; ${SEND}`,
