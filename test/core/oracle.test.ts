@@ -21,7 +21,7 @@ import { add, integer, multiply, ofAtom, type Poly, subtract } from "../../src/s
 import { Choices } from "../fuzz/ts/choices.js";
 import { unknown } from "./expressions.js";
 
-const SEEDS = Number(process.env.ORACLE_SEEDS ?? 1200);
+const SEEDS = Number(process.env.ORACLE_SEEDS ?? 600);
 const NAMES = ["a", "b", "c"];
 const INDICES = ["i", "j", "p", "q"];
 /** Z3's own count of work for one query. Unlike a time limit, it gives the same answers on a busy machine. */

@@ -16,6 +16,8 @@ const FLAGS = [
   "-fopenmp",
   "-Wno-unused-parameter",
   "-Wno-stringop-overflow",
+  // Undefined behaviour then ends a run with SIGILL and no message, which is a fifth quicker to compile.
+  "-fsanitize-undefined-trap-on-error",
   "-pipe",
   "-fno-diagnostics-show-caret",
   ...SANITIZERS,
