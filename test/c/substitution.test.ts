@@ -36,7 +36,7 @@ const column = (place: string, from = "0"): string => `for (j = ${from}; j < ny;
 test.for<[string, string, string, string]>([
   ["a macro in a subscript", AT, column("u[AT(nx, j + 1)]"), "(&u[AT(nx, 1)],"],
   ["a macro for the element", "#define U(i, j) u[(j) * nx + (i)]", column("U(2,j)", "lo - 1"), "(&U(2, lo - 1),"],
-  ["a macro that reads memory", "#define G(i, j) g->cells[(j) * g->nx + (i)]", column("G(1, j)"), "(&G(1, 0),"],
+  ["a macro that reads memory", "#define G(i, j) g->cells[(j) * g->nx + (i)]", column("G(1, j)"), "? &G(1, 0) : NULL,"],
   [
     "a subscript in a variable",
     AT,
@@ -75,6 +75,8 @@ test("a variable that only a macro reads stays", async () => {
 });
 
 test("a kept type is rebuilt when what a macro reads changes", async () => {
-  const text = await rewritten("#define WIDTH (g->nx + 2)", column("u[j * WIDTH]"), { target: "mpi" });
+  const text = await rewritten("#define WIDTH (g->nx + 2)", `if (g->nx < 0) return; ${column("u[j * WIDTH]")}`, {
+    target: "mpi",
+  });
   expect(text).toContain("!= (MPI_Aint)WIDTH");
 });

@@ -1,4 +1,5 @@
 /** Fragments of emitted expressions. C and TypeScript agree on the operators used here. */
+import { joined as concatenated, NONE } from "../../collections.js";
 import type { Variable } from "../../ir/model.js";
 import { type Atom } from "../../symbolic/atom.js";
 
@@ -38,11 +39,13 @@ export const within = (code: Code, level: number): string => (code.level > level
 
 /** Joins fragments and plain text. Fragments that bind looser than `inner` get parentheses. */
 export function compose(level: number, inner: number, ...parts: readonly (Code | string)[]): Code {
-  return {
-    text: parts.map((part) => (typeof part === "string" ? part : within(part, inner))).join(""),
-    level,
-    reads: parts.flatMap((part) => (typeof part === "string" ? [] : part.reads)),
-  };
+  let text = "";
+  let reads: readonly Read[] = NONE;
+  for (const part of parts) {
+    text += typeof part === "string" ? part : within(part, inner);
+    if (typeof part !== "string") reads = concatenated(reads, part.reads);
+  }
+  return { text, level, reads };
 }
 
 export function joined(level: number, inner: number, separator: string, parts: readonly Code[]): Code {

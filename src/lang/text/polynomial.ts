@@ -1,4 +1,5 @@
 /** Prints a polynomial in its shortest form, putting back the brackets that multiplying out removed. */
+import { cached, memoised } from "../../collections.js";
 import type { Atom } from "../../symbolic/atom.js";
 import {
   asNumber,
@@ -14,7 +15,7 @@ import {
   term,
   type Term,
 } from "../../symbolic/poly.js";
-import { type Code, compose, joined, Level, shortest, word } from "./code.js";
+import { type Code, compose, joined, Level, word } from "./code.js";
 
 export interface PolynomialStyle {
   leaf(atom: Atom): Code;
@@ -22,6 +23,8 @@ export interface PolynomialStyle {
   rank(atom: Atom): number;
   /** Sums worth trying as factors. */
   readonly factors: readonly Poly[];
+  /** The form does not matter, so no other is looked for. */
+  readonly isRough?: boolean;
   /** Applied to the first factor of a product of run-time values, which may overflow. */
   readonly widen?: (factor: Code) => Code;
 }
@@ -36,23 +39,20 @@ const MAX_DEPTH = 3;
 export function printPolynomial(poly: Poly, style: PolynomialStyle): Code {
   const known = new Map<string, Summand[]>();
 
-  const product = ({ factors }: Summand): Code => {
+  const product = memoised(({ factors }: Summand): Code => {
     const variable = factors.filter(({ reads }) => reads.length > 0);
     const isWide = factors[0]?.text.startsWith("sizeof") ?? false;
     const widened = factors.map((each) =>
       style.widen && !isWide && variable.length > 1 && each === variable[0] ? style.widen(each) : each,
     );
     return joined(Level.product, Level.unary, " * ", widened);
-  };
+  });
   const total = (summands: readonly Summand[]): Code => {
-    const [first, ...rest] = [
-      ...summands.filter((each) => !each.negative),
-      ...summands.filter((each) => each.negative),
-    ].sort(
-      (a, b) =>
-        Number(isNumber(a) && summands.some((each) => !each.negative && !isNumber(each))) -
-        Number(isNumber(b) && summands.some((each) => !each.negative && !isNumber(each))),
-    );
+    const signed = [...summands.filter((each) => !each.negative), ...summands.filter((each) => each.negative)];
+    const hasLead = summands.some((each) => !each.negative && !isNumber(each));
+    const [first, ...rest] = hasLead
+      ? [...signed.filter((each) => !isNumber(each)), ...signed.filter(isNumber)]
+      : signed;
     if (!first) return word("0");
     const head = first.negative
       ? compose(
@@ -71,7 +71,9 @@ export function printPolynomial(poly: Poly, style: PolynomialStyle): Code {
           ...rest.flatMap((each) => [each.negative ? " - " : " + ", product(each)]),
         );
   };
-  const flat = (each: Term): Summand => {
+  const flats = new Map<string, Summand>();
+  const flat = (each: Term): Summand => cached(flats, each.coefficient + each.key, () => multipliedOut(each));
+  const multipliedOut = (each: Term): Summand => {
     const atoms = [...each.atoms].sort((a, b) => style.rank(a) - style.rank(b)).map(style.leaf);
     const size = Math.abs(each.coefficient);
     const sizes = atoms.filter(({ text }) => text.startsWith("sizeof"));
@@ -102,12 +104,21 @@ export function printPolynomial(poly: Poly, style: PolynomialStyle): Code {
   };
   // A bracket that the source has too reads as one word.
   const familiar = new Set<string>();
+  const measured = memoised(
+    (each: Summand) => product(each).text.replace(/\([^()]*\)/g, (group) => (familiar.has(group) ? "x" : group)).length,
+  );
+  /** Added up from the parts, since most options are never printed. */
+  const lengthOf = (summands: readonly Summand[]): number =>
+    summands.reduce(
+      (sum, each) => sum + measured(each) + " + ".length,
+      Number(summands.every((each) => each.negative)),
+    );
   const best = (value: Poly, depth: number): Summand[] => {
-    const cached = known.get(value.key);
-    if (cached) return cached;
+    const earlier = known.get(value.key);
+    if (earlier) return earlier;
     const order = (each: Term): number => Math.min(...each.atoms.map(style.rank));
     const options = [[...value.terms].sort((a, b) => b.atoms.length - a.atoms.length || order(a) - order(b)).map(flat)];
-    if (value.terms.length > 1 && depth < MAX_DEPTH && value.terms.length <= 40) {
+    if (!style.isRough && value.terms.length > 1 && depth < MAX_DEPTH && value.terms.length <= 40) {
       const content = value.terms.reduce((found, each) => gcd(found, each.coefficient), 0);
       const shared = [...atomsOf(value).map((atom) => term(1, [atom])), ...(content > 1 ? [term(content, [])] : [])];
       const splits = [
@@ -117,6 +128,8 @@ export function printPolynomial(poly: Poly, style: PolynomialStyle): Code {
             .map((lead) => ({ factor, ...divide(value, factor, lead) })),
         ),
         ...shared
+          // Only what two terms have is worth taking out.
+          .filter((each) => value.terms.filter(({ key }) => key.includes(each.key)).length > 1)
           .map((each) => ({ factor: fromTerms([each]), ...divideByTerm(value, each) }))
           .filter(({ quotient }) => quotient.terms.length > 1),
       ];
@@ -126,13 +139,7 @@ export function printPolynomial(poly: Poly, style: PolynomialStyle): Code {
           options.push([times(quotient, factor, depth + 1), ...best(remainder, depth + 1)]);
       }
     }
-    const chosen =
-      shortest(
-        options.map((summands) => ({
-          summands,
-          text: total(summands).text.replace(/\([^()]*\)/g, (group) => (familiar.has(group) ? "x" : group)),
-        })),
-      )?.summands ?? [];
+    const chosen = options.reduce((found, each) => (lengthOf(each) < lengthOf(found) ? each : found));
     known.set(value.key, chosen);
     return chosen;
   };

@@ -27,6 +27,13 @@ export interface Subject {
   readonly facts?: Facts;
 }
 
+const mentions = new WeakMap<Stmt, Variable[]>();
+
+const mentionedIn = (statement: Stmt): Variable[] =>
+  cached(mentions, statement, () => [
+    ...new Set(allStatements(statement).flatMap(ownExpressions).flatMap(mentionedVariables)),
+  ]);
+
 export function spellerAt(
   visit: Visit,
   order: number,
@@ -47,16 +54,16 @@ export function spellerAt(
         ])
       : [],
   );
-  const mentioned = new Set(
-    [...units.flatMap(({ statement }) => allStatements(statement)), visit.statement]
-      .flatMap(ownExpressions)
-      .flatMap(mentionedVariables),
-  );
-  const vocabulary = subjects.flatMap(({ transfer, moves, shape }): Poly[] => [
-    ...(transfer?.count ? [transfer.count] : []),
-    ...moves.flatMap(({ data, loops }) => [data.address, ...loops.flatMap(({ count }) => count ?? [])]),
-    ...(shape ? polysOf(shape.message.layout).others : []),
+  const mentioned = new Set([
+    ...units.flatMap(({ statement }) => mentionedIn(statement)),
+    ...ownExpressions(visit.statement).flatMap(mentionedVariables),
   ]);
+  const vocabulary = (): Poly[] =>
+    subjects.flatMap(({ transfer, moves, shape }): Poly[] => [
+      ...(transfer?.count ? [transfer.count] : []),
+      ...moves.flatMap(({ data, loops }) => [data.address, ...loops.flatMap(({ count }) => count ?? [])]),
+      ...(shape ? polysOf(shape.message.layout).others : []),
+    ]);
   return new Speller({
     trace,
     holders: new Holders(trace, visit, order, facts, avoid, forbid),

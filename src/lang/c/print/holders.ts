@@ -1,5 +1,6 @@
 /** Which variables hold which values at a place in the source. */
-import type { Scope, Span, Variable } from "../../../ir/model.js";
+import { cached, memoisedByKey } from "../../../collections.js";
+import type { Scope, Span, Type, Variable } from "../../../ir/model.js";
 import { type Registers, registersOf } from "../../../ir/registers.js";
 import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
 import type { Facts } from "../../../symbolic/facts.js";
@@ -14,6 +15,10 @@ export interface Holder {
   readonly variable: Variable;
   readonly value: Poly;
 }
+
+/** Each call is spelled several times: for messages, in trials, and for good. */
+const visibleAt = new WeakMap<Visit, WeakMap<Facts, Holder[]>>();
+const loadsAt = new WeakMap<Visit, Map<Type, Map<string, Poly>>>();
 
 export class Holders {
   readonly scope: Scope;
@@ -36,14 +41,17 @@ export class Holders {
     this.span = visit.statement.span;
     this.point = { ...visit.before, order };
     this.registers = registersOf(visit.frame.definition);
-    const visible = [...visit.before.env].filter(
-      ([variable]) => this.isRegister(variable) && !forbid.has(variable) && this.sees(variable),
-    );
-    const holders = visible.flatMap(([variable, value]) => {
+    const byFacts = cached(visibleAt, visit, () => new WeakMap<Facts, Holder[]>());
+    const holders = cached(byFacts, facts, () => this.visible(facts)).filter(({ variable }) => !forbid.has(variable));
+    this.all = holders.sort((a, b) => Number(avoid.has(a.variable)) - Number(avoid.has(b.variable)));
+  }
+
+  private visible(facts: Facts): Holder[] {
+    const visible = [...this.point.env].filter(([variable]) => this.isRegister(variable) && this.sees(variable));
+    return visible.flatMap(([variable, value]) => {
       const decided = asAtom(value)?.kind === "choice" ? notNull(facts.simplify(value)) : value;
       return (equal(decided, value) ? [value] : [value, decided]).map((each) => ({ variable, value: each }));
     });
-    this.all = holders.sort((a, b) => Number(avoid.has(a.variable)) - Number(avoid.has(b.variable)));
   }
 
   sees(variable: Variable): boolean {
@@ -74,9 +82,9 @@ export class Holders {
   }
 
   /** A variable whose value is just this atom. */
-  holding(atom: Atom): Variable | undefined {
+  readonly holding = memoisedByKey((atom: Atom): Variable | undefined => {
     const value = ofAtom(atom);
-    const exact = this.all.filter((each) => equal(each.value, value));
+    const exact = this.all.filter((each) => each.value.key === value.key);
     if (atom.kind === "named")
       return exact.find(({ variable }) => variable === atom.variable && !this.avoid.has(variable))?.variable;
     const own = exact.find(({ variable }) => variable === variableOf(atom));
@@ -86,11 +94,16 @@ export class Holders {
       exact[0] ??
       this.all.find((each) => each.variable.type.kind !== "float" && equal(expand(each.value), full))
     )?.variable;
-  }
+  });
 
   /** What reading a place would give here. */
   reread(address: Poly, { type, member }: Pick<AtomOf<"load">, "type" | "member">): Poly {
-    return this.trace.memory.load({ address, type, member, size: sizeOf(type) }, this.point);
+    const byType = cached(loadsAt, this.visit, () => new Map<Type, Map<string, Poly>>());
+    return cached(
+      cached(byType, type, () => new Map<string, Poly>()),
+      `${this.point.order}|${address.key}|${member?.record.name}.${member?.field}`,
+      () => this.trace.memory.load({ address, type, member, size: sizeOf(type) }, this.point),
+    );
   }
 
   /** Whether memory still holds, or already holds, what a load gave. */

@@ -28,7 +28,7 @@ interface Start {
   readonly rest: Poly;
 }
 
-interface Walked {
+export interface Walked {
   readonly text: string;
   readonly place: Code;
   readonly type: Type;
@@ -126,8 +126,11 @@ function walk(speller: Speller, start: Start): Walked {
 }
 
 function bestWalk(speller: Speller, address: Poly): Walked | undefined {
+  const known = speller.walks.get(address.key);
+  if (known) return known;
   const starts = startsOf(speller, address);
   const best = shortest(starts.map((start) => attempt(() => walk(speller, start))));
+  if (best) speller.walks.set(address.key, best);
   // With a start but no way on from it, what is missing is in a subscript, and the walk says what.
   return best ?? (starts[0] && walk(speller, starts[0]));
 }

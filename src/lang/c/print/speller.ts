@@ -1,5 +1,5 @@
 /** Finds words for symbolic values among those that are in scope at one place, or says that there are none. */
-import { distinct } from "../../../collections.js";
+import { cached, lazy } from "../../../collections.js";
 import { type FunctionDef, type IntegerType, type Type, type Variable } from "../../../ir/model.js";
 import { INT } from "../../../ir/types.js";
 import { allStatements } from "../../../ir/walk.js";
@@ -38,15 +38,16 @@ import { attempt, type Code, compose, Level, type Read, ternary, Unavailable, wo
 import { comparison, conditionCode } from "./conditions.js";
 import type { Holders } from "./holders.js";
 import { Leaves, type Style } from "./leaves.js";
-import { lvalue, pointer } from "./places.js";
+import { lvalue, pointer, type Walked } from "./places.js";
 import { Substitution } from "./substitution.js";
+import { sumsIn, vocabularyOf } from "./vocabulary.js";
 
 export interface SpellerSetting {
   readonly trace: Trace;
   readonly holders: Holders;
   readonly facts: Facts;
   /** The values that the site's own code computes, whose names are preferred. */
-  readonly vocabulary: readonly Poly[];
+  readonly vocabulary: () => readonly Poly[];
   /** The variables that the site's own code mentions. */
   readonly mentioned: ReadonlySet<Variable>;
   /** The copies whose subscripts may be reused. */
@@ -85,30 +86,22 @@ export class Speller {
   readonly substitution: Substitution | undefined;
   private readonly bound = new Map<string, string>();
   private readonly resolved = new Map<string, Poly | Unavailable>();
-  private readonly names: readonly AtomOf<"named">[];
+  /** Values and addresses that have been spelled since the last counter was bound. */
+  private readonly spelled = new Map<string, Poly>();
+  readonly walks = new Map<string, Walked>();
   private sums: readonly Poly[] | undefined;
-  private readonly familiar: ReadonlySet<string>;
+  /** Lazy, since many spellers are asked for one name or for nothing. */
+  private readonly vocabulary = lazy(() => vocabularyOf(this.setting.vocabulary(), this.holders));
 
   constructor(private readonly setting: SpellerSetting) {
     ({ trace: this.trace, holders: this.holders, mentioned: this.mentioned } = setting);
     this.loose = setting.loose ?? false;
-    this.leaves = new Leaves(this.loose, this.trace.multipliesWide, () => (setting.trial ? [] : this.brackets()));
+    this.leaves = new Leaves(this.loose, this.trace, setting.trial ? undefined : () => this.brackets());
     this.substitution = this.loose || setting.trial ? undefined : new Substitution(this, setting.moves);
-    const inUse = new Set(allAtoms(setting.vocabulary).map(({ key }) => key));
-    // A difference of two values in use, such as `height` for `jend - jstart + 1`, is worth its name too.
-    const differences = this.holders.all
-      .map(({ value }) => value)
-      .filter((value) => {
-        const atom = asAtom(value);
-        const parts = atom?.kind === "named" ? atomsOf(operand(atom, 0)) : [];
-        return parts.length > 1 && parts.every(({ key }) => inUse.has(key));
-      });
-    const atoms = allAtoms([...setting.vocabulary, ...differences]);
-    const written = allAtoms(setting.vocabulary, (atom) => atom.kind !== "named" || !this.holders.holding(atom));
-    this.familiar = new Set([...written, ...atoms.filter(({ kind }) => kind === "named")].map(({ key }) => key));
-    this.names = atoms.filter(
-      (atom): atom is AtomOf<"named"> => atom.kind === "named" && this.holders.holding(atom) !== undefined,
-    );
+  }
+
+  private get familiar(): ReadonlySet<string> {
+    return this.vocabulary().familiar;
   }
 
   get isTrial(): boolean {
@@ -120,7 +113,7 @@ export class Speller {
     this.bound.set(index.key, name);
     for (const each of this.counters.keys()) if (each.name === name) this.counters.delete(each);
     this.counters.set({ name, id: name, type: INT, storage: "local" }, ofAtom(index));
-    this.resolved.clear();
+    for (const each of [this.resolved, this.spelled, this.walks]) each.clear();
   }
 
   /** Whether two values are equal here, in every build. */
@@ -169,24 +162,29 @@ export class Speller {
   }
 
   /** The value over atoms that each stand for a piece of text, in the best of the names on offer. */
-  inLeaves(original: Poly): Poly {
+  inLeaves(value: Poly): Poly {
+    return asNumber(value) === undefined ? cached(this.spelled, value.key, () => this.inBestNames(value)) : value;
+  }
+
+  private inBestNames(original: Poly): Poly {
+    const foreign = (value: Poly): number => atomsOf(value).filter(({ key }) => !this.familiar.has(key)).length;
     const cost = (value: Poly): number => {
       const text = attempt(() => this.leaves.print(this.resolve(value), {}).text)
         ?.replace(/\(MPI_Aint\)|[ ()]/g, "")
         .replace(/\w+/g, "x");
-      const foreign = atomsOf(value).filter(({ key }) => !this.familiar.has(key)).length;
       return text === undefined
         ? Infinity
-        : text.length + FOREIGN_COST * foreign + Math.min(Math.abs(constantTerm(value)), 9) / 10;
+        : text.length + FOREIGN_COST * foreign(value) + Math.min(Math.abs(constantTerm(value)), 9) / 10;
     };
     let best = this.withTotals(unfoldSizes(original));
     const plain = this.setting.trial ? attempt(() => this.resolve(best)) : undefined;
     if (plain ?? asNumber(best) !== undefined) return plain ?? best;
     const related = new Set(allAtoms([best, expand(best)]).map(({ key }) => key));
-    const names = this.names.filter((name) => allAtoms([ofAtom(name)]).some(({ key }) => related.has(key)));
+    const names = this.vocabulary().names.filter(({ parts }) => parts.some(({ key }) => related.has(key)));
+    const tried = new Set<string>();
     let bestCost: number | undefined;
     const consider = (other: Poly): void => {
-      const foreign = (value: Poly): number => atomsOf(value).filter(({ key }) => !this.familiar.has(key)).length;
+      if (tried.has(other.key)) return;
       const isForeign = foreign(best) > 0 || foreign(original) > 0;
       if (
         equal(other, best) ||
@@ -194,13 +192,14 @@ export class Speller {
         (other.terms.length >= best.terms.length && !isForeign && (bestCost ??= cost(best)) < Infinity)
       )
         return;
-      const otherCost = cost(other);
-      if (otherCost < (bestCost ??= cost(best))) [best, bestCost] = [other, otherCost];
+      tried.add(other.key);
+      bestCost ??= cost(best);
+      // Printing is the costly part, and each atom takes a word and an operator at least.
+      const otherCost =
+        FOREIGN_COST * foreign(other) + 2 * atomsOf(other).length - 1 < bestCost ? cost(other) : Infinity;
+      if (otherCost < bestCost) [best, bestCost] = [other, otherCost];
     };
-    for (const name of names) {
-      const definitions = [operand(name, 0), expand(ofAtom(name))].filter(
-        (each) => asNumber(inThisBuild(each)) === undefined,
-      );
+    for (const { name, definitions } of names) {
       for (const definition of definitions.slice(0, 1)) consider(substitute(best, new Map([[name.key, definition]])));
       for (const definition of definitions) {
         for (const lead of leadingTerms(definition)) {
@@ -226,6 +225,7 @@ export class Speller {
             !this.bound.has(atom.key) &&
             !this.solveFor(atom)),
       );
+    if (!atomsOf(value).some(({ kind }) => kind === "sum" || kind === "index")) return value;
     return this.holders.all.reduce((rest, { variable, value: held }) => {
       const lead =
         variable.type.kind === "integer" && !this.holders.avoid.has(variable) ? held.terms.find(isAddedUp) : undefined;
@@ -241,11 +241,11 @@ export class Speller {
   private brackets(): readonly Poly[] {
     if (this.sums) return this.sums;
     this.sums = [];
-    const isUsed = (value: Poly): boolean => atomsOf(value).every(({ key }) => this.familiar.has(key));
-    const written = [...this.trace.factors.filter(isUsed), ...this.trace.sizes.filter(isUsed)].filter(
-      ({ terms }) => terms.length > 1 && terms.length < 6,
+    const { familiar } = this;
+    const written = sumsIn(this.trace).filter(({ terms }) =>
+      terms.every(({ atoms }) => atoms.every(({ key }) => familiar.has(key))),
     );
-    return (this.sums = distinct(written).flatMap((each) => attempt(() => this.resolve(each)) ?? []));
+    return (this.sums = written.flatMap((each) => attempt(() => this.resolve(each)) ?? []));
   }
 
   private resolve(value: Poly): Poly {
@@ -390,7 +390,8 @@ export class Speller {
 
   private typeText(type: Type): string {
     if (type.kind === "pointer") return "void *";
-    const isRedefined = !this.loose && [this.trace.root, ...this.trace.callees].some(definesTypes);
+    const isRedefined =
+      !this.loose && cached(redefines, this.trace, () => [this.trace.root, ...this.trace.callees].some(definesTypes));
     if (isRedefined && type.kind === "record") throw new Unavailable(`the type ${type.spelling ?? type.name}`);
     const spelling = isRedefined ? undefined : type.spelling;
     const isVisible = (text: string): boolean =>
@@ -401,6 +402,8 @@ export class Speller {
     return found;
   }
 }
+
+const redefines = new WeakMap<Trace, boolean>();
 
 const SIZE: IntegerType = { kind: "integer", name: "size_t", bits: 64, signed: false };
 

@@ -89,8 +89,9 @@ export class Substitution {
       ...new Set(heads.flatMap((each) => (each.kind === "loop" ? (each.test ?? []) : []))),
       ...this.moves.map(({ data }) => data.expr),
     ];
+    const counters = new Set([...this.speller.holders.avoid].map(({ name }) => name));
     return [...new Set(exprs.flatMap(({ span }) => this.macrosIn(this.tokensOf(span))))].flatMap((text) => {
-      const reading = readingOf(this.speller, text);
+      const reading = text.split(/\W+/).some((each) => counters.has(each)) ? undefined : readingOf(this.speller, text);
       const type = reading?.expr.type;
       if (!reading || reading.reads.length === 0 || type?.kind !== "integer" || !type.signed) return [];
       // A body without brackets would fall apart next to an operator.

@@ -1,4 +1,5 @@
 /** Reads text that is not in the file, as if it stood at one place in it. */
+import { memoised } from "../../../../collections.js";
 import { LimitError } from "../../../../ir/limit.js";
 import type { Expr, Variable } from "../../../../ir/model.js";
 import { Expander } from "../preprocess/expander.js";
@@ -24,10 +25,15 @@ class SymbolsAt extends SymbolTable {
 
 export function scopeOwner(unit: UnitContext, symbols: SymbolTable): ScopeOwner {
   const { macros, sources } = unit.text.preprocessed;
+  // A call is written again for each set of fixes that it is part of.
+  const known = memoised((position: number) =>
+    memoised((text: string) => lowerSnippet(unit, symbols, position, text, [])),
+  );
   return {
     macros,
     source: (file) => sources.read(file)?.text,
-    expression: (position, text, added) => lowerSnippet(unit, symbols, position, text, added),
+    expression: (position, text, added) =>
+      added.length > 0 ? lowerSnippet(unit, symbols, position, text, added) : known(position)(text),
   };
 }
 
