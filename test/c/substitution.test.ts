@@ -14,7 +14,7 @@ async function rewritten(head: string, loop: string, options: AnalysisOptions = 
   const folder = newProject(scratch);
   const text = `#include <mpi.h>
 #include <stddef.h>
-struct grid { int nx; double *cells; };
+struct grid { int nx; long at; double *cells; };
 ${head}
 void send(double *u, double *v, struct grid *g, int nx, int ny, int lo, unsigned first, size_t ld, MPI_Datatype type) {
   double out[1000];
@@ -79,4 +79,24 @@ test("a kept type is rebuilt when what a macro reads changes", async () => {
     target: "mpi",
   });
   expect(text).toContain("!= (MPI_Aint)WIDTH");
+});
+
+test.for(["runtime", "mpi"] as const)(
+  "a file that may be C89 gets no declaration in a loop's head: %s",
+  async (target) => {
+    const text = await rewritten(AT, "for (j = 0; j < ny; j++) if (g[j].nx) out[k++] = u[AT(1, j)];", { target });
+    expect(text).toContain("int ii; for (ii = 0;");
+    expect(text).not.toContain("for (int");
+  },
+);
+
+test.for<[string, string]>([
+  [column("u[j * ld]"), "MPI_Type_create_hvector("],
+  [column("u[(size_t)j * first]"), "MPI_Type_create_hvector("],
+  [column("u[(long)j * nx * lo]"), "MPI_Type_create_hvector("],
+  [column("u[j * first]"), "(int)first"],
+  [column("u[g[j].at]"), "MPI_Type_create_hindexed_block("],
+  ["for (size_t n = 0; n < ld; n++) if (g[n].nx) out[k++] = u[n];", "for (MPI_Aint i = 0;"],
+])("no int holds a wide value of %s", async ([loop, expected]) => {
+  expect(await rewritten("", loop, { target: "mpi" })).toContain(expected);
 });

@@ -64,8 +64,13 @@ export function layOut(
 
 const COMMENT_OR_LITERAL = /\/\*[^]*?\*\/|\/\/[^\r\n]*|"(?:\\[^]|[^"\\\n])*"|'(?:\\[^]|[^'\\\n])*'|^[ \t]*#.*$/gm;
 
-export const commentsIn = (code: string): string[] =>
-  [...code.matchAll(COMMENT_OR_LITERAL)].map(([found]) => found).filter((found) => found.startsWith("/"));
+/** In C, a backslash at the end of a line makes the next one part of a `//` comment. */
+const SPLICED_COMMENT_OR_LITERAL = new RegExp(`//(?:.*\\\\[ \\t]*\\r?\\n)+.*|${COMMENT_OR_LITERAL.source}`, "gm");
+
+const commentsIn = (code: string, splices: boolean): string[] =>
+  [...code.matchAll(splices ? SPLICED_COMMENT_OR_LITERAL : COMMENT_OR_LITERAL)]
+    .map(([found]) => found)
+    .filter((found) => found.startsWith("/"));
 
 /**
  * Removes a range, and its lines if nothing else is on them. With `keepComments` those in and beside it stay; without,
@@ -75,8 +80,10 @@ export function removal(text: string, span: Span, keepComments: boolean, instead
   const { file } = span;
   const [first, last] = [lineStart(text, span.start), nextLine(text, span.end)];
   const rest = text.slice(span.end, last).trim();
-  const endsLine = rest === "" || /^(\/\/.*|\/\*(?:(?!\*\/).)*\*\/)$/.test(rest);
-  const lines = [...(keepComments ? commentsIn(text.slice(span.start, span.end)) : []), ...instead];
+  const splices = !/\.[cm]?[jt]sx?$/.test(file);
+  const runsIntoNext = splices && rest.endsWith("\\");
+  const endsLine = rest === "" || (!runsIntoNext && /^(\/\/.*|\/\*(?:(?!\*\/).)*\*\/)$/.test(rest));
+  const lines = [...(keepComments ? commentsIn(text.slice(span.start, span.end), splices) : []), ...instead];
   const removes = instead.length === 0 || ["{}", ";"].includes(instead[0] ?? "");
   if (lines.length > 0) {
     const runsOn = lines.at(-1)?.startsWith("//") && rest !== "";

@@ -15,13 +15,14 @@ import {
   total,
 } from "../../../layout/ir.js";
 import { inElements } from "../../../layout/passes/to-vector.js";
-import { indexAtom, positive, sum } from "../../../symbolic/build.js";
+import { and, equals, indexAtom, positive, sum } from "../../../symbolic/build.js";
 import { expand, inThisBuild } from "../../../symbolic/forms.js";
 import {
   add,
   allAtoms,
   asNumber,
   equal,
+  integer,
   multiply,
   ofAtom,
   ONE,
@@ -30,6 +31,7 @@ import {
   ZERO,
 } from "../../../symbolic/poly.js";
 import { comparand, type Read } from "../../text/code.js";
+import { isFixedDatatype, mayBeNegated } from "./origins.js";
 import type { Target, Typed } from "./target.js";
 import type { Writer } from "./writer.js";
 
@@ -95,7 +97,7 @@ export class MpiTarget implements Target {
     const { writer } = this;
     const absolute = isAbsolute(layout);
     const name = writer.setting.fresh(this.nameFor(layout));
-    const [outer, readsBefore] = [writer.before, writer.speller.reads.length];
+    const [outer, readsBefore, typesBefore] = [writer.before, writer.speller.reads.length, writer.datatypes.length];
     writer.before = [];
     construct(name);
     writer.line(`MPI_Type_commit(&${name});`);
@@ -112,8 +114,12 @@ export class MpiTarget implements Target {
     ];
     // Addresses and lists can change without any variable doing so, and a guarded read may not be made early.
     const readsList = reads.some(({ varies, text }) => varies && /\W/.test(text));
-    const isKeyed = !absolute && !readsList && !writer.mayFault(reads);
-    if (this.caching === "none" || !isKeyed) {
+    const isKeyed = (): boolean =>
+      !absolute &&
+      !readsList &&
+      !writer.mayFault(reads) &&
+      writer.datatypes.slice(typesBefore).every((text) => isFixedDatatype(writer.speller, text));
+    if (this.caching === "none" || !isKeyed()) {
       for (const line of [`MPI_Datatype ${name};`, ...lines]) writer.line(line);
       writer.after.push(this.release(name));
     } else this.cached(name, this.caching === "once" && reads.every(this.neverChanges) ? [] : inputs, lines);
@@ -148,22 +154,39 @@ export class MpiTarget implements Target {
     const { writer } = this;
     if (layout.kind === "element") return writer.line(`MPI_Type_dup(${writer.element(layout.element)}, &${name});`);
     if (isList(layout)) return this.list(layout, name);
-    const count = writer.exactCount(layout.count);
     if (layout.kind === "contiguous")
-      return writer.line(`MPI_Type_contiguous(${count}, ${writer.element(layout.of.element)}, &${name});`);
+      return writer.line(
+        `MPI_Type_contiguous(${writer.exactCount(layout.count)}, ${writer.element(layout.of.element)}, &${name});`,
+      );
     if (mayTrap(layout)) return this.list(asList(layout), name);
+    const { stride, of } = layout;
+    const mayBeMinusOne =
+      layout.kind === "vector" &&
+      of.kind === "element" &&
+      asNumber(expand(of.element.size)) === 1 &&
+      asNumber(inThisBuild(stride)) === undefined &&
+      !stride.terms.every(({ atoms }) => atoms.some(({ kind }) => kind === "size")) &&
+      !writer.setting.facts.atLeastZero(stride);
+    // The list is long, so it is only written for a program that shows signs of needing it. Others check.
+    if (!mayBeMinusOne || !mayBeNegated(writer.speller.trace, stride)) return this.strided(layout, name, mayBeMinusOne);
+    writer.branch(
+      and(positive(layout.count), equals(stride, integer(-1))),
+      () => this.list(asList(layout), name),
+      () => this.strided(layout, name, false),
+    );
+  }
+
+  private strided(layout: Strided, name: string, checksStride: boolean): void {
+    const { writer } = this;
+    const count = writer.exactCount(layout.count);
     writer.onlyNeededIf(positive(layout.count), () =>
       this.withSubtype(layout.of, name, (of) => {
+        // The stride of `MPI_Type_vector` is an `int`.
         const [constructor, stride] =
-          layout.kind === "vector"
+          layout.kind === "vector" && !writer.isWide(layout.stride)
             ? ["MPI_Type_vector", writer.stride(layout.stride)]
-            : ["MPI_Type_create_hvector", writer.bytes(layout.stride)];
-        const isOfBytes =
-          asNumber(inThisBuild(strideInBytes(layout))) === undefined &&
-          layout.kind === "vector" &&
-          layout.of.kind === "element" &&
-          asNumber(expand(layout.of.element.size)) === 1;
-        if (isOfBytes && !writer.setting.facts.atLeastZero(layout.stride) && !stride.includes("sizeof"))
+            : ["MPI_Type_create_hvector", writer.bytes(strideInBytes(layout))];
+        if (checksStride && !stride.includes("sizeof"))
           this.require(
             () => `a stride other than -1`,
             () => `${comparand(stride)} == -1`,
@@ -185,7 +208,7 @@ export class MpiTarget implements Target {
     const { writer } = this;
     const blocks = blocksOf(layout.entries);
     const isFixed = layout.entries.every((entry) => entry.kind === "block");
-    const inBytes = layout.kind !== "indexed" && layout.kind !== "indexed_block";
+    const inBytes = !layout.kind.startsWith("indexed") || this.hasWideOffsets(layout);
     const [lengths, offsets, types, used] = ["lengths", "offsets", "types", "blocks"].map((what) =>
       writer.setting.fresh(`${stem(name)}_${what}`),
     ) as [string, string, string, string];
@@ -215,7 +238,8 @@ export class MpiTarget implements Target {
     this.eachBlock(layout.entries, store);
 
     const count = isFixed ? String(blocks.length) : used;
-    const constructor = layout.kind === "indexed" ? "MPI_Type_indexed" : `MPI_Type_create_${layout.kind}`;
+    const kind = inBytes ? layout.kind.replace(/^indexed/, "hindexed") : layout.kind;
+    const constructor = kind === "indexed" ? "MPI_Type_indexed" : `MPI_Type_create_${kind}`;
     const length = layout.kind.endsWith("_block") ? writer.exactCount(blocks[0]?.length ?? ONE) : lengths;
     writer.line(`${constructor}(${count}, ${length}, ${offsets}, ${shared ?? types}, &${name});`);
     if (ownsTypes && isFixed) for (const i of blocks.keys()) writer.line(this.release(`${types}[${i}]`));
@@ -223,11 +247,22 @@ export class MpiTarget implements Target {
     if (!isFixed) for (const [, array] of arrays) writer.line(`free(${array});`);
   }
 
+  /** The offsets of `MPI_Type_indexed` are `int`s. */
+  private hasWideOffsets({ at, entries }: List): boolean {
+    const isWide = (entry: Entry): boolean => {
+      if (entry.kind === "block") return this.writer.isWide(subtract(entry.of.at, at));
+      if (entry.kind === "repeat") return this.writer.isWide(entry.count) || entry.entries.some(isWide);
+      return [...entry.entries, ...entry.otherwise].some(isWide);
+    };
+    return entries.some(isWide);
+  }
+
   private allocate(layout: List, arrays: readonly string[][], used: string): void {
     const { writer } = this;
     writer.speller.headers.add("stdlib.h");
     const capacity = mostBlocks(layout.entries);
-    const isClosed = !allAtoms([capacity]).some((atom) => atom.kind === "sum");
+    // A bound that may not fit an `int` is no use, so then the blocks are counted too.
+    const isClosed = !writer.isWide(capacity) && !allAtoms([capacity]).some((atom) => atom.kind === "sum");
     writer.line(`int ${used} = ${isClosed ? writer.exactCount(capacity) : "0"};`);
     if (!isClosed) this.eachBlock(layout.entries, () => writer.line(`${used}++;`));
     for (const [type, array] of arrays)

@@ -75,6 +75,7 @@ export class Speller {
   readonly trace: Trace;
   readonly holders: Holders;
   readonly mentioned: ReadonlySet<Variable>;
+  readonly moves: readonly Move[];
   readonly loose: boolean;
   /** All that the text handed out so far reads. */
   readonly reads: Read[] = [];
@@ -94,10 +95,10 @@ export class Speller {
   private readonly vocabulary = lazy(() => vocabularyOf(this.setting.vocabulary(), this.holders));
 
   constructor(private readonly setting: SpellerSetting) {
-    ({ trace: this.trace, holders: this.holders, mentioned: this.mentioned } = setting);
+    ({ trace: this.trace, holders: this.holders, mentioned: this.mentioned, moves: this.moves } = setting);
     this.loose = setting.loose ?? false;
     this.leaves = new Leaves(this.loose, this.trace, setting.trial ? undefined : () => this.brackets());
-    this.substitution = this.loose || setting.trial ? undefined : new Substitution(this, setting.moves);
+    this.substitution = this.loose || setting.trial ? undefined : new Substitution(this);
   }
 
   private get familiar(): ReadonlySet<string> {

@@ -55,14 +55,11 @@ function definitionsIn(statement: Stmt, variable: Variable): Expr[] {
 }
 
 export class Substitution {
-  constructor(
-    private readonly speller: Speller,
-    private readonly moves: readonly Move[],
-  ) {}
+  constructor(private readonly speller: Speller) {}
 
   /** `spelled` gives the address as the speller has it. */
   address(address: Poly, spelled: () => Code): Code {
-    for (const move of this.moves) {
+    for (const move of this.speller.moves) {
       const own = isSameBase(baseOf(move.data.address), baseOf(address)) ? this.start(move, address) : undefined;
       if (!own) continue;
       const macros = this.macrosIn(lex(own.text, ""));
@@ -84,10 +81,10 @@ export class Substitution {
 
   /** Macros that are constants keep their names without help. */
   private readonly numbers = lazy((): Reading[] => {
-    const heads = this.moves.flatMap(({ loops }) => loops.map(({ visit }) => visit.statement));
+    const heads = this.speller.moves.flatMap(({ loops }) => loops.map(({ visit }) => visit.statement));
     const exprs = [
       ...new Set(heads.flatMap((each) => (each.kind === "loop" ? (each.test ?? []) : []))),
-      ...this.moves.map(({ data }) => data.expr),
+      ...this.speller.moves.map(({ data }) => data.expr),
     ];
     const counters = new Set([...this.speller.holders.avoid].map(({ name }) => name));
     return [...new Set(exprs.flatMap(({ span }) => this.macrosIn(this.tokensOf(span))))].flatMap((text) => {

@@ -1,8 +1,9 @@
 /** Collects the statements that go in front of a call and after it, and spells the values in them. */
+import { cached } from "../../../collections.js";
 import type { Dimension } from "../../../layout/arrange.js";
 import { type Element, type Layout, polysOf } from "../../../layout/ir.js";
-import { type Type } from "../../../ir/model.js";
-import { type Atom, operand, typeOf } from "../../../symbolic/atom.js";
+import type { Unit } from "../../../ir/model.js";
+import { type Atom, operand } from "../../../symbolic/atom.js";
 import { and, choice, type Condition, conjuncts, not, positive, TRUE } from "../../../symbolic/build.js";
 import type { Facts } from "../../../symbolic/facts.js";
 import { inThisBuild } from "../../../symbolic/forms.js";
@@ -23,6 +24,7 @@ import { baseOf, offsetFrom } from "../../../facts/trace/bases.js";
 import { type Code, comparand, type Read, ternary, Unreadable, word } from "../../text/code.js";
 import type { Style } from "./leaves.js";
 import type { Speller } from "./speller.js";
+import { isNarrowUnsigned, isWide } from "./widths.js";
 
 export interface WriterSetting {
   readonly speller: Speller;
@@ -37,10 +39,14 @@ export interface WriterSetting {
 
 const MAX_OPERANDS = 32;
 
+const loopStyles = new WeakMap<Unit, boolean>();
+
 /** A member or an element counts once, however long its path. */
 const operandsIn = ({ text }: Code): number => text.split(/ [-+*/%?:] /).length;
 
 export class Writer {
+  /** The text of each datatype that an element has been written as. */
+  readonly datatypes: string[] = [];
   /** A leading tab stands for one level of indentation. */
   before: string[] = [];
   readonly after: string[] = [];
@@ -52,6 +58,7 @@ export class Writer {
   private reached: readonly Condition[] = [];
   /** Where this fails, counts are written as 0, so that no list is read. */
   private listsNeed: Condition = TRUE;
+  private readonly wideIndices = new Set<string>();
   private mayBeUnused = false;
   private readonly counters: string[] = [];
 
@@ -85,14 +92,37 @@ export class Writer {
     }
   }
 
+  /** A file with no `for (int ...)` of its own may be built as C89. */
+  private get declaresInLoops(): boolean {
+    const { holders, trace } = this.speller;
+    return cached(loopStyles, trace.root.unit, () => {
+      const code = holders.scope.source?.(holders.span.file)?.replace(/\/\*[^]*?\*\/|\/\/.*/g, "");
+      return /\bfor\s*\(\s*\w+[\s*]+\w/.test(code ?? "");
+    });
+  }
+
+  /** For a counter that `loop` has handed out. */
+  loopHead(counter: string, bound: string, type = "int"): string {
+    return `for (${this.declaresInLoops ? `${type} ` : ""}${counter} = 0; ${counter} < ${bound}; ${counter}++)`;
+  }
+
+  isWide(value: Poly): boolean {
+    return isWide(this.speller, value, this.wideIndices);
+  }
+
   loop({ index, count }: Dimension, body: (counter: string) => void): void {
     const bound = comparand(this.count(count));
-    const counter = (this.counters[this.loops] ??= this.setting.fresh(["i", "j", "k"][this.loops] ?? "n"));
+    const letter = ["i", "j", "k"][this.loops] ?? "n";
+    const type = this.isWide(count) ? "MPI_Aint" : "int";
+    if (type !== "int") this.wideIndices.add(index.key);
+    // A counter that outlives its loop needs a name that is free in the whole function.
+    const counter = this.declaresInLoops
+      ? (this.counters[this.loops] ??= this.setting.fresh(letter))
+      : this.setting.fresh(letter + letter);
+    if (!this.declaresInLoops) this.line(`${type} ${counter};`);
     this.speller.bind(index, counter);
     this.loops++;
-    this.assuming(positive(count), () =>
-      this.nested(`for (int ${counter} = 0; ${counter} < ${bound}; ${counter}++)`, () => body(counter)),
-    );
+    this.assuming(positive(count), () => this.nested(this.loopHead(counter, bound, type), () => body(counter)));
     this.loops--;
   }
 
@@ -167,10 +197,8 @@ export class Writer {
   /** An unsigned stride steps backwards by wrapping round. */
   stride(value: Poly): string {
     const text = this.number(value);
-    const wraps = atomsOf(value).some(
-      (atom) => atom.kind !== "constant" && isNarrowUnsigned(atom.kind === "named" ? atom.variable.type : typeOf(atom)),
-    );
-    return wraps ? `(int)${/^[\w.>-]+$/.test(text) ? text : `(${text})`}` : text;
+    const wraps = atomsOf(value).some(isNarrowUnsigned);
+    return wraps && !this.isWide(value) ? `(int)${/^[\w.>-]+$/.test(text) ? text : `(${text})`}` : text;
   }
 
   bytes(value: Poly): string {
@@ -214,7 +242,9 @@ export class Writer {
   }
 
   element({ handle }: Element): string {
-    return handle ? this.number(handle) : this.setting.datatype();
+    const text = handle ? this.number(handle) : this.setting.datatype();
+    this.datatypes.push(text);
+    return text;
   }
 }
 
@@ -226,6 +256,3 @@ function notEmpty(layout: Layout): Condition {
   if (rest.length > 0 || !only || only.kind === "block") return TRUE;
   return only.kind === "repeat" ? positive(only.count) : only.otherwise.length === 0 ? only.condition : TRUE;
 }
-
-const isNarrowUnsigned = (type: Type | undefined): boolean =>
-  type?.kind === "integer" && !type.signed && type.bits === 32;
