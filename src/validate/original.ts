@@ -1,7 +1,8 @@
 /** Runs the original loop, to see what it copies. */
 import { baseOf } from "../facts/trace/bases.js";
 import type { Expr, ExprOf } from "../ir/model.js";
-import type { Move, Site } from "../sites/site.js";
+import type { Site } from "../layout/lift/site.js";
+import type { Move } from "../sites/pairing.js";
 import { operand } from "../symbolic/atom.js";
 import { ofAtom } from "../symbolic/poly.js";
 import { POINTER_SIZE } from "./evaluator.js";

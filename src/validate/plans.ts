@@ -4,7 +4,9 @@ import type { Unit } from "../ir/model.js";
 import type { FileEdit, Language } from "../plan/language.js";
 import type { Plan } from "../plan/plan.js";
 import { Unplannable } from "../plan/steps.js";
+import { never } from "../prove/claim.js";
 import { refusal } from "../prove/reasons.js";
+import { or } from "../symbolic/build.js";
 import { validate } from "./validate.js";
 
 export function validatePlans(
@@ -14,13 +16,19 @@ export function validatePlans(
 ): void {
   const reread = memoised((unit: Unit) => language.reread(unit, edits));
   const steps = plans.flatMap(({ calls, loops }) => [
-    ...calls.map(({ fixes, place }) => ({ fixes, visit: place.visit, replaces: "call" as const })),
-    ...loops.map(({ fix, visit }) => ({ fixes: [fix], visit, replaces: "loop" as const })),
+    ...calls.map(({ fixes, place, isConverted }) => ({
+      fixes,
+      isConverted,
+      visit: place.visit,
+      replaces: "call" as const,
+    })),
+    ...loops.map(({ fix, visit }) => ({ fixes: [fix], isConverted: never, visit, replaces: "loop" as const })),
   ]);
-  const failures = steps.flatMap(({ fixes, visit, replaces }) => {
-    const checks = fixes.flatMap((fix) =>
-      fix.checks.flatMap(({ condition, loops }) => (loops?.length ? [] : condition)),
-    );
+  const failures = steps.flatMap(({ fixes, visit, replaces, isConverted }) => {
+    const checks = fixes
+      .flatMap((fix) => fix.checks)
+      .filter(({ against }) => !against || isConverted(against))
+      .map(({ condition, excuses }) => or(condition, ...excuses));
     return fixes.flatMap(({ site }): Unplannable["failures"] => {
       const verdict = validate({ site, checks, replaces, visit }, edits, reread);
       return verdict.kind === "agrees"

@@ -1,13 +1,13 @@
 /** Chooses the samples for a site. A poor choice can only leave a fix untested. */
 import { distinct } from "../collections.js";
 import { INT } from "../ir/types.js";
-import type { Shape } from "../sites/site.js";
+import type { Shape } from "../layout/lift/site.js";
 import { operand } from "../symbolic/atom.js";
 import { atLeast, type Condition, positive } from "../symbolic/build.js";
 import { allAtoms, asNumber, integer, type Poly } from "../symbolic/poly.js";
 import { elementSize, type Subject } from "./original.js";
 import { worldWhere } from "./search.js";
-import { cellName, World, type Choices } from "./world.js";
+import { cellName, type Choices, World } from "./world.js";
 
 const isOpen = (condition: Condition): boolean => asNumber(condition) === undefined;
 

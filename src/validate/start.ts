@@ -3,7 +3,7 @@ import { append, cached, lazy } from "../collections.js";
 import { baseOf } from "../facts/trace/bases.js";
 import { type Access, isAccess, type Visit } from "../facts/trace/events.js";
 import type { Trace } from "../facts/trace/trace.js";
-import type { Move } from "../sites/site.js";
+import type { Move } from "../sites/pairing.js";
 import { dependsOn, type Poly } from "../symbolic/poly.js";
 import { valueIn } from "./search.js";
 import type { World } from "./world.js";

@@ -6,7 +6,7 @@ import { hasPeer } from "../facts/peers.js";
 import type { Visit } from "../facts/trace/events.js";
 import type { Unit } from "../ir/model.js";
 import { contains } from "../ir/walk.js";
-import type { Shape } from "../sites/site.js";
+import type { Shape } from "../layout/lift/site.js";
 import type { Condition } from "../symbolic/build.js";
 import { NoValue } from "../symbolic/evaluate.js";
 import { compare, untested, type Verdict } from "./compare.js";

@@ -1,7 +1,7 @@
 /** One made-up run, in which the trace's polynomials and the source's expressions get the same numbers. */
 import { cached } from "../collections.js";
+import { predefinedType } from "../ir/datatypes.js";
 import type { Type } from "../ir/model.js";
-import { predefinedType } from "../ir/mpi.js";
 import type { Atom } from "../symbolic/atom.js";
 import { Sample } from "../symbolic/evaluate.js";
 import { Evaluator, fitted } from "./evaluator.js";

@@ -3,7 +3,7 @@ import { append, cached } from "../collections.js";
 import { argument } from "../facts/trace/events.js";
 import { rankIn, sizeOfGroup } from "../facts/trace/transfers.js";
 import type { ExprOf, Span } from "../ir/model.js";
-import { mpiCall } from "../ir/mpi.js";
+import { mpiCall } from "../ir/routines.js";
 import { INT, pointee } from "../ir/types.js";
 import { type Arguments, block, MPI_CONSTRUCTORS, RUNTIME_CONSTRUCTORS } from "./constructors.js";
 import { Machine } from "./machine.js";

@@ -1,12 +1,12 @@
 /** The value that an expression without effects would have at one point of a finished trace. */
-import type { ArithmeticOperator, Expr, ExprOf, Type, Variable } from "../../ir/model.js";
-import { isAggregate, pointee } from "../../ir/types.js";
-import { type Atom, type Member } from "../../symbolic/atom.js";
+import type { ArithmeticOperator, Expr, ExprOf, Member, Type, Variable } from "../../ir/model.js";
+import { isAggregate, memberOf, pointee } from "../../ir/types.js";
+import type { Atom } from "../../symbolic/atom.js";
 import { atLeast, choice, equals, greater, not, truthy } from "../../symbolic/build.js";
 import { add, atomic, atomsOf, integer, multiply, negate, type Poly, subtract } from "../../symbolic/poly.js";
 import { notNull } from "./bases.js";
 import { arithmetic, commonType, converted } from "./integers.js";
-import { isOverlaid, memberOf, sizeOf } from "./places.js";
+import { isOverlaid, sizeOf } from "./places.js";
 
 export interface Surroundings {
   /** Undefined for a variable that is in memory. */

@@ -118,7 +118,8 @@ export class Arguments {
     const { layout } = shape.message;
     const [address = "", count = "", type = ""] = writer.onlyUsedIf(usedWhen, layout, () => this.converted(fix.site));
     // Open MPI refuses a null buffer even with no peer. The runtime sees to that for its own types.
-    const mayBeNull = !isAbsolute(layout) && baseOf(layout.at)?.kind !== "object" && /^[^&]|NULL$/.test(address);
+    const mayBeNull =
+      !isAbsolute(layout) && baseOf(layout.at)?.kind !== "object" && !/^&\w+\[[1-9]\d*\]$/.test(address);
     const needsZero =
       mayBeNull &&
       !equal(usedWhen, TRUE) &&

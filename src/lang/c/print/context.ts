@@ -1,8 +1,8 @@
 /** Sets up spelling at a site's call, for emitted code and for messages. */
-import { memoisedByKey } from "../../../collections.js";
+import { cached, memoisedByKey } from "../../../collections.js";
 import { factsAt, type Transfer, type Visit } from "../../../facts/trace/events.js";
 import type { Trace } from "../../../facts/trace/trace.js";
-import type { Span, Variable } from "../../../ir/model.js";
+import type { Span, Stmt, Variable } from "../../../ir/model.js";
 import { assignedVariables } from "../../../ir/registers.js";
 import { allStatements, mentionedVariables, ownExpressions } from "../../../ir/walk.js";
 import { polysOf } from "../../../layout/ir.js";

@@ -1,9 +1,12 @@
 /** Finds words for symbolic values among those that are in scope at one place, or says that there are none. */
 import { cached, lazy } from "../../../collections.js";
-import { type FunctionDef, type IntegerType, type Type, type Variable } from "../../../ir/model.js";
+import { baseOf, possibleBases } from "../../../facts/trace/bases.js";
+import { sizeOf } from "../../../facts/trace/places.js";
+import type { Trace } from "../../../facts/trace/trace.js";
+import type { FunctionDef, IntegerType, Type, Variable } from "../../../ir/model.js";
 import { INT } from "../../../ir/types.js";
 import { allStatements } from "../../../ir/walk.js";
-import type { Move } from "../../../sites/site.js";
+import type { Move } from "../../../sites/pairing.js";
 import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
 import { type Condition, isConditionAtom, substitute } from "../../../symbolic/build.js";
 import type { Facts } from "../../../symbolic/facts.js";
@@ -31,9 +34,6 @@ import {
   type Term,
   ZERO,
 } from "../../../symbolic/poly.js";
-import { baseOf, possibleBases } from "../../../facts/trace/bases.js";
-import { sizeOf } from "../../../facts/trace/places.js";
-import type { Trace } from "../../../facts/trace/trace.js";
 import { attempt, type Code, compose, Level, type Read, ternary, Unavailable, word } from "../../text/code.js";
 import { comparison, conditionCode } from "./conditions.js";
 import type { Holders } from "./holders.js";

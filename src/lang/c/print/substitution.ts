@@ -6,13 +6,13 @@
  * The text is only a guess until it has been read back where it will stand, and has given the address that is needed.
  */
 import { lazy, memoised } from "../../../collections.js";
+import { baseOf, isSameBase } from "../../../facts/trace/bases.js";
 import type { Expr, Span, Stmt, Type, Variable } from "../../../ir/model.js";
 import { isPlace, pointee } from "../../../ir/types.js";
 import { allExpressions, allStatements, expressionsIn, mentionedVariables } from "../../../ir/walk.js";
-import type { Move } from "../../../sites/site.js";
+import type { Move } from "../../../sites/pairing.js";
 import { atIndex } from "../../../symbolic/build.js";
 import { asNumber, dependsOn, negate, type Poly, ZERO } from "../../../symbolic/poly.js";
-import { baseOf, isSameBase } from "../../../facts/trace/bases.js";
 import { attempt, type Code, word } from "../../text/code.js";
 import { lex } from "../read/preprocess/lexer.js";
 import { closingBracket, spell, type Token } from "../read/preprocess/token.js";

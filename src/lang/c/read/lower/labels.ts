@@ -3,7 +3,7 @@
  * used as a size. It is a message tag, or shares a variable or a subscript that selects with another label.
  */
 import { cached, wordSet } from "../../../../collections.js";
-import { mpiCall } from "../../../../ir/mpi.js";
+import { mpiCall } from "../../../../ir/routines.js";
 import { bracketStep } from "../preprocess/token.js";
 import type { ExpandedText, Range } from "../syntax/expanded-text.js";
 import { SPECIFIER_KEYWORDS } from "../syntax/keywords.js";
