@@ -1,8 +1,9 @@
 /** The program that a unit is part of: which function a name means, and who mentions what. */
 import { basename, dirname, join } from "node:path";
 import { cached } from "../collections.js";
-import type { FunctionDef, Unit } from "../ir/model.js";
+import type { Expr, FunctionDef, Unit } from "../ir/model.js";
 import { routine } from "../ir/routines.js";
+import { calleeName } from "../ir/types.js";
 
 /** The other units that may be linked with one unit. They are only read when they are asked for. */
 export interface Neighbourhood {
@@ -41,6 +42,12 @@ export class Program {
   resolve(name: string, from: Unit): FunctionDef | undefined {
     const found = this.definitions(name, from);
     return found.length === 1 ? found[0] : undefined;
+  }
+
+  /** The one function that an expression calls by name, if it does. */
+  calledBy(expr: Expr, within: FunctionDef): FunctionDef | undefined {
+    const name = calleeName(expr);
+    return name === undefined ? undefined : this.resolve(name, within.unit);
   }
 
   /** The functions that the name may mean: the unit's own, or else those in its folder, or else all. */

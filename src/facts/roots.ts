@@ -3,7 +3,7 @@ import { append } from "../collections.js";
 import type { Expr, ExprOf, FunctionDef, Variable } from "../ir/model.js";
 import { registersOf } from "../ir/registers.js";
 import { routineOf } from "../ir/routines.js";
-import { calleeName, isPlace, mayHoldPointers } from "../ir/types.js";
+import { isPlace, mayHoldPointers } from "../ir/types.js";
 import { allStatements, expressionsIn, spanKey } from "../ir/walk.js";
 import { allocates } from "./pointers/allocators.js";
 import { makesPointer, valueCells } from "./pointers/cells.js";
@@ -92,7 +92,7 @@ export class Roots {
   }
 
   private isAllocation(expr: Expr): boolean {
-    const callee = this.program.resolve(calleeName(expr) ?? "", this.within.unit);
+    const callee = this.program.calledBy(expr, this.within);
     return callee ? allocates(callee, this.program) : routineOf(expr)?.returns === "new";
   }
 

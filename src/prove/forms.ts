@@ -6,6 +6,7 @@ import { bufferPrivate } from "./obligations/buffer-private.js";
 import { bufferUnread } from "./obligations/buffer-unread.js";
 import { callbacksQuiet } from "./obligations/callbacks-quiet.js";
 import { completed } from "./obligations/completed.js";
+import { countsAgree } from "./obligations/counts-agree.js";
 import { dataUnlent } from "./obligations/data-unlent.js";
 import { dataUntouched } from "./obligations/data-untouched.js";
 import { exactCopy } from "./obligations/exact-copy.js";
@@ -30,6 +31,7 @@ const WITHOUT_BUFFER = {
   messageFills,
   takesDatatype,
   oneGroup,
+  countsAgree,
   singleThread,
   receivedOnce,
   dataUntouched,

@@ -128,6 +128,11 @@ export const REASONS = {
       "On an intercommunicator, the root and the number of parts are not what `MPI_Comm_rank` and `MPI_Comm_size` say.",
     message: (comm) => `${comm} is not an intercommunicator`,
   },
+  "broadcast-count": {
+    about:
+      "Open MPI cuts a broadcast up by its count, so a rank that passes one derived type does not agree with one that passes its elements. The runtime sees to that; `--target mpi` cannot.",
+    message: () => "the MPI library does not cut a broadcast up by its count, as Open MPI does from 16 ranks",
+  },
   "never-waited": {
     about:
       "No call that completes the transfer was found on every path, in this function or its only caller. Add an `MPI_Wait`. With the runtime, an `MPI_Isend` needs none.",

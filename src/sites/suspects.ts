@@ -5,7 +5,7 @@ import { Roots } from "../facts/roots.js";
 import { summaryOf } from "../facts/summary.js";
 import type { Expr, ExprOf, FunctionDef, Span, Stmt } from "../ir/model.js";
 import { routineOf, type Side } from "../ir/routines.js";
-import { calleeName, isPlace } from "../ir/types.js";
+import { isPlace } from "../ir/types.js";
 import { expressionsIn, substatements } from "../ir/walk.js";
 
 export interface Suspect {
@@ -24,7 +24,7 @@ function copyLoops(within: FunctionDef, names: ReadonlySet<string>, sends: boole
     isBuffer(sends ? expr.target : expr.value) &&
     !isBuffer(sends ? expr.value : expr.target);
   const inCallee = (expr: Expr): Span[] => {
-    const callee = flow.program.resolve(calleeName(expr) ?? "", within.unit);
+    const callee = flow.program.calledBy(expr, within);
     if (!callee || expr.kind !== "call" || !summaryOf(callee, flow).copies) return [];
     const given = callee.parameters.filter(
       (_, at) => expr.arguments[at] && roots.of(expr.arguments[at]).some(({ name }) => names.has(name)),

@@ -236,7 +236,10 @@ export class Machine extends Evaluator {
     });
     this.guessed ||= followed.length > 1;
     // A call in edited text is not one that the trace has seen.
-    return followed[0] ?? trace.flow.program.resolve(name ?? "", place.visit.frame.definition.unit);
+    return (
+      followed[0] ??
+      (name === undefined ? undefined : trace.flow.program.resolve(name, place.visit.frame.definition.unit))
+    );
   }
 }
 

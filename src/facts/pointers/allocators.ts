@@ -1,6 +1,6 @@
 /** Recognises the program's own allocators, so that each call of one counts as memory of its own. */
 import type { Expr, ExprOf, FunctionDef, Variable } from "../../ir/model.js";
-import { allocatesThrough, type Routine, routine, routineOf } from "../../ir/routines.js";
+import { allocatesThrough, type Routine, routineOf } from "../../ir/routines.js";
 import { calleeName, mayHoldPointers, pointee, withoutCasts } from "../../ir/types.js";
 import { allStatements, expressionsIn } from "../../ir/walk.js";
 import type { Program } from "../program.js";
@@ -65,9 +65,8 @@ function allocatedParameter(definition: FunctionDef, program: Program): number |
 }
 
 function returnsNew(call: ExprOf<"call">, within: FunctionDef, program: Program): boolean {
-  const name = calleeName(call) ?? "";
-  const callee = program.resolve(name, within.unit);
-  return callee ? allocates(callee, program) : routine(name)?.returns === "new";
+  const callee = program.calledBy(call, within);
+  return callee ? allocates(callee, program) : routineOf(call)?.returns === "new";
 }
 
 /** Whether a function allocates, and can get at no memory but that, and what `out` points to. */

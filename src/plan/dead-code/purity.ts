@@ -14,14 +14,9 @@ export class Purity {
 
   constructor(private readonly program: Program) {}
 
-  private callee(expr: Expr, within: FunctionDef): FunctionDef | undefined {
-    const name = calleeName(expr);
-    return name === undefined ? undefined : this.program.resolve(name, within.unit);
-  }
-
   allocates(expr: Expr, within: FunctionDef): boolean {
     const call = withoutCasts(expr);
-    const callee = this.callee(call, within);
+    const callee = this.program.calledBy(call, within);
     if (!callee) return routineOf(call)?.returns === "new";
     return allocates(callee, this.program) && !this.doesMore(callee, new Set());
   }
@@ -43,7 +38,7 @@ export class Purity {
       return true;
     return expressionsIn(definition.body).some((expr) => {
       if (expr.kind !== "call") return expr.kind === "assign" && isShared(expr.target);
-      const callee = this.callee(expr, definition);
+      const callee = this.program.calledBy(expr, definition);
       const mayReport = onFailure || conditional.has(expr);
       if (callee) return this.doesMore(callee, seen, mayReport);
       const [name, row] = [calleeName(expr) ?? "", routineOf(expr)];
@@ -59,7 +54,7 @@ export class Purity {
 
   /** `free`, or a function that does nothing else. */
   frees(expr: Expr, within: FunctionDef): boolean {
-    const callee = this.callee(expr, within);
+    const callee = this.program.calledBy(expr, within);
     if (!callee) return isFree(expr);
     const exprs = expressionsIn(callee.body);
     const calls = exprs.filter((each) => each.kind === "call");
@@ -89,7 +84,7 @@ export class Purity {
   }
 
   private isPureCall(expr: Expr, within: FunctionDef): boolean {
-    const callee = this.callee(expr, within);
+    const callee = this.program.calledBy(expr, within);
     if (!callee) return routineOf(expr)?.pure === true;
     if (!this.pureFunctions.has(callee)) {
       this.pureFunctions.set(callee, false);

@@ -32,9 +32,12 @@ PL_OUTLINE int pl_close_collective(int result, pl_stage *out, pl_stage *in) {
   return pl_leave(result);
 }
 
+PL_INLINE int pl_broadcast_among(pl_role role) {
+  return PL_BROADCAST | (role.all_parts > 0 && role.all_parts < 4 ? PL_FEW_RANKS : 0);
+}
+
 /* Unlike the other collectives, a broadcast has one part on an intercommunicator too. */
-PL_OUTLINE int pl_broadcast_parts(MPI_Comm comm, int root, int *is_root) {
-  pl_role role = pl_role_in(comm, root);
+PL_OUTLINE int pl_broadcast_parts(MPI_Comm comm, pl_role role, int root, int *is_root) {
   *is_root = role.root_parts > 0 || root == MPI_ROOT;
   return comm == MPI_COMM_NULL ? PL_LEAVE_TO_MPI : root == MPI_PROC_NULL ? PL_UNUSED : 1;
 }
@@ -84,10 +87,11 @@ PL_COLD int pl_broadcast_padded(MPI_Aint address, pl_type *type, int is_root, in
 }
 
 PL_API int pl_bcast(void *buffer, int count, MPI_Datatype type, int root, MPI_Comm comm) {
-  int is_root, parts = pl_broadcast_parts(comm, root, &is_root);
+  pl_role role = pl_role_in(comm, root);
+  int is_root, parts = pl_broadcast_parts(comm, role, root, &is_root);
   pl_type *padded = parts > 0 && count > 0 ? pl_hold_if_padded(count, type) : 0;
   if (padded) return pl_broadcast_padded((MPI_Aint)buffer, padded, is_root, root, comm);
-  pl_side side = pl_open(buffer, count, type, parts, PL_BROADCAST | (is_root ? PL_OUTGOING : PL_INCOMING));
+  pl_side side = pl_open(buffer, count, type, parts, pl_broadcast_among(role) | (is_root ? PL_OUTGOING : PL_INCOMING));
   return pl_close_collective(MPI_Bcast(side.buffer, side.count, side.type, root, comm), 0, side.stage);
 }
 
@@ -115,7 +119,8 @@ PL_API int pl_allgather(const void *source, int out_count, MPI_Datatype out_type
   pl_role role = pl_role_in(comm, 0);
   pl_side out = pl_open(source, out_count, out_type, role.own_parts, PL_OUTGOING | PL_GATHERED);
   /* Open MPI may gather on one rank, and then broadcast the whole. */
-  pl_side in = pl_open(target, in_count, in_type, role.all_parts, PL_INCOMING | (PL_OPEN_MPI ? PL_BROADCAST : 0));
+  int use = PL_INCOMING | (PL_OPEN_MPI ? pl_broadcast_among(role) : 0);
+  pl_side in = pl_open(target, in_count, in_type, role.all_parts, use);
   if (source == MPI_IN_PLACE) pl_pack_own_part(in.stage, role);
   int result = MPI_Allgather(out.buffer, out.count, out.type, in.buffer, in.count, in.type, comm);
   return pl_close_collective(result, out.stage, in.stage);

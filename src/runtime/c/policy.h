@@ -9,7 +9,8 @@ enum {
   PL_BROADCAST = 16,
   PL_GATHERED = 32,
   PL_IN_ORDER = 64, /* a buffered receive, whose type may name a byte twice */
-  PL_DETACHED = 128 /* never split, since that route moves only while the sender is in MPI */
+  PL_DETACHED = 128, /* never split, since that route moves only while the sender is in MPI */
+  PL_FEW_RANKS = 256 /* so few that a small broadcast is never cut up */
 };
 
 #ifdef OPEN_MPI
@@ -35,7 +36,8 @@ PL_INLINE int pl_mpi_is_faster(const pl_piece *layout, int use) {
  * Ranks agree on the cuts only if all give it the plain elements, as unconverted ones do.
  */
 PL_INLINE int pl_needs_plain_elements(MPI_Aint part_bytes, int use) {
-  return use & PL_BROADCAST || (PL_OPEN_MPI && use & PL_GATHERED && part_bytes > PL_KB);
+  if (use & PL_BROADCAST) return part_bytes > PL_KB || !(use & PL_FEW_RANKS);
+  return PL_OPEN_MPI && use & PL_GATHERED && part_bytes > PL_KB;
 }
 
 PL_INLINE int pl_should_stage(const pl_state *state, const pl_piece *layout, int use) {
