@@ -9,6 +9,7 @@ import type { Site } from "../layout/lift/site.js";
 import { editsFor } from "../pipeline.js";
 import type { FileEdit, Language } from "../plan/language.js";
 import { Unplannable } from "../plan/steps.js";
+import { completionsThroughRuntime } from "../prove/exposure.js";
 import { inheritedFrom } from "../prove/fates.js";
 import { configuration, type Obstacle, refusal } from "../prove/reasons.js";
 import { isFix, lowered, replacesLoop, type Ruling, worseOf } from "../prove/verdict.js";
@@ -38,6 +39,7 @@ class Settled {
       mapRulings(build, (ruling) => lowered(ruling, [vetoOf(ruling) ?? []].flat())),
     );
     this.keys = [...new Set(this.builds.flatMap(({ rulings }) => [...rulings.keys()]))];
+    this.shareForms();
     this.findPartners();
     while (!this.tryAll()) this.edited.clear();
   }
@@ -51,6 +53,16 @@ class Settled {
     return this.versions(key)
       .map(({ level }) => level)
       .reduce(worseOf, "safe");
+  }
+
+  /** What is buffered in one configuration is in all, so that one call serves them. */
+  private shareForms(): void {
+    const isBuffered = (key: string): boolean => this.versions(key).some(({ form }) => form === "buffered");
+    const follows = ({ form, site }: Ruling, key: string): boolean =>
+      form === "direct" && isBuffered(key) && completionsThroughRuntime(site) !== undefined;
+    this.builds = this.builds.map((build) =>
+      mapRulings(build, (ruling, key) => (follows(ruling, key) ? { ...ruling, form: "buffered" } : ruling)),
+    );
   }
 
   /** Sites are partners if, in any configuration, one statement copies for both, or they are the ends of a merged transfer. */

@@ -1,7 +1,7 @@
 /** What library functions do with their arguments, from the tables in grammars/. A name with no row is unknown code. */
 import { readFileSync } from "node:fs";
 import { lazy, NONE, wordSet } from "../collections.js";
-import type { Expr } from "./model.js";
+import type { Expr, InactiveText } from "./model.js";
 import { calleeName } from "./types.js";
 
 /** One buffer of a call. The numbers are positions among the call's arguments. */
@@ -150,4 +150,10 @@ export const isNonblocking = ({ roles }: Routine): boolean => roles.includes("re
 export function bufferArguments(expr: Expr): Expr[] {
   if (expr.kind !== "call") return [];
   return (routineOf(expr)?.sides ?? []).flatMap(({ buffer }) => expr.arguments[buffer] ?? []);
+}
+
+/** Whether text for another build can do no more than free one pointer. */
+export function onlyFrees({ words }: InactiveText): boolean {
+  const others = [...words].filter((word) => routine(word)?.roles[0] !== "frees" && word !== "void");
+  return others.length === 1 && [...words].some((word) => routine(word));
 }

@@ -44,7 +44,7 @@ export function completionsThroughRuntime({ trace, transfer, completion }: Site)
     return (
       event.kind === "opaque" &&
       (event.passed.some((each) => baseOf(each)?.key === request?.key) ||
-        (event.inProject && trace.memory.isReachable(request)))
+        (!event.macros && trace.memory.isReachable(request, event.order)))
     );
   });
   return !isHidden && calls.every(({ expr, visit }) => expr.callee.exact && isEditable(trace, visit.frame))

@@ -82,11 +82,12 @@ export function during(trace: Trace, { from, to, fixed }: Stretch): { event: Eve
   const inside = trace.events.slice(from, to + 1);
   // A peer's access needs a synchronisation before it and one after.
   const calls = inside.flatMap(routinesIn).length;
+  const usesLibrary = inside.some((each) => each.kind === "summary" || (each.kind === "call" && !each.mpi));
   const ongoing = (event: Access | Transfer): boolean => {
     if (event.order >= from && event.order <= to) return false;
     const mayPrecede = event.order < from || (fixed[0] !== undefined && event.loops[0] === fixed[0]);
     if (event.kind === "read" || event.kind === "write")
-      return mayPrecede && calls > (event.lingers === "request" ? 0 : 1);
+      return mayPrecede && (event.lingers === "stream" ? usesLibrary : calls > (event.lingers === "request" ? 0 : 1));
     if (event.kind !== "transfer" || !mayPrecede) return false;
     const completion = completionOf(trace, event);
     if (!completion) return !event.mpi.detached;

@@ -230,10 +230,13 @@ export function divideByTerm(poly: Poly, divisor: Term): Division {
   return { quotient: fromTerms(quotient), remainder: fromTerms(remainder) };
 }
 
-/** The terms that may lead a division: those of the highest degree. */
+/** The terms that may lead a division: those of the highest degree, the plainest first, whatever their keys are. */
 export function leadingTerms(poly: Poly): Term[] {
-  const degree = Math.max(...poly.terms.map((each) => each.atoms.length));
-  return poly.terms.filter((each) => each.atoms.length === degree);
+  const degree = poly.terms.reduce((most, { atoms }) => Math.max(most, atoms.length), 0);
+  const leading = poly.terms.filter((each) => each.atoms.length === degree);
+  const awkwardness = ({ coefficient, atoms }: Term): number =>
+    4 * Math.abs(coefficient) + 2 * Number(atoms.some(({ kind }) => kind === "constant")) + Number(coefficient < 0);
+  return leading.length > 1 ? leading.sort((a, b) => awkwardness(a) - awkwardness(b)) : leading;
 }
 
 /** `poly = quotient * divisor + remainder`, with as much in the quotient as `lead` divides. */

@@ -6,7 +6,7 @@ import { cached, firstOf, memoisedByKey } from "../../collections.js";
 import type { Expr, FunctionDef, Span, Type, Variable } from "../../ir/model.js";
 import { mayHoldPointers, withoutCasts } from "../../ir/types.js";
 import { allExpressions } from "../../ir/walk.js";
-import { type Cell, containers, isShared, lostCell, objectCell } from "./cells.js";
+import { type Cell, containers, functionCell, isShared, lostCell, objectCell } from "./cells.js";
 import type { Flow } from "./flow.js";
 import type { Use } from "./usage.js";
 
@@ -47,7 +47,9 @@ export class Escapes {
   constructor(private readonly flow: Flow) {}
 
   between(a: Pointer, b: Pointer): Doubt | undefined {
-    return this.lostOnto(a, b) ?? this.lostOnto(b, a) ?? this.joinedInOtherBuilds(a.cells, b.cells);
+    return (
+      this.lostOnto(a, b) ?? this.lostOnto(b, a) ?? this.joinedInOtherBuilds(a, b) ?? this.joinedInOtherBuilds(b, a)
+    );
   }
 
   private lostOnto(one: Pointer, other: Pointer): Doubt | undefined {
@@ -107,8 +109,12 @@ export class Escapes {
     const seen = new Map([[holder.key, holder]]);
     for (const each of seen.values()) {
       if (this.spills.has(each.key) && !this.spills.get(each.key)) continue;
-      const aliases = flow.spread(flow.origins([each]).filter(isShared), mayLeadToPointers);
-      const span = this.spills.get(each.key) ?? this.misuse(aliases.flatMap((alias) => flow.usesOf(alias)));
+      const origins = flow.origins([each]);
+      const aliases = flow.spread(origins.filter(isShared), mayLeadToPointers);
+      const span =
+        this.spills.get(each.key) ??
+        origins.find((origin) => origin.kind === "lost")?.span ??
+        this.misuse(aliases.flatMap((alias) => flow.usesOf(alias)));
       if (span) return this.spills.set(holder.key, span).get(holder.key);
       for (const outer of aliases.flatMap(storageOf)) if (!seen.has(outer.key)) seen.set(outer.key, outer);
     }
@@ -125,28 +131,43 @@ export class Escapes {
     return uses.find((use) => (use.as ? use.as.kind !== "record" || !isOneRecord : this.flow.exposes(use)))?.expr.span;
   }
 
-  private readonly otherBuilds = memoisedByKey((cell: Cell) =>
+  /** The texts for other builds that set a cell's value, or that hold the only calls which would. */
+  private readonly setInOtherBuilds = memoisedByKey((cell: Cell) =>
     this.flow.origins([cell]).flatMap((origin) => {
-      const name = origin.kind === "field" ? origin.field : variableIn(origin)?.name;
-      if (name === undefined) return [];
-      return this.flow.inactiveMentions(origin).flatMap(({ unit, text }) => {
-        const macros = text.macros.filter((macro) => !unit.pins.has(macro));
-        return macros.length > 0
-          ? [{ text, macros, name, isSet: origin.kind !== "object" && text.assigned.has(name) }]
-          : [];
-      });
+      const owner = this.flow.parameterOf(origin)?.owner;
+      const uncalled = owner && this.flow.callSites(owner).length === 0 ? functionCell(owner.name) : undefined;
+      const name = origin.kind === "object" ? undefined : nameOf(origin);
+      const texts = [
+        ...(name === undefined ? [] : this.flow.inactiveMentions(origin).filter(({ text }) => text.assigned.has(name))),
+        ...(uncalled && this.flow.copiesOf(origin).some(({ to }) => !this.flow.ownerOf(to))
+          ? this.flow.inactiveMentions(uncalled)
+          : []),
+      ];
+      return texts.map(({ unit, text }) => ({
+        text,
+        name,
+        macros: text.macros.filter((macro) => !unit.pins.has(macro)),
+      }));
     }),
   );
 
-  /** Text for another build that sets one pointer, and names the other without setting it too. */
-  private joinedInOtherBuilds(a: readonly Cell[], b: readonly Cell[]): Doubt | undefined {
-    const theirs = b.flatMap(this.otherBuilds);
-    const found = (theirs.length > 0 ? a.flatMap(this.otherBuilds) : []).find(({ text, name, isSet }) =>
-      theirs.some((other) => other.text === text && other.name !== name && other.isSet !== isSet),
+  /** Text for another build that sets one pointer and names the other. */
+  private joinedInOtherBuilds(one: Pointer, other: Pointer): Doubt | undefined {
+    const setters = one.cells.flatMap(this.setInOtherBuilds).filter(({ macros }) => macros.length > 0);
+    const names = setters.length > 0 ? other.cells.flatMap((cell) => this.flow.aliases(cell)).map(nameOf) : [];
+    const found = setters.find(({ text, name }) =>
+      names.some((each) => each !== undefined && each !== name && text.words.has(each)),
     );
     return found && { span: found.text.span, macros: found.macros };
   }
 }
+
+const nameOf = (cell: Cell): string | undefined =>
+  cell.kind === "field"
+    ? cell.field
+    : cell.kind === "object" || cell.kind === "pointee"
+      ? nameOf(cell.of)
+      : variableIn(cell)?.name;
 
 const variableIn = (cell: Cell): Variable | undefined =>
   cell.kind === "object" ? variableIn(cell.of) : cell.kind === "variable" ? cell.variable : undefined;

@@ -1,7 +1,7 @@
 /** Where values go in a whole program, ignoring order. Only the functions that a question touches are looked at. */
 import { append, distinct, firstOf } from "../../collections.js";
 import type { Expr, ExprOf, FunctionDef, InactiveText, Unit } from "../../ir/model.js";
-import { type Routine, routineOf } from "../../ir/routines.js";
+import { onlyFrees, type Routine, routineOf } from "../../ir/routines.js";
 import { calleeName, INT, mayHoldPointers, pointee } from "../../ir/types.js";
 import { contains } from "../../ir/walk.js";
 import type { Program } from "../program.js";
@@ -136,7 +136,7 @@ export class Flow {
       {};
     return units.flatMap((unit) =>
       unit.inactive
-        .filter(({ span, words }) => (!owner || contains(owner.span, span)) && words.has(word))
+        .filter((text) => (!owner || contains(owner.span, text.span)) && text.words.has(word) && !onlyFrees(text))
         .map((text) => ({ unit, text })),
     );
   }
@@ -323,9 +323,7 @@ export class Flow {
   aliases(cell: Cell): readonly Cell[] {
     return this.sets.solve(cell.key, [cell], () => {
       const pointers = this.origins([cell]).filter(isShared);
-      return this.spread(
-        [...new Set(pointers.map((each) => (each.kind === "pointee" ? this.twins(each) : [each])))].flat(),
-      );
+      return this.spread([...new Set(pointers.map((each) => this.twins(each)))].flat());
     });
   }
 

@@ -278,7 +278,14 @@ class Collector implements Usage {
     if (movesBytes && !isFollowed && held && (held.kind === "void" || mayHoldPointers(held)))
       this.use(cells, "viewed", argument, { as: BYTE });
     const isResult = withoutCasts(argument).kind === "address" || row.name === "MPI_Cart_shift";
-    if (isResult && writesThrough(role) && role !== "allocates" && held && held.kind !== "float" && !isAggregate(held))
+    if (
+      isResult &&
+      writesThrough(role) &&
+      !role.startsWith("allocates") &&
+      held &&
+      held.kind !== "float" &&
+      !isAggregate(held)
+    )
       this.copy([{ kind: "result", call, key: `o:${spanKey(argument.span)}` }], cells.map(pointeeCell));
   }
 

@@ -51,7 +51,7 @@ export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
 
 export function runForeign(tracer: Tracer, name: string, span: Span, passed: readonly Poly[]): void {
   for (const value of passed) tracer.memory.escape(value);
-  tracer.record<Opaque>({ kind: "opaque", name, span, passed, inProject: false });
+  tracer.record<Opaque>({ kind: "opaque", name, span, passed });
   tracer.clobber();
 }
 

@@ -87,8 +87,8 @@ export interface Access extends EventBase {
   readonly frees?: boolean;
   /** It stores zeros. */
   readonly clears?: boolean;
-  /** The access may go on for the rest of the run: through a request, or whenever ranks synchronise. */
-  readonly lingers?: "request" | "window";
+  /** The access may go on for the rest of the run: through a request, whenever ranks synchronise, or in any call. */
+  readonly lingers?: "request" | "window" | "stream";
 }
 
 /** Code that is not modelled. It may read and write all that it can reach. */
@@ -96,8 +96,6 @@ export interface Opaque extends EventBase {
   readonly kind: "opaque";
   readonly name: string;
   readonly passed: readonly Poly[];
-  /** Its body is in the project, but is not known well enough. */
-  readonly inProject: boolean;
   /** For text that another configuration compiles, the macros that decide that. */
   readonly macros?: readonly string[];
 }

@@ -108,7 +108,7 @@ export function runUnknown(
   const passed = mentions.map((each) => (tracer.isRegister(each) ? tracer.get(each) : objectAddress(tracer, each)));
   // Text in another configuration counts where it stands; it does not give addresses away in this one.
   if (!macros) for (const pointer of passed) tracer.memory.escape(pointer);
-  tracer.record<Opaque>({ kind: "opaque", name, span, passed, inProject: false, macros });
+  tracer.record<Opaque>({ kind: "opaque", name, span, passed, macros });
   if (!macros) tracer.clobber();
 }
 

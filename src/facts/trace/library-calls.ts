@@ -99,7 +99,8 @@ function useArgument(
   const scalar = isScalar ? plain.operand.type : undefined;
   const handle = pointee(expr.type)?.kind === "opaque" ? pointee(expr.type) : undefined;
   const place = { address: value, size: scalar && tracedSize(tracer, scalar), type: scalar ?? handle };
-  const lingers = role !== "lends" ? undefined : row.roles.includes("request") ? "request" : "window";
+  const lingers =
+    role !== "lends" ? undefined : !row.isMpi ? "stream" : row.roles.includes("request") ? "request" : "window";
   if (holdsOn(role)) tracer.memory.escape(value);
   if (readsThrough(role)) tracer.record<Access>({ kind: "read", ...place, expr, span: expr.span, lingers });
   if (writesThrough(role)) write(tracer, place, expr, { lingers, value: scalar && result });

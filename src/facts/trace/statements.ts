@@ -3,6 +3,7 @@ import { spend } from "../../ir/limit.js";
 import type { Declarator, Stmt, StmtOf } from "../../ir/model.js";
 import { makesPrivateCopies } from "../../ir/pragmas.js";
 import { assignedVariables } from "../../ir/registers.js";
+import { onlyFrees } from "../../ir/routines.js";
 import { INT, memberOf } from "../../ir/types.js";
 import { allStatements, arrayLengths } from "../../ir/walk.js";
 import { equals, not, truthy } from "../../symbolic/build.js";
@@ -167,7 +168,11 @@ function runConfigured(tracer: Tracer, statement: StmtOf<"configured">): void {
   branch(tracer, flag(`#if ${statement.key}`), active, () => {
     for (const text of statement.inactive) {
       const mentions = [...text.words].flatMap((word) => scope.variable(word) ?? []);
-      runUnknown(tracer, "code for another configuration", text.span, mentions, open);
+      const [variable] = mentions;
+      if (variable && onlyFrees(text) && tracer.isRegister(variable)) {
+        const expr = { kind: "variable", variable, type: variable.type, span: text.span, exact: false } as const;
+        write(tracer, { address: tracer.get(variable), size: undefined, type: undefined }, expr, { frees: true });
+      } else runUnknown(tracer, "code for another configuration", text.span, mentions, open);
       for (const variable of mentions.filter(({ name }) => text.assigned.has(name))) {
         if (tracer.isRegister(variable))
           tracer.set(

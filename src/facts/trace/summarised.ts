@@ -70,12 +70,11 @@ export function applySummary(tracer: Tracer, callee: FunctionDef, call: ExprOf<"
   for (const value of given) tracer.memory.escape(value);
   const opaque = { kind: "opaque", name: `${callee.name}()`, span, via: callee } as const;
   if (isUnknown || summary.runsUnknownCode) {
-    tracer.record<Opaque>({ ...opaque, passed: given, inProject: isUnknown });
+    tracer.record<Opaque>({ ...opaque, passed: given });
     tracer.clobber();
   }
   if (isUnknown) return;
-  if (summary.macros.size > 0)
-    tracer.record<Opaque>({ ...opaque, passed, inProject: false, macros: [...summary.macros] });
+  if (summary.macros.size > 0) tracer.record<Opaque>({ ...opaque, passed, macros: [...summary.macros] });
   tracer.record<Summarised>({ kind: "summary", span, via: callee, routines: summary.routines });
   for (const { root, writes, type, member, expr } of summary.effects) {
     const address = addressOfRoot(root, passed);

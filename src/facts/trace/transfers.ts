@@ -123,7 +123,7 @@ function startPersistent(tracer: Tracer, call: Call): void {
     if (side.direction === "receive") fill(tracer, transfer);
   }
   if (started.length > 0) return;
-  tracer.record<Opaque>({ kind: "opaque", name: `${call.name}()`, span: call.span, passed: [], inProject: false });
+  tracer.record<Opaque>({ kind: "opaque", name: `${call.name}()`, span: call.span, passed: [] });
   tracer.clobber();
 }
 

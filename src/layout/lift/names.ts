@@ -56,8 +56,8 @@ export class Names {
     const found = arrange(sealed, length && seal(length), this.factsFor(facts), (at, size) =>
       filler(unseal(at), unseal(size)),
     );
-    const other = found.used.length < copies.length ? byValue() : undefined;
-    if (other && other.used.length > found.used.length) return other;
+    const other = found.used.length < copies.length || found.gaps.length > 0 ? byValue() : undefined;
+    if (other && (other.used.length - found.used.length || found.gaps.length - other.gaps.length) > 0) return other;
     const range = ({ position, size }: Range): Range => ({ position: unseal(position), size: unseal(size) });
     return {
       entries: mapEntries(found.entries, { address: unseal, other: unseal }),

@@ -1,14 +1,16 @@
 /** The rest of the project does not read a buffer that outlasts its function, or that the function gives away. */
 import { basename } from "node:path";
 import { distinct } from "../../collections.js";
-import type { Cell } from "../../facts/pointers/cells.js";
+import { type Cell, lostCell } from "../../facts/pointers/cells.js";
 import { escapesIn } from "../../facts/pointers/escapes.js";
 import type { Use } from "../../facts/pointers/usage.js";
 import { baseOf, isNew, possibleBases } from "../../facts/trace/bases.js";
 import { callChain, type Frame } from "../../facts/trace/events.js";
+import { typesMayMeet } from "../../facts/trace/memory.js";
 import type { Trace } from "../../facts/trace/trace.js";
 import type { Expr, FunctionDef, Span, Unit } from "../../ir/model.js";
-import { calleeName } from "../../ir/types.js";
+import { calleeName, isPlace, pointee } from "../../ir/types.js";
+import { expressionsIn } from "../../ir/walk.js";
 import type { Site } from "../../layout/lift/site.js";
 import type { TraceSites } from "../../layout/lift/trace-sites.js";
 import { blamed, type Claim, type Obligation, oncePerSite } from "../claim.js";
@@ -100,6 +102,34 @@ function isExternal(cell: Cell): boolean {
     : cell.kind === "field" || (cell.kind === "variable" && cell.variable.storage === "external");
 }
 
+const WINDOW_MAKERS = ["MPI_Win_create", "MPI_Win_attach", "MPI_Win_allocate"];
+const WINDOW_READERS = [
+  "MPI_Get",
+  "MPI_Rget",
+  "MPI_Get_accumulate",
+  "MPI_Rget_accumulate",
+  "MPI_Fetch_and_op",
+  "MPI_Compare_and_swap",
+];
+
+/** Nobody reads through a window in a program that only puts, and that does not ask for its address to read there. */
+function isOnlyWrittenByPeers({ call }: Use, { trace: { flow }, transfer }: Site): boolean {
+  const { program } = flow;
+  if (!call || !WINDOW_MAKERS.includes(calleeName(call) ?? "") || !program.isClosed || program.mentions(WINDOW_READERS))
+    return false;
+  const given = program.functionsMentioning("MPI_Win_get_attr").flatMap((within) => {
+    flow.include(within);
+    return expressionsIn(within.body).flatMap((expr) =>
+      calleeName(expr) === "MPI_Win_get_attr" ? lostCell(expr.span) : [],
+    );
+  });
+  const mayRead = (use: Use): boolean =>
+    use.kind === "read"
+      ? !isPlace(use.expr) || pointee(use.expr.type) !== undefined || typesMayMeet(transfer.element, use.expr.type)
+      : flow.exposes(use);
+  return !flow.spread(given).some((cell) => flow.usesOf(cell).some(mayRead));
+}
+
 /** Who, outside the code that was followed, can get at the buffer through a cell. */
 function outsiders({ site }: Claim, cell: Cell): { span: Span; who: string }[] {
   const { flow } = site.trace;
@@ -109,7 +139,9 @@ function outsiders({ site }: Claim, cell: Cell): { span: Span; who: string }[] {
     flow.isSetOutside(cell) || (!flow.program.isClosed && (isVisible || (cell.kind === "return" && !cell.of.local)));
   const word = isVisible ? flow.reachOf(cell)?.word : undefined;
   const unreadable = word && flow.program.others.unreadable(word);
-  const given = flow.usesOf(cell).filter((use) => isLinkedWith(site, use.within.unit) && flow.exposes(use));
+  const given = flow
+    .usesOf(cell)
+    .filter((use) => isLinkedWith(site, use.within.unit) && flow.exposes(use) && !isOnlyWrittenByPeers(use, site));
   return [
     ...(isOpen ? [{ span, who: "code outside the project" }] : []),
     ...(unreadable ? [{ span, who: basename(unreadable) }] : []),

@@ -74,7 +74,9 @@ function obstacleOf(misfit: Misfit, { transfer }: Site, words: Wording): Obstacl
 /** Why a site has no layout. An `#if` among its copies may be all that is in the way. */
 export function whyShapeless(site: Site, words: Wording): Obstacle[] {
   const { trace, moves, misfits } = site;
-  const macros = macrosAround(trace, moves);
+  const macros = misfits.some(({ kind }) => kind === "not-a-copy" || kind === "over-budget")
+    ? []
+    : macrosAround(trace, moves);
   const obstacles = misfits.map((misfit) => obstacleOf(misfit, site, words));
   return macros.length > 0 ? obstacles.map((each) => ({ ...each, macros })) : obstacles;
 }

@@ -3,6 +3,7 @@
  * into row and column: `q * pitch + r` is not zero if `r` stays within a row and one of `q` and `r` is not zero.
  */
 import { distinct, memoisedByKey } from "../../collections.js";
+import { spend } from "../../ir/limit.js";
 import type { Region } from "../../layout/regions.js";
 import { atIndex, atLeastZero } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
@@ -28,6 +29,7 @@ import {
   type Poly,
   scale,
   subtract,
+  type Term,
   tighten,
   ZERO,
 } from "../../symbolic/poly.js";
@@ -77,6 +79,7 @@ export class NonZero {
   /** What it takes for the value to be at least zero in every iteration. */
   atLeastZero(value: Poly): Needs | undefined {
     const { facts, loops } = this.prover;
+    spend(1);
     if (this.steps++ > MAX_STEPS) return undefined;
     let least = value;
     const needs: Poly[] = [];
@@ -152,14 +155,19 @@ export class NonZero {
     const planes = this.prover.planes.filter(
       (plane) => isAbove(plane) && degreeOf(divide(steady, plane).remainder) < degreeOf(plane),
     );
-    const candidates = [...planes.slice(0, 2), ...slopes, ...this.prover.pitches, ...spacings].map((each) =>
-      (each.terms.at(-1)?.coefficient ?? 0) < 0 ? negate(each) : each,
-    );
+    const candidates = [...planes.slice(0, 2), ...slopes, ...this.prover.pitches, ...spacings].flatMap(forwards);
     const usable = candidates.filter(
       (each) => (asNumber(each) ?? 2) > 1 && !this.prover.loops.some(({ index }) => dependsOn(each, index)),
     );
     return distinct(usable).slice(0, MAX_PITCHES);
   }
+}
+
+/** A stride in the direction in which it is positive, or in both where its form does not tell, as with `last - first`. */
+function forwards(stride: Poly): Poly[] {
+  const weight = (terms: readonly Term[]): number => terms.reduce((sum, { coefficient }) => sum + coefficient, 0);
+  const sign = weight(leadingTerms(stride)) || weight(stride.terms);
+  return sign > 0 ? [stride] : sign < 0 ? [negate(stride)] : [stride, negate(stride)];
 }
 
 /** Comparing two sizes assumes more than bounding one does. */

@@ -1,9 +1,9 @@
 /** The `#if` groups of a unit that a build is free to decide, and the macro definitions that lie under them. */
-import type { Pins, Unit } from "../../../../ir/model.js";
 import { append } from "../../../../collections.js";
-import { macroWords, type Macro } from "../preprocess/macro.js";
+import type { Pins, Unit } from "../../../../ir/model.js";
+import { type Macro, macroWords } from "../preprocess/macro.js";
 import type { Arm, Conditional, Source } from "../preprocess/outline.js";
-import { isFixedMacro, isPlatformMacro } from "../preprocess/platform.js";
+import { isFixedMacro, isPlatformMacro, isSettledByMpi3 } from "../preprocess/platform.js";
 import { spell, type Token } from "../preprocess/token.js";
 import { onlyDecorates } from "./decoration.js";
 
@@ -174,7 +174,10 @@ export class Choices {
   ): { free: string[]; revision: number } {
     const free = new Set<string>();
     const seen = new Set<string>();
-    const pending = testedNames(condition);
+    const words = condition.map(({ text }) => text);
+    const pending = testedNames(
+      condition.filter(({ text }, at) => text !== "MPI_VERSION" || !isSettledByMpi3(words, at)),
+    );
     let revision = 0;
     for (const { name, byValue } of pending) {
       const key = `${byValue}:${name}`;
@@ -192,8 +195,8 @@ export class Choices {
         // A header's own unconditional definition can be edited, whatever decides that the header is included.
         if (!deciding.some(({ group }) => group.visit === visit) && !(byValue && macro.parameters)) standsAlone = true;
         if (!byValue) continue;
-        const words = new Set(macroWords(macro));
-        for (const inner of testedNames(macro.body)) if (words.has(inner.name)) pending.push(inner);
+        const used = new Set(macroWords(macro));
+        for (const inner of testedNames(macro.body)) if (used.has(inner.name)) pending.push(inner);
       }
       if (standsAlone || !defined) free.add(name);
       if (byValue) this.adjustable.add(name);

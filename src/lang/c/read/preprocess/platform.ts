@@ -11,11 +11,17 @@ export const PREDEFINED: readonly Macro[] = [
 ].flatMap((flag) => macroFromFlag(flag) ?? []);
 
 const FIXED_MACROS = wordSet(`
-  __cplusplus c_plusplus __OBJC__ __ASSEMBLER__ __GNUG__ __CUDA_ARCH__ __STDC__ __STDC_HOSTED__ __CHAR_BIT__
+  __cplusplus c_plusplus __OBJC__ __ASSEMBLER__ __GNUG__ __CUDA_ARCH__ __UPC__ __STDC__ __STDC_HOSTED__ __CHAR_BIT__
   __ORDER_LITTLE_ENDIAN__ __ORDER_BIG_ENDIAN__`);
 
 /** Whether a macro is the same for every compiler of C programs that call MPI. */
 export const isFixedMacro = (name: string): boolean => FIXED_MACROS.has(name);
+
+/** The fixes need MPI 3, so a test of the version that all later ones answer alike has one outcome. */
+export function isSettledByMpi3(words: readonly string[], position: number): boolean {
+  const test = `${words[position - 1] ?? ""} ${words.slice(position, position + 4).join(" ")} `;
+  return /^(defined|\(|&&|\|\||) MPI_VERSION ((<|>=) [0-3]|(>|<=|==|!=) [0-2])? ?(\)|&&|\|\||$)/.test(test);
+}
 
 const PLATFORM_MACROS = new Set([
   ...PREDEFINED.map((macro) => macro.name),
