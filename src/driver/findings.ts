@@ -1,6 +1,6 @@
 /** Puts a site into words: its finding and its explanation. */
 import { baseOf } from "../facts/trace/bases.js";
-import { factsAt, type Visit } from "../facts/trace/events.js";
+import { type Access, factsAt, type Visit } from "../facts/trace/events.js";
 import type { Span } from "../ir/model.js";
 import { calleeName } from "../ir/types.js";
 import { spanKey } from "../ir/walk.js";
@@ -17,6 +17,7 @@ import { type Ruling, worseOf } from "../prove/verdict.js";
 import type { Wording } from "../prove/wording.js";
 import { unitsOf } from "../sites/pairing.js";
 import type { Suspect } from "../sites/suspects.js";
+import { operand } from "../symbolic/atom.js";
 import type { Explanation, Finding, FixLevel, Reason } from "../types.js";
 
 export type Locate = (file: string, offset: number) => { line: number; column: number };
@@ -45,13 +46,17 @@ function relatedLoops({ moves, strays = [] }: Site): Visit[] {
   return [...unitsOf(strays), ...inHelpers];
 }
 
+/** The same for all rows of one table, so that each array is named once. */
+function arrayKey({ address }: Pick<Access, "address">): string | undefined {
+  const base = baseOf(address);
+  return base?.kind !== "load" ? base?.key : `${arrayKey({ address: operand(base, 0) })}.${base.member?.field}`;
+}
+
 function messageOf({ site, form }: Ruling, words: Wording): string {
   const { transfer, sends, moves, completion } = site;
   const { name } = transfer.call;
   const arrays = [
-    ...new Set(
-      [...new Map(moves.map(({ data }) => [baseOf(data.address)?.key, data.address])).values()].map(words.array),
-    ),
+    ...new Set([...new Map(moves.map(({ data }) => [arrayKey(data), data.address])).values()].map(words.array)),
   ];
   const data =
     arrays.length > 3 ? `${arrays.slice(0, 2).join(", ")} and ${arrays.length - 2} more arrays` : arrays.join(", ");

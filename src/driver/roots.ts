@@ -1,7 +1,7 @@
 /** Which functions to trace for the transfers of one: itself, and those callers that see more of its exchange. */
-import { completionCalls, isBlocking } from "../facts/requests.js";
-import { baseOf, isNew, possibleBases } from "../facts/trace/bases.js";
-import type { Transfer } from "../facts/trace/events.js";
+import { completionCalls, isBlocking, requestOf } from "../facts/requests.js";
+import { baseOf, isNew, isSameBase, possibleBases } from "../facts/trace/bases.js";
+import { argument, type Call, exclusive, type Transfer } from "../facts/trace/events.js";
 import type { FunctionDef } from "../ir/model.js";
 import { addressedVariable } from "../ir/registers.js";
 import { bufferArguments } from "../ir/routines.js";
@@ -13,6 +13,7 @@ import type { TraceSites } from "../layout/lift/trace-sites.js";
 import { proveMerged } from "../prove/prove.js";
 import { isFix, type Ruling } from "../prove/verdict.js";
 import { placeOfCall } from "../sites/editable.js";
+import { ZERO } from "../symbolic/poly.js";
 import type { FixLevel } from "../types.js";
 import type { ProgramView } from "./view.js";
 
@@ -41,7 +42,12 @@ function reachesOut(view: ProgramView, sites: TraceSites, transfer: Transfer): b
   const base = baseOf(transfer.address);
   if (transfer.mpi.reduces || !base || possibleBases(base).every(isNew)) return false;
   const isSmall = allStatements(trace.root.body).length <= MAX_WRAPPER_STATEMENTS;
-  const isCompleted = isBlocking(transfer) || completionCalls(trace, transfer).length > 0;
+  const takesRequest = (call: Call): boolean =>
+    call.order > transfer.order &&
+    isSameBase(baseOf(argument(call, "request") ?? ZERO), baseOf(requestOf(transfer) ?? ZERO)) &&
+    !exclusive(transfer, call);
+  const isCompleted =
+    isBlocking(transfer) || trace.completions.some(takesRequest) || completionCalls(trace, transfer).length > 0;
   if (isCompleted) return isSmall && !sites.of(transfer)?.shape;
   return true;
 }

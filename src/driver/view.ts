@@ -10,6 +10,7 @@ import { rulingsOn, sitesOf } from "../pipeline.js";
 import type { Abilities } from "../prove/claim.js";
 import type { ProofSetting } from "../prove/prove.js";
 import { isFix, type Ruling } from "../prove/verdict.js";
+import { isScalar } from "../sites/moves.js";
 
 const TRACE_BUDGET = 400_000;
 /** How often a function is traced again, with the callees whose summaries were in the way. */
@@ -17,6 +18,14 @@ const MAX_REFINEMENTS = 2;
 
 /** A helper that sends without waiting may be better served from a caller that waits. */
 export const isSettled = (ruling: Ruling): boolean => isFix(ruling) && ruling.site.completion !== undefined;
+
+/** Whether more copies could turn up, or a proof go through, if all calls were known. */
+const mayGain = (sites: TraceSites, rulings: readonly Ruling[]): boolean =>
+  sites.trace.transfers.some((transfer) => sites.candidatesOf(transfer).length === 0 && !isScalar(transfer)) ||
+  rulings.some(
+    ({ site, level, form }) =>
+      (level !== "safe" || form !== "direct") && !site.misfits.some(({ kind }) => kind === "not-a-copy"),
+  );
 
 export class ProgramView {
   readonly flow: Flow;
@@ -59,10 +68,12 @@ export class ProgramView {
 
   private refined(root: FunctionDef, file: string): Ruling[] {
     const wanted = new Set<FunctionDef>();
-    let rulings = this.rule(this.sitesOf(root), file);
+    const first = this.sitesOf(root);
+    let rulings = this.rule(first, file);
     for (let round = 0; round < MAX_REFINEMENTS; round++) {
       const before = wanted.size;
       for (const callee of rulings.flatMap(({ blurred }) => blurred)) wanted.add(callee);
+      if (first?.trace.hasUnresolvedCalls && mayGain(first, rulings)) wanted.add(root);
       const sites = wanted.size > before ? this.trace(root, wanted) : undefined;
       if (!(sites instanceof TraceSites)) break;
       rulings = this.rule(sites, file);

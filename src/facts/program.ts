@@ -26,6 +26,7 @@ const exportedNames = ({ file, functions }: Unit): string[] =>
 
 export class Program {
   private readonly external = new Map<string, readonly FunctionDef[]>();
+  private readonly mentioned = new Map<string, boolean>();
   private readonly rivals = new Map<string, boolean>();
 
   constructor(
@@ -93,9 +94,8 @@ export class Program {
   }
 
   mentions(words: readonly string[]): boolean {
-    return (
-      this.unit.functions.some((each) => words.some((word) => each.words.has(word))) || this.others.mentions(words)
-    );
+    const isOwn = (word: string): boolean => this.unit.functions.some((each) => each.words.has(word));
+    return cached(this.mentioned, words.join(), () => words.some(isOwn) || this.others.mentions(words));
   }
 
   functionsMentioning(word: string, owner?: Unit): FunctionDef[] {

@@ -1,5 +1,5 @@
 /** Where the pointers of one function come from, in terms that its callers understand. */
-import { append } from "../collections.js";
+import { append, cached } from "../collections.js";
 import type { Expr, ExprOf, FunctionDef, Variable } from "../ir/model.js";
 import { registersOf } from "../ir/registers.js";
 import { routineOf } from "../ir/routines.js";
@@ -105,3 +105,8 @@ export class Roots {
     return { kind: "loaded", expr, within: this.within, under, key, name: table?.name ?? key };
   }
 }
+
+const known = new WeakMap<FunctionDef, Roots>();
+
+export const rootsIn = (within: FunctionDef, program: Program): Roots =>
+  cached(known, within, () => new Roots(within, program));

@@ -6,7 +6,7 @@ import { holdsOn, readsThrough, roleAt, type Routine, routineOf, writesThrough }
 import { calleeName, enclosingMember, isInUnion, isPlace, pointee, typeName, withoutCasts } from "../ir/types.js";
 import { allExpressions, allStatements, ownExpressions, subexpressions, unreadPart } from "../ir/walk.js";
 import type { Flow } from "./pointers/flow.js";
-import { type Root, Roots } from "./roots.js";
+import { type Root, type Roots, rootsIn } from "./roots.js";
 
 export interface Effect {
   readonly root: Root;
@@ -61,7 +61,7 @@ class Summariser implements Summary {
     private readonly within: FunctionDef,
     private readonly flow: Flow,
   ) {
-    this.roots = new Roots(within, flow.program);
+    this.roots = rootsIn(within, flow.program);
   }
 
   run(): void {

@@ -121,9 +121,13 @@ export const movesData = (name: string): boolean => (mpiCall(name)?.sides.length
 
 export const mentionsTransfer = (words: Iterable<string>): boolean => [...words].some(movesData);
 
+const mpiRows = lazy(() => [...new Set(table().values())].filter(({ isMpi, detached }) => isMpi && !detached));
+
 /** The names of the MPI functions of some kind. */
 export const mpiNames = (test: (row: Routine) => boolean | undefined): string[] =>
-  [...table()].flatMap(([name, row]) => (row.isMpi && row.name === name && test(row) ? name : []));
+  mpiRows()
+    .filter(test)
+    .map(({ name }) => name);
 
 /** An argument that the row does not foresee may be used in any way. */
 export function roleAt({ roles }: Routine, position: number): string {

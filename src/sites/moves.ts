@@ -22,7 +22,7 @@ const walksFrom = (pointer: Atom | undefined, base: Atom): boolean =>
   !(base.kind === "unknown" && base.carried) &&
   possibleBases(pointer).some(({ key }) => key === base.key);
 
-const isScalar = ({ count, parts, element }: Transfer): boolean =>
+export const isScalar = ({ count, parts, element }: Transfer): boolean =>
   !parts && element !== undefined && count !== undefined && asNumber(count) === 1;
 
 function eventsInReach(trace: Trace, transfer: Transfer): readonly Event[] {

@@ -1,7 +1,7 @@
 /** Packing loops as the pointers alone show them, for a function that is too large to trace. */
 import { memoised } from "../collections.js";
 import type { Flow } from "../facts/pointers/flow.js";
-import { Roots } from "../facts/roots.js";
+import { rootsIn } from "../facts/roots.js";
 import { summaryOf } from "../facts/summary.js";
 import type { Expr, ExprOf, FunctionDef, Span, Stmt } from "../ir/model.js";
 import { routineOf, type Side } from "../ir/routines.js";
@@ -16,7 +16,7 @@ export interface Suspect {
 
 /** The outermost loops that copy an element to or from one of the named buffers. */
 function copyLoops(within: FunctionDef, names: ReadonlySet<string>, sends: boolean, flow: Flow): Span[] {
-  const roots = new Roots(within, flow.program);
+  const roots = rootsIn(within, flow.program);
   const isBuffer = (place: Expr): boolean => roots.ofPlace(place).some(({ name }) => names.has(name));
   const isCopy = (expr: Expr): boolean =>
     expr.kind === "assign" &&
@@ -45,7 +45,7 @@ function copyLoops(within: FunctionDef, names: ReadonlySet<string>, sends: boole
 }
 
 export function suspectsIn(within: FunctionDef, flow: Flow): Suspect[] {
-  const roots = new Roots(within, flow.program);
+  const roots = rootsIn(within, flow.program);
   const loopsFor = memoised((key: string) =>
     copyLoops(within, new Set(key.split("\n").slice(1)), key.startsWith("send"), flow),
   );

@@ -15,7 +15,7 @@ import type { Place } from "./memory.js";
 import { join } from "./merge.js";
 import { addressOf, objectAddress, read, tracedSize, write } from "./places.js";
 import { fixLengths, run } from "./statements.js";
-import { addressOfRoot, applySummary, isFollowed } from "./summarised.js";
+import { addressOfRoot, applySummary, isFollowed, isWorthResolving } from "./summarised.js";
 import type { Tracer } from "./tracer.js";
 
 export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
@@ -26,7 +26,9 @@ export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
   const row = own ? undefined : routine(name ?? "");
   if (name !== undefined && row) return callLibrary(tracer, name, row, expr);
 
-  const callees = name === undefined ? tracer.flow.callees({ call: expr, within }) : own && [own];
+  const isPutOff = name === undefined && !isWorthResolving(tracer, expr);
+  tracer.hasUnresolvedCalls ||= isPutOff;
+  const callees = name === undefined && !isPutOff ? tracer.flow.callees({ call: expr, within }) : own && [own];
   const [only] = callees?.length === 1 ? callees : [];
   if (only && allocates(only, tracer.flow.program)) {
     const sizes = expr.arguments.map((each) => valueOf(tracer, each));

@@ -1,13 +1,14 @@
 /** A call stands for its callee's summary, unless the callee takes part in an exchange or is small. */
 import { cached } from "../../collections.js";
 import { unstructuredJump } from "../../ir/jumps.js";
-import type { ExprOf, FunctionDef } from "../../ir/model.js";
-import { isNonblocking } from "../../ir/routines.js";
+import type { Expr, ExprOf, FunctionDef } from "../../ir/model.js";
+import { bufferArguments, isNonblocking } from "../../ir/routines.js";
 import { pointee, UNTYPED } from "../../ir/types.js";
-import { allStatements } from "../../ir/walk.js";
+import { allStatements, expressionsIn, subexpressions } from "../../ir/walk.js";
 import { atomic, isZero, type Poly, ZERO } from "../../symbolic/poly.js";
-import { type Root, Roots } from "../roots.js";
-import { type Summary, summaryOf } from "../summary.js";
+import type { Flow } from "../pointers/flow.js";
+import { type Root, rootsIn } from "../roots.js";
+import { type Effect, summaryOf } from "../summary.js";
 import { type Access, callChain, type Opaque, type Summarised } from "./events.js";
 import type { Tracer } from "./tracer.js";
 
@@ -17,16 +18,46 @@ const SMALL = 60;
 /** Statements in a callee and those that it calls, at the first level and at deeper ones. */
 const [MAX_FOLLOWED, MAX_FOLLOWED_DEEPER] = [2500, 400];
 
-function handlesBuffer({ root, flow, frame }: Tracer, summary: Summary, call: ExprOf<"call">): boolean {
-  if (!summary.copies && summary.buffers.length === 0) return false;
+/** Whether a call is given one of the root's buffers, or reaches one by itself. */
+function meetsBuffer({ root, flow, frame }: Tracer, call: ExprOf<"call">, effects: readonly Effect[]): boolean {
   // Deeper frames have their own names for the buffer, so any pointer that they pass may be it.
-  if (frame.caller) return call.arguments.some(({ type }) => pointee(type)) || summary.buffers.length > 0;
-  const names = new Set(summaryOf(root, flow).buffers.map(({ name }) => name));
-  const roots = new Roots(root, flow.program);
-  return [...call.arguments.flatMap((each) => roots.of(each)), ...summary.effects.map((each) => each.root)].some(
-    ({ name }) => names.has(name),
-  );
+  if (frame.caller) return call.arguments.some(({ type }) => pointee(type));
+  const roots = rootsIn(root, flow.program);
+  const isBuffer = ({ name }: Root): boolean => bufferNames(root, flow).has(name);
+  return call.arguments.flatMap((each) => roots.of(each)).some(isBuffer) || effects.some((each) => isBuffer(each.root));
 }
+
+const names = new WeakMap<FunctionDef, ReadonlySet<string>>();
+
+/** What a function hands to MPI, itself or through the functions that it calls by name. */
+function bufferNames(within: FunctionDef, flow: Flow): ReadonlySet<string> {
+  return cached(names, within, () => {
+    const roots = rootsIn(within, flow.program);
+    const handedOn = (expr: Expr): readonly Root[] => {
+      const callee = flow.program.calledBy(expr, within);
+      const buffers = callee && expr.kind === "call" ? summaryOf(callee, flow).buffers : [];
+      const passed = (position: number | undefined): Root[] =>
+        subexpressions(expr)
+          .slice(1)
+          .flatMap((each, at) => (at === position ? roots.of(each) : []));
+      return buffers.flatMap((root) =>
+        root.kind === "parameter"
+          ? passed(root.position)
+          : root.kind === "loaded"
+            ? [root, ...passed(root.under)]
+            : [root],
+      );
+    };
+    const all = expressionsIn(within.body).flatMap((expr) =>
+      expr.kind === "call" ? [...bufferArguments(expr).flatMap((each) => roots.of(each)), ...handedOn(expr)] : [],
+    );
+    return new Set(all.map(({ name }) => name));
+  });
+}
+
+/** Finding where a pointer to a function leads may take reading the whole project. */
+export const isWorthResolving = (tracer: Tracer, call: ExprOf<"call">): boolean =>
+  tracer.wanted.has(tracer.root) || meetsBuffer(tracer, call, []);
 
 /** Whether to trace a callee's statements. Any other choice costs fixes, but never soundness. */
 export function isFollowed(tracer: Tracer, callee: FunctionDef, call: ExprOf<"call">): boolean {
@@ -43,7 +74,8 @@ export function isFollowed(tracer: Tracer, callee: FunctionDef, call: ExprOf<"ca
   if (own > (chain.length > 1 ? MAX_FOLLOWED_DEEPER : MAX_FOLLOWED) || summary.size > MAX_FOLLOWED) return false;
   return (
     [...summary.routines].some(isNonblocking) ||
-    cached(tracer.handlers, call, () => handlesBuffer(tracer, summary, call))
+    (summary.buffers.length > 0 && tracer.frame.caller !== undefined) ||
+    ((summary.copies || summary.buffers.length > 0) && meetsBuffer(tracer, call, summary.effects))
   );
 }
 

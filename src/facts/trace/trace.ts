@@ -32,6 +32,8 @@ export interface Trace {
   /** The values of array dimensions. */
   readonly lengths: ReadonlyMap<Expr, Poly>;
   readonly multipliesWide: boolean;
+  /** Some calls through pointers were taken as unknown code, without asking where they lead. */
+  readonly hasUnresolvedCalls: boolean;
   /** A jump that the trace does not follow, so that nothing can be proved from it. */
   readonly unstructured: Span | undefined;
 }
@@ -66,6 +68,7 @@ export function traceFunction(root: FunctionDef, flow: Flow, wanted?: ReadonlySe
     sizes,
     lengths,
     multipliesWide,
+    hasUnresolvedCalls: tracer.hasUnresolvedCalls,
     unstructured,
   };
 }

@@ -21,8 +21,7 @@ export class Tracer {
   readonly visits: Visit[] = [];
   readonly exits: Exit[] = [];
   readonly callees = new Set<FunctionDef>();
-  /** For each large call, whether it handles a buffer. */
-  readonly handlers = new Map<Expr, boolean>();
+
   readonly bases: Bases;
   readonly memory: Memory;
   /** Array lengths, as they were where each was declared. */
@@ -46,6 +45,7 @@ export class Tracer {
   /** In the trial run of a loop, which only learns what the loop changes. */
   probing = false;
   inLoopTest = false;
+  hasUnresolvedCalls = false;
 
   private unknowns = 0;
   private readonly numbers = new Map<object, number>();
@@ -53,7 +53,7 @@ export class Tracer {
   constructor(
     readonly root: FunctionDef,
     readonly flow: Flow,
-    /** The callees to follow even though they only look on. */
+    /** The callees to follow even though they only look on. The root among them stands for all calls through pointers. */
     readonly wanted: ReadonlySet<FunctionDef> = new Set(),
   ) {
     // Asking the whole project about every read would cost far more than the trace. The few that a site rests on are

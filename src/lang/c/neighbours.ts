@@ -168,7 +168,14 @@ export class Neighbours implements Neighbourhood {
   }
 
   mentions(words: readonly string[]): boolean {
-    return words.some((word) => this.index.mpiWords().has(word) && this.linked(this.index.mentioning(word)).length > 0);
+    const uses =
+      (word: string) =>
+      ({ functions, inactive }: Unit): boolean =>
+        [...functions, ...inactive].some((each) => each.words.has(word));
+    // A header's macro or function may carry the word into a file, which only reading the file tells.
+    const isUsed = (word: string): boolean =>
+      this.linked(this.index.mentioning(word, false)).length > 0 || this.mentioning(word).some(uses(word));
+    return words.some((word) => this.index.mpiWords().has(word) && isUsed(word));
   }
 
   hasMain(): boolean {
