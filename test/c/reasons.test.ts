@@ -20,7 +20,43 @@ void exchange(double *a, double *b, int *list, int n, int m, int nx, int peer, M
   ${body}
 }`;
 
-const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: string, fileScope?: string][] = [
+type NearMiss = [code: ReasonCode, level: FixLevel, what: string, body: string, fileScope?: string];
+
+/** These are in the way of plain MPI only: the runtime buffers the data. */
+const BUFFERED: NearMiss[] = [
+  ["source-changes", "none", "a write before the wait", `${PACK} ${ISEND} a[0] = 0; ${WAIT}`],
+  [
+    "source-changes",
+    "unsafe",
+    "a write that may miss",
+    `${PACK} ${ISEND} for (int j = 0; j < m; j++) a[list[j]] = 0; ${WAIT}`,
+  ],
+  ["target-touched", "none", "a read before the wait", `${IRECV} b[0] = a[0]; ${WAIT} ${UNPACK}`],
+  ["opaque-call", "unsafe", "an unknown function", `${PACK} ${ISEND} unknown(a); ${WAIT}`],
+  ["never-waited", "none", "a freed request", `${PACK} ${ISEND} MPI_Request_free(&request);`],
+  ["source-ends", "none", "an array of an inner block", `{ double a[99] = {1}; ${PACK} ${ISEND} } ${WAIT}`],
+];
+
+const PLAIN_MPI: NearMiss[] = [
+  ...BUFFERED,
+  [
+    "broadcast-count",
+    "unsafe",
+    "a broadcast that only its root packs",
+    `${PACK} MPI_Bcast(out, n, MPI_DOUBLE, 0, MPI_COMM_WORLD);`,
+  ],
+];
+
+const NEAR_MISSES: NearMiss[] = [
+  ["source-changes", "none", "a write before the send", `${PACK} a[0] = 0; ${SEND}`],
+  ["target-touched", "none", "a read after the wait", `${IRECV} ${WAIT} b[0] = a[0]; ${UNPACK}`],
+  ["opaque-call", "unsafe", "an unknown function before the send", `${PACK} unknown(a); ${SEND}`],
+  [
+    "never-waited",
+    "none",
+    "a freed synchronous request",
+    `${PACK} ${ISEND.replace("Isend", "Issend")} MPI_Request_free(&request);`,
+  ],
   ["not-a-copy", "none", "a conversion", `${PACK.replace("a[", "list[")} ${SEND}`],
   ["not-a-copy", "none", "a sum", `${RECV} ${UNPACK.replace("] = ", "] += ")}`],
   [
@@ -67,14 +103,6 @@ const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: strin
     "padding that an earlier step packed",
     `for (int t = 0; t < m; t++) { for (int i = 0; i < 4 - t % 2; i++) out[i] = a[i * nx]; ${SEND.replace(" n,", " 8,")} }`,
   ],
-  ["source-changes", "none", "a write before the wait", `${PACK} ${ISEND} a[0] = 0; ${WAIT}`],
-  [
-    "source-changes",
-    "unsafe",
-    "a write that may miss",
-    `${PACK} ${ISEND} for (int j = 0; j < m; j++) a[list[j]] = 0; ${WAIT}`,
-  ],
-  ["target-touched", "none", "a read before the wait", `${IRECV} b[0] = a[0]; ${WAIT} ${UNPACK}`],
   [
     "transfers-overlap",
     "none",
@@ -83,8 +111,26 @@ const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: strin
   ],
   ["receive-overlaps", "unsafe", "an index list", `${RECV} ${UNPACK.replace("i * nx", "list[i]")}`],
   ["receive-overlaps", "none", "one target for two elements", `${RECV} ${UNPACK.replace("i * nx", "i / 2")}`],
-  ["opaque-call", "unsafe", "an unknown function", `${PACK} ${ISEND} unknown(a); ${WAIT}`],
-  ["never-waited", "none", "a freed request", `${PACK} ${ISEND} MPI_Request_free(&request);`],
+  [
+    "lost-pointer",
+    "unsafe",
+    "a pointer from an integer",
+    `unknown(a); ${PACK} lost[0] = 0; ${SEND}`,
+    "static double *lost; void set(long at) { lost = (double *)at; }",
+  ],
+  [
+    "callback",
+    "none",
+    "a reduction that writes the source",
+    `MPI_Op op; MPI_Op_create(note, 1, &op); ${PACK.replace("a[", "grid[")} ${SEND}`,
+    "static double grid[99]; static void note(void *x, void *y, int *n, MPI_Datatype *t) { grid[0] = 1; }",
+  ],
+  [
+    "intercommunicator",
+    "unsafe",
+    "a broadcast in a program with two groups",
+    `MPI_Comm_get_parent(&comm); MPI_Comm_rank(comm, &m); MPI_Bcast(in, n, MPI_DOUBLE, 0, comm); if (m != 0) ${UNPACK}`,
+  ],
   ["no-neighbour", "unsafe", "a missing peer", `if (m) peer = MPI_PROC_NULL; ${RECV} ${UNPACK}`],
   [
     "boundary-in-buffer",
@@ -138,7 +184,6 @@ const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: strin
     "five cases behind one receive",
     `${RECV} ${[0, 1, 2, 3, 4].map((side) => `if (m == ${side}) for (int i = 0; i < list[${side}]; i++) a[i * nx + ${side}] = in[i];`).join(" else ")}`,
   ],
-  ["source-ends", "none", "an array of an inner block", `{ double a[99] = {1}; ${PACK} ${ISEND} } ${WAIT}`],
   [
     "short-message",
     "unsafe",
@@ -160,10 +205,10 @@ const NEAR_MISSES: [code: ReasonCode, level: FixLevel, what: string, body: strin
   ],
 ];
 
-/** `too-complex` and `internal-error` stand for the tool's limits and faults, not for a kind of program. */
+/** `too-complex`, `untested` and `internal-error` stand for the tool's limits and faults, not for a kind of program. */
 const NOT_FROM_C: ReasonCode[] = [
   ...(["loop-has-effects", "irregular-subscript", "getter", "number-range", "unknown-array"] as const),
-  ...(["writes-own-input", "counter-read", "cannot-import", "too-complex", "internal-error"] as const),
+  ...(["writes-own-input", "counter-read", "cannot-import", "too-complex", "untested", "internal-error"] as const),
 ];
 
 test("the exchanges that the near misses start from are safe", async () => {
@@ -174,8 +219,15 @@ test("the exchanges that the near misses start from are safe", async () => {
     ).toEqual(["safe"]);
 });
 
-test.for(NEAR_MISSES)("%s (%s): %s", async ([code, level, , body, fileScope]) => {
-  const findings = await findingsOf(inFunction(body, fileScope));
+test.for(BUFFERED)("the runtime buffers what is %s (%s) for plain MPI: %s", async ([, , , body]) => {
+  expect(await findingsOf(inFunction(body))).toMatchObject([{ fix: "safe", form: "buffered" }]);
+});
+
+test.for([...NEAR_MISSES, ...PLAIN_MPI])("%s (%s): %s", async (miss) => {
+  const [code, level, , body, fileScope] = miss;
+  const findings = await findingsOf(inFunction(body, fileScope), {
+    target: PLAIN_MPI.includes(miss) ? "mpi" : "runtime",
+  });
   const verdicts = findings.flatMap(({ fix, reasons }) =>
     fix === "safe" ? [fix] : reasons.map((each) => `${fix} ${each.code}`),
   );
@@ -184,7 +236,7 @@ test.for(NEAR_MISSES)("%s (%s): %s", async ([code, level, , body, fileScope]) =>
 });
 
 test("every reason that C can give has a near miss", () => {
-  const covered = [...NEAR_MISSES.map(([code]) => code), ...NOT_FROM_C];
+  const covered = [...[...NEAR_MISSES, ...PLAIN_MPI].map(([code]) => code), ...NOT_FROM_C];
   expect(Object.keys(REASONS).filter((code) => !covered.includes(code as ReasonCode))).toEqual([]);
 });
 

@@ -66,7 +66,6 @@ const FAULTS: [string, string, Fault][] = [
   ["a collective's parts too far apart", ALL_TO_ALL, ["sizeof(double)", "2 * sizeof(double)"]],
   ["a name that does not exist", COLUMN, ["peer", "pear"]],
   ["text that does not parse", COLUMN, ["&u[1]", "&u[1] +"]],
-  ["a check that always fails", COLUMN, [/^/, "pl_require(nx != nx); "]],
 ];
 
 describe.for<AnalysisOptions>([
@@ -79,6 +78,11 @@ describe.for<AnalysisOptions>([
     planted.fault = fault;
     expect(await findingsOf(text, options)).toMatchObject([{ fix: "none", reasons: [{ code: "internal-error" }] }]);
   });
+});
+
+test("a fix that no sample can run is not offered", async () => {
+  planted.fault = [/^/, "pl_require(nx != nx); "];
+  expect(await findingsOf(COLUMN)).toMatchObject([{ fix: "none", reasons: [{ code: "untested" }] }]);
 });
 
 test.for<[string, Fault]>([

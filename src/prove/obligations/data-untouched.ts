@@ -32,7 +32,7 @@ import {
 import { exposure, isStageable } from "../exposure.js";
 import { around, baseAround, during, isGiven, regionOf, type Stretch, writes } from "../footprint.js";
 import { configuration, missingFact, type Obstacle, refusal } from "../reasons.js";
-import { Argument, refuted } from "../verdict.js";
+import { Argument, type Form, refuted } from "../verdict.js";
 
 /** Whether a staged receive is delivered before another is, as their loops ran. */
 const deliveredFirst = (a: Site, b: Site): boolean =>
@@ -150,6 +150,17 @@ function access(
   return found;
 }
 
+/** Receives that the runtime already has may be delivered by the same call as a buffered one, and after it. */
+function deliveredWith(site: Site, form: Form, { from }: Stretch): { event: Event; fixed: Stretch["fixed"] }[] {
+  if (site.sends || form !== "buffered") return [];
+  const { trace } = site;
+  const isLate = (other: Transfer): boolean =>
+    other.order < from && (completionOf(trace, other)?.order ?? from) >= from - 1;
+  return trace.transfers
+    .filter((other) => other !== site.transfer && writes(other) && other.call.name.startsWith("pl_") && isLate(other))
+    .map((event) => ({ event, fixed: [] }));
+}
+
 export const dataUntouched: Obligation = (claim) => {
   const { site, form } = claim;
   const proof = new Argument();
@@ -172,7 +183,7 @@ export const dataUntouched: Obligation = (claim) => {
         return [];
     }
   };
-  for (const { event, fixed } of during(site.trace, window))
+  for (const { event, fixed } of [...during(site.trace, window), ...deliveredWith(site, form, window)])
     for (const obstacle of inTheWay(event, fixed)) {
       if (obstacle.level === "none" && !obstacle.macros) return refuted(obstacle);
       proof.need(obstacle);

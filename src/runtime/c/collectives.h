@@ -33,7 +33,7 @@ PL_OUTLINE int pl_close_collective(int result, pl_stage *out, pl_stage *in) {
 }
 
 PL_INLINE int pl_broadcast_among(pl_role role) {
-  return PL_BROADCAST | (role.all_parts > 0 && role.all_parts < 4 ? PL_FEW_RANKS : 0);
+  return PL_BROADCAST | (role.all_parts > 0 && role.all_parts < 16 ? PL_FEW_RANKS : 0);
 }
 
 /* Unlike the other collectives, a broadcast has one part on an intercommunicator too. */

@@ -24,27 +24,24 @@ int main(int argc, char **argv) {
       MPI_Datatype u_blocks;
       MPI_Type_vector(RADIUS, i1 > i0 - 1 ? width : 0, width + 2 * RADIUS, MPI_REAL_TYPE, &u_blocks);
       MPI_Type_commit(&u_blocks);
-      MPI_Irecv(&u[(j1 + RADIUS - j0 + 1) * (width + 2 * RADIUS) + RADIUS], 1, u_blocks, rank + 2,
-                1, MPI_COMM_WORLD, &request[1]);
+      MPI_Irecv(&U(i0, j1 + 1), 1, u_blocks, rank + 2, 1, MPI_COMM_WORLD, &request[1]);
       MPI_Type_free(&u_blocks);
       MPI_Datatype u_blocks2;
       MPI_Type_vector(RADIUS, i1 > i0 - 1 ? width : 0, width + 2 * RADIUS, MPI_REAL_TYPE, &u_blocks2);
       MPI_Type_commit(&u_blocks2);
-      MPI_Isend(&u[height * (width + 2 * RADIUS) + RADIUS], 1, u_blocks2, rank + 2, 1,
-                MPI_COMM_WORLD, &request[0]);
+      MPI_Isend(&U(i0, j1 - RADIUS + 1), 1, u_blocks2, rank + 2, 1, MPI_COMM_WORLD, &request[0]);
       MPI_Type_free(&u_blocks2);
     }
     if (y > 0) {
       MPI_Datatype u_blocks3;
       MPI_Type_vector(RADIUS, i1 > i0 - 1 ? width : 0, width + 2 * RADIUS, MPI_REAL_TYPE, &u_blocks3);
       MPI_Type_commit(&u_blocks3);
-      MPI_Irecv(&u[RADIUS], 1, u_blocks3, rank - 2, 1, MPI_COMM_WORLD, &request[1]);
+      MPI_Irecv(&U(i0, j0 - RADIUS), 1, u_blocks3, rank - 2, 1, MPI_COMM_WORLD, &request[1]);
       MPI_Type_free(&u_blocks3);
       MPI_Datatype u_blocks4;
       MPI_Type_vector(RADIUS, i1 > i0 - 1 ? width : 0, width + 2 * RADIUS, MPI_REAL_TYPE, &u_blocks4);
       MPI_Type_commit(&u_blocks4);
-      MPI_Isend(&u[RADIUS * (width + 2 * RADIUS) + RADIUS], 1, u_blocks4, rank - 2, 1,
-                MPI_COMM_WORLD, &request[0]);
+      MPI_Isend(&U(i0, j0), 1, u_blocks4, rank - 2, 1, MPI_COMM_WORLD, &request[0]);
       MPI_Type_free(&u_blocks4);
     }
     if (y == 0) {
@@ -65,14 +62,12 @@ int main(int argc, char **argv) {
       MPI_Datatype u_blocks5;
       MPI_Type_vector(j1 > j0 - 1 ? height : 0, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE, &u_blocks5);
       MPI_Type_commit(&u_blocks5);
-      MPI_Irecv(&u[(RADIUS + 1) * (width + 2 * RADIUS) - RADIUS], 1, u_blocks5, rank + 1, 2,
-                MPI_COMM_WORLD, &request[1]);
+      MPI_Irecv(&U(i1 + 1, j0), 1, u_blocks5, rank + 1, 2, MPI_COMM_WORLD, &request[1]);
       MPI_Type_free(&u_blocks5);
       MPI_Datatype u_blocks6;
       MPI_Type_vector(j1 > j0 - 1 ? height : 0, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE, &u_blocks6);
       MPI_Type_commit(&u_blocks6);
-      MPI_Isend(&u[RADIUS * (width + 2 * RADIUS) + width], 1, u_blocks6, rank + 1, 2,
-                MPI_COMM_WORLD, &request[0]);
+      MPI_Isend(&U(i1 - RADIUS + 1, j0), 1, u_blocks6, rank + 1, 2, MPI_COMM_WORLD, &request[0]);
       MPI_Type_free(&u_blocks6);
       MPI_Waitall(2, request, MPI_STATUSES_IGNORE);
     } else {
@@ -83,14 +78,12 @@ int main(int argc, char **argv) {
       MPI_Datatype u_blocks7;
       MPI_Type_vector(j1 > j0 - 1 ? height : 0, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE, &u_blocks7);
       MPI_Type_commit(&u_blocks7);
-      MPI_Irecv(&u[RADIUS * (width + 2 * RADIUS)], 1, u_blocks7, rank - 1, 2, MPI_COMM_WORLD,
-                &request[1]);
+      MPI_Irecv(&U(i0 - RADIUS, j0), 1, u_blocks7, rank - 1, 2, MPI_COMM_WORLD, &request[1]);
       MPI_Type_free(&u_blocks7);
       MPI_Datatype u_blocks8;
       MPI_Type_vector(j1 > j0 - 1 ? height : 0, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE, &u_blocks8);
       MPI_Type_commit(&u_blocks8);
-      MPI_Isend(&u[RADIUS * (width + 2 * RADIUS) + RADIUS], 1, u_blocks8, rank - 1, 2,
-                MPI_COMM_WORLD, &request[0]);
+      MPI_Isend(&U(i0, j0), 1, u_blocks8, rank - 1, 2, MPI_COMM_WORLD, &request[0]);
       MPI_Type_free(&u_blocks8);
       MPI_Waitall(2, request, MPI_STATUSES_IGNORE);
     }

@@ -22,19 +22,17 @@ int main(int argc, char **argv) {
 
   for (k = 0; k < STEPS; k++) {
     if (y == 0) {
-      pl_irecv(&u[(j1 + RADIUS - j0 + 1) * (width + 2 * RADIUS) + RADIUS], 1,
-               pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE), rank + 2, 1,
-               MPI_COMM_WORLD, &request[1]);
-      pl_isend(&u[height * (width + 2 * RADIUS) + RADIUS], 1,
+      pl_irecv(&U(i0, j1 + 1), 1, pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE),
+               rank + 2, 1, MPI_COMM_WORLD, &request[1]);
+      pl_isend(&U(i0, j1 - RADIUS + 1), 1,
                pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE), rank + 2, 1,
                MPI_COMM_WORLD, &request[0]);
     }
     if (y > 0) {
-      pl_irecv(&u[RADIUS], 1, pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE),
+      pl_irecv(&U(i0, j0 - RADIUS), 1, pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE),
                rank - 2, 1, MPI_COMM_WORLD, &request[1]);
-      pl_isend(&u[RADIUS * (width + 2 * RADIUS) + RADIUS], 1,
-               pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE), rank - 2, 1,
-               MPI_COMM_WORLD, &request[0]);
+      pl_isend(&U(i0, j0), 1, pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE),
+               rank - 2, 1, MPI_COMM_WORLD, &request[0]);
     }
     if (y == 0) {
       pl_wait(&request[0], MPI_STATUS_IGNORE);
@@ -48,21 +46,19 @@ int main(int argc, char **argv) {
     int edge = x == 0 ? i1 - RADIUS + 1 : i0;
     if (x == 0) {
       pl_assume(height >= 2);
-      pl_irecv(&u[(RADIUS + 1) * (width + 2 * RADIUS) - RADIUS], 1,
-               pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE), rank + 1, 2,
-               MPI_COMM_WORLD, &request[1]);
-      pl_isend(&u[RADIUS * (width + 2 * RADIUS) + width], 1,
+      pl_irecv(&U(i1 + 1, j0), 1, pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE),
+               rank + 1, 2, MPI_COMM_WORLD, &request[1]);
+      pl_isend(&U(i1 - RADIUS + 1, j0), 1,
                pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE), rank + 1, 2,
                MPI_COMM_WORLD, &request[0]);
       pl_waitall(2, request, MPI_STATUSES_IGNORE);
     } else {
       pl_assume(height >= 2);
-      pl_irecv(&u[RADIUS * (width + 2 * RADIUS)], 1,
+      pl_irecv(&U(i0 - RADIUS, j0), 1,
                pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE), rank - 1, 2,
                MPI_COMM_WORLD, &request[1]);
-      pl_isend(&u[RADIUS * (width + 2 * RADIUS) + RADIUS], 1,
-               pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE), rank - 1, 2,
-               MPI_COMM_WORLD, &request[0]);
+      pl_isend(&U(i0, j0), 1, pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE),
+               rank - 1, 2, MPI_COMM_WORLD, &request[0]);
       pl_waitall(2, request, MPI_STATUSES_IGNORE);
     }
     U(edge, j0 + k % height) += 1.0;
