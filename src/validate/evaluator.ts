@@ -52,7 +52,9 @@ export class Evaluator {
         return expr.type.kind === "array" ? this.address(expr) : (this.read?.(expr) ?? NaN);
       case "constant": {
         const defined = expr.definition ? this.value(expr.definition) : NaN;
-        return expr.adjustable || Number.isNaN(defined) ? this.world.constant(expr, defined) : defined;
+        // The edits can change what a name is used as, so the original says which names vary.
+        const varies = this.world.choices.names.adjustable.get(expr.name) ?? expr.adjustable;
+        return varies || Number.isNaN(defined) ? this.world.constant(expr, defined) : defined;
       }
       case "literal":
         return expr.offsetOf ? this.offset(expr.offsetOf.record, expr.offsetOf.field) : NaN;

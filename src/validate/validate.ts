@@ -60,7 +60,7 @@ export function validate(rewritten: Rewritten, edits: readonly Edit[], reread: (
     return isDoubtful ? untested(`${verdict.detail}, for values that had to be guessed`) : verdict;
   };
 
-  const names = new Names();
+  const names = new Names(site.trace);
   const wanted = new Set(site.moves.map(({ write }) => write.guard.at(-1)?.key)).size > 1 ? MOST_SAMPLES : SAMPLES;
   let verdict = untested("no sample meets its conditions");
   for (let seed = 0, agreed = 0; seed < KINDS.length * ATTEMPTS_PER_KIND && agreed < wanted; seed++) {

@@ -1,7 +1,9 @@
 /** One made-up run, in which the trace's polynomials and the source's expressions get the same numbers. */
 import { cached } from "../collections.js";
+import type { Trace } from "../facts/trace/trace.js";
 import { predefinedType } from "../ir/datatypes.js";
-import type { Type } from "../ir/model.js";
+import type { Expr, ExprOf, Type } from "../ir/model.js";
+import { allExpressions, expressionsIn } from "../ir/walk.js";
 import type { Atom } from "../symbolic/atom.js";
 import { Sample } from "../symbolic/evaluate.js";
 import { Evaluator, fitted } from "./evaluator.js";
@@ -11,12 +13,28 @@ export const SPACING = 2 ** 32;
 
 const FIXED: Readonly<Partial<Record<string, number>>> = { MPI_BOTTOM: 0, MPI_SUCCESS: 0, MPI_PROC_NULL: -1 };
 
+const constants = new WeakMap<Trace, ReadonlyMap<string, boolean>>();
+
+const constantsIn = (expr: Expr): ExprOf<"constant">[] =>
+  expr.kind === "constant"
+    ? [expr, ...(expr.definition ? allExpressions(expr.definition).flatMap(constantsIn) : [])]
+    : [];
+
 /** What all the samples for one site share, so that a name keeps its address from one to the next. */
 export class Names {
   readonly inputs = new Map<string, number>();
   readonly objects = new Map<string, number>();
   /** The predefined datatypes, by handle. */
   readonly elements = new Map<number, Type>();
+  /** For each constant of the original code, whether it may have other values. */
+  readonly adjustable: ReadonlyMap<string, boolean>;
+
+  constructor(trace: Trace) {
+    this.adjustable = cached(constants, trace, () => {
+      const exprs = [trace.root, ...trace.callees].flatMap(({ body }) => expressionsIn(body));
+      return new Map(exprs.flatMap(constantsIn).map(({ name, adjustable }) => [name, adjustable]));
+    });
+  }
 }
 
 export interface Choices {
