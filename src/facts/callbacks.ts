@@ -1,6 +1,6 @@
 /** The program's functions that MPI may run inside its calls. */
 import { cached, lazy } from "../collections.js";
-import type { ExprOf, FunctionDef, Span } from "../ir/model.js";
+import type { ExprOf, FunctionDef, Span, Unit } from "../ir/model.js";
 import { mpiNames, roleAt, routineOf } from "../ir/routines.js";
 import { withoutCasts } from "../ir/types.js";
 import { expressionsIn } from "../ir/walk.js";
@@ -13,6 +13,8 @@ export interface Callback {
   readonly span: Span;
   /** It runs only in calls that copy or delete attributes. */
   readonly isForAttributes: boolean;
+  /** It is registered in text that other settings of these macros compile. */
+  readonly macros?: readonly string[];
 }
 
 const registrars = lazy(() => mpiNames(({ roles }) => roles.some((role) => role.startsWith("callback"))));
@@ -28,14 +30,27 @@ function registeredBy(call: ExprOf<"call">, within: FunctionDef, flow: Flow): Ca
   });
 }
 
+function registeredInOtherBuilds({ inactive, pins }: Unit, registrar: string): Callback[] {
+  return inactive.flatMap(({ span, words, macros }) => {
+    const open = macros.filter((macro) => !pins.has(macro));
+    return open.length > 0 && words.has(registrar)
+      ? { definition: undefined, span, isForAttributes: false, macros: open }
+      : [];
+  });
+}
+
 const found = new WeakMap<Flow, readonly Callback[]>();
 
 export function callbacksIn(flow: Flow): readonly Callback[] {
   return cached(found, flow, () => {
     const { program } = flow;
-    const users = registrars().flatMap((name) => (program.mentions([name]) ? program.functionsMentioning(name) : []));
-    return [...new Set(users)].flatMap((within) =>
+    const names = registrars().filter((name) => program.mentions([name]));
+    const active = [...new Set(names.flatMap((name) => program.functionsMentioning(name)))].flatMap((within) =>
       expressionsIn(within.body).flatMap((expr) => (expr.kind === "call" ? registeredBy(expr, within, flow) : [])),
     );
+    const hidden = names.flatMap((name) =>
+      program.unitsMentioning(name).flatMap((unit) => registeredInOtherBuilds(unit, name)),
+    );
+    return [...active, ...hidden];
   });
 }

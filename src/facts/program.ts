@@ -94,7 +94,8 @@ export class Program {
   }
 
   mentions(words: readonly string[]): boolean {
-    const isOwn = (word: string): boolean => this.unit.functions.some((each) => each.words.has(word));
+    const isOwn = (word: string): boolean =>
+      [...this.unit.functions, ...this.unit.inactive].some((each) => each.words.has(word));
     return cached(this.mentioned, words.join(), () => words.some(isOwn) || this.others.mentions(words));
   }
 

@@ -1,7 +1,7 @@
 /** Where the pointers of one function come from, in terms that its callers understand. */
 import { append, cached } from "../collections.js";
 import type { Expr, ExprOf, FunctionDef, Variable } from "../ir/model.js";
-import { registersOf } from "../ir/registers.js";
+import { addressedVariable, registersOf } from "../ir/registers.js";
 import { routineOf } from "../ir/routines.js";
 import { isPlace, mayHoldPointers } from "../ir/types.js";
 import { allStatements, expressionsIn, spanKey } from "../ir/walk.js";
@@ -21,6 +21,8 @@ export type Root = { readonly key: string; readonly name: string } & (
 
 export class Roots {
   private readonly assigned = new Map<Variable, Expr[]>();
+  /** Registers that a library call may set. */
+  private readonly lent = new Set<Variable | undefined>();
 
   constructor(
     private readonly within: FunctionDef,
@@ -32,6 +34,7 @@ export class Roots {
     for (const expr of expressionsIn(within.body))
       if (expr.kind === "assign" && !expr.operator && expr.target.kind === "variable")
         append(this.assigned, expr.target.variable, expr.value);
+      else if (expr.kind === "address") this.lent.add(addressedVariable(expr));
   }
 
   /** The memory that a place is in. */
@@ -85,8 +88,12 @@ export class Roots {
     const position = this.within.parameters.indexOf(variable);
     const own: Root[] = position < 0 ? [] : [{ kind: "parameter", position, key: variable.id, name: variable.id }];
     const values = this.assigned.get(variable) ?? [];
-    // With no assignment in sight, a library call or another build sets it.
-    if (own.length + values.length === 0 || values.some((value) => makesPointer(value, variable.type)))
+    // With no assignment in sight, another build sets it.
+    if (
+      own.length + values.length === 0 ||
+      this.lent.has(variable) ||
+      values.some((value) => makesPointer(value, variable.type))
+    )
       own.push(this.loaded(expr, seen));
     return [...own, ...values.flatMap((value) => this.of(value, seen))];
   }

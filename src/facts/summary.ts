@@ -5,6 +5,7 @@ import { registersOf } from "../ir/registers.js";
 import { holdsOn, readsThrough, roleAt, type Routine, routineOf, writesThrough } from "../ir/routines.js";
 import { calleeName, enclosingMember, isInUnion, isPlace, pointee, typeName, withoutCasts } from "../ir/types.js";
 import { allExpressions, allStatements, ownExpressions, subexpressions, unreadPart } from "../ir/walk.js";
+import { escapesIn } from "./pointers/escapes.js";
 import type { Flow } from "./pointers/flow.js";
 import { type Root, type Roots, rootsIn } from "./roots.js";
 
@@ -135,6 +136,7 @@ class Summariser implements Summary {
     if (row) return this.libraryCall(call, row);
     const callees = name === undefined ? flow.callees({ call, within }) : own && [own];
     for (const callee of callees ?? []) this.instantiate(summaryOf(callee, flow), call, callee.parameters.length);
+    if (callees && name === undefined) this.dependOn(escapesIn(flow).redirecting({ call, within }));
     if (callees) return;
     this.runsUnknownCode = true;
     for (const argument of call.arguments) this.escape(argument);

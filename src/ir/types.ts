@@ -70,3 +70,10 @@ export function enclosingMember(place: Expr): Member | undefined {
   if (place.kind === "element") return place.base.type.kind === "array" ? enclosingMember(place.base) : undefined;
   return place.kind === "member" ? memberOf(place.object.type, place.field) : undefined;
 }
+
+export const holdsRecord = (outer: Type, inner: Type): boolean =>
+  outer.kind === "array"
+    ? holdsRecord(outer.of, inner)
+    : outer.kind === "record" &&
+      ((inner.kind === "record" && outer.name === inner.name) ||
+        outer.fields.some(({ type }) => holdsRecord(type, inner)));

@@ -1,12 +1,11 @@
 /** For how long each form of fix needs the user's data to be left alone. */
 import { completionCalls, isBlocking } from "../facts/requests.js";
-import { baseOf } from "../facts/trace/bases.js";
 import { argument, type Call } from "../facts/trace/events.js";
-import { mpiNames, type Routine } from "../ir/routines.js";
+import { mayCompleteUnseen } from "../facts/unseen-completions.js";
+import { mpiNames } from "../ir/routines.js";
 import type { Site } from "../layout/lift/site.js";
 import { isEditable } from "../sites/editable.js";
 import { endsOf } from "../sites/pairing.js";
-import { ZERO } from "../symbolic/poly.js";
 import { type Stretch, stretch } from "./footprint.js";
 import type { Form } from "./verdict.js";
 
@@ -37,22 +36,11 @@ export function completionsThroughRuntime({ trace, transfer, completion }: Site)
   if (isBlocking(transfer) || argument(transfer.call, "window")) return [];
   if (!completion) return undefined;
   const calls = completionCalls(trace, transfer).filter(({ order }) => order <= completion.order);
-  const isHidden = trace.events.slice(transfer.order, completion.order).some((event) => {
-    const request = baseOf(argument(transfer.call, "request") ?? ZERO);
-    if (event.kind === "summary") return [...event.routines].some(interferes);
-    if (event.kind === "call") return interferes(event.mpi);
-    return (
-      event.kind === "opaque" &&
-      (event.passed.some((each) => baseOf(each)?.key === request?.key) ||
-        (!event.macros && trace.memory.isReachable(request, event.order)))
-    );
-  });
-  return !isHidden && calls.every(({ expr, visit }) => expr.callee.exact && isEditable(trace, visit.frame))
+  return !mayCompleteUnseen(trace, transfer, completion) &&
+    calls.every(({ expr, visit }) => expr.callee.exact && isEditable(trace, visit.frame))
     ? calls
     : undefined;
 }
-
-const interferes = (row: Routine | undefined): boolean => (row?.cancels ?? row?.releases ?? row?.inspects) === true;
 
 /** A standard send may return as soon as its data is copied, so the runtime can see to the rest by itself. */
 export const canDetach = ({ trace, transfer }: Site): boolean =>

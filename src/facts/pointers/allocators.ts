@@ -91,3 +91,7 @@ function onlyAllocates(definition: FunctionDef, program: Program, out?: Variable
   }
   return found;
 }
+
+/** Whether every pointer that a function loads is into memory that it allocates. */
+export const isAllocator = (definition: FunctionDef, program: Program): boolean =>
+  allocates(definition, program) || storing.get(definition) !== undefined;

@@ -3,11 +3,20 @@
  * may point to anything whose address has escaped.
  */
 import { cached, firstOf, memoisedByKey } from "../../collections.js";
-import type { Expr, FunctionDef, Span, Type, Variable } from "../../ir/model.js";
-import { mayHoldPointers, withoutCasts } from "../../ir/types.js";
+import type { Expr, FunctionDef, Span, Variable } from "../../ir/model.js";
+import { holdsRecord, mayHoldPointers, withoutCasts } from "../../ir/types.js";
 import { allExpressions } from "../../ir/walk.js";
-import { type Cell, containers, functionCell, isShared, lostCell, objectCell } from "./cells.js";
-import type { Flow } from "./flow.js";
+import {
+  calledPointer,
+  type Cell,
+  containers,
+  functionCell,
+  isShared,
+  lostCell,
+  objectCell,
+  valueCells,
+} from "./cells.js";
+import type { CallSite, Flow } from "./flow.js";
 import type { Use } from "./usage.js";
 
 /** Why two pointers that come from different places may be the same after all. */
@@ -24,13 +33,6 @@ export interface Pointer {
 }
 
 type Lost = Cell & { readonly kind: "lost" };
-
-const holdsRecord = (outer: Type, inner: Type): boolean =>
-  outer.kind === "array"
-    ? holdsRecord(outer.of, inner)
-    : outer.kind === "record" &&
-      ((inner.kind === "record" && outer.name === inner.name) ||
-        outer.fields.some(({ type }) => holdsRecord(type, inner)));
 
 /** The address of a member without pointers leads to none of the record's. */
 function mayLeadToPointers(value: Expr): boolean {
@@ -131,25 +133,28 @@ export class Escapes {
     return uses.find((use) => (use.as ? use.as.kind !== "record" || !isOneRecord : this.flow.exposes(use)))?.expr.span;
   }
 
-  /** The texts for other builds that set a cell's value, or that hold the only calls which would. */
+  /** The texts for other builds that set a cell's value, or that hold calls which would. */
   private readonly setInOtherBuilds = memoisedByKey((cell: Cell) =>
     this.flow.origins([cell]).flatMap((origin) => {
       const owner = this.flow.parameterOf(origin)?.owner;
-      const uncalled = owner && this.flow.callSites(owner).length === 0 ? functionCell(owner.name) : undefined;
       const name = origin.kind === "object" ? undefined : nameOf(origin);
-      const texts = [
-        ...(name === undefined ? [] : this.flow.inactiveMentions(origin).filter(({ text }) => text.assigned.has(name))),
-        ...(uncalled && this.flow.copiesOf(origin).some(({ to }) => !this.flow.ownerOf(to))
-          ? this.flow.inactiveMentions(uncalled)
-          : []),
-      ];
-      return texts.map(({ unit, text }) => ({
-        text,
-        name,
-        macros: text.macros.filter((macro) => !unit.pins.has(macro)),
+      const assignments =
+        name === undefined ? [] : this.flow.inactiveMentions(origin).filter(({ text }) => text.assigned.has(name));
+      const calls = owner ? this.flow.inactiveMentions(functionCell(owner.name)) : [];
+      return [...assignments, ...calls].map((mention) => ({
+        text: mention.text,
+        // A caller's variable is not the parameter, even if it has its name.
+        name: assignments.includes(mention) ? name : undefined,
+        macros: mention.text.macros.filter((macro) => !mention.unit.pins.has(macro)),
       }));
     }),
   );
+
+  /** The macros whose other settings may make a call through a pointer run another function. */
+  redirecting({ call, within }: CallSite): string[] {
+    const setters = valueCells(calledPointer(call.callee), within).flatMap(this.setInOtherBuilds);
+    return [...new Set(setters.flatMap(({ macros }) => macros))];
+  }
 
   /** Text for another build that sets one pointer and names the other. */
   private joinedInOtherBuilds(one: Pointer, other: Pointer): Doubt | undefined {

@@ -6,7 +6,7 @@ import type { Expr, FunctionDef, Span } from "../../ir/model.js";
 import { assignedVariables } from "../../ir/registers.js";
 import { isPlace, withoutCasts } from "../../ir/types.js";
 import { allExpressions, allStatements, contains, expressionKey, mentionedVariables } from "../../ir/walk.js";
-import { type Cell, isShared, valueCells } from "./cells.js";
+import { type Cell, containers, isShared, valueCells } from "./cells.js";
 import type { Flow } from "./flow.js";
 import type { Edge } from "./usage.js";
 
@@ -43,6 +43,26 @@ const foldsValues = (expr: Expr): boolean =>
     mentionedVariables(expr.left).length > 0) ||
   expr.kind === "conditional";
 
+function literalIn(expr: Expr): number | undefined {
+  const plain = withoutCasts(expr);
+  if (plain.kind === "constant") return plain.definition && literalIn(plain.definition);
+  return plain.kind === "integer" ? plain.value : undefined;
+}
+
+/** `i + 1`, `1 - i`, `i ^ 1` and `!i`, against `i`. */
+function isOtherThan(expr: Expr, plain: Expr): boolean {
+  const isPlain = (each: Expr): boolean => expressionKey(each) === expressionKey(plain);
+  if (expr.kind !== "binary") return expr.kind === "unary" && expr.operator === "!" && isPlain(expr.operand);
+  const { operator, left, right } = expr;
+  if (operator === "-" && isPlain(right)) return literalIn(left) === 1;
+  return ["+", "-", "^"].includes(operator) && isPlain(left) && Boolean(literalIn(right));
+}
+
+function neverEqual(a: Expr, b: Expr): boolean {
+  const [x, y] = [literalIn(a), literalIn(b)];
+  return x !== undefined && y !== undefined ? x !== y : isOtherThan(a, b) || isOtherThan(b, a);
+}
+
 export class AliasEvidence {
   private readonly answers = new Map<string, Evidence | undefined>();
 
@@ -51,7 +71,8 @@ export class AliasEvidence {
   /** Evidence that two cells hold pointers into the same memory at one time. */
   between(a: Cell, b: Cell, atSameOffset = false): Evidence | undefined {
     const key = `${a.key}|${b.key}|${atSameOffset}`;
-    if (!this.answers.has(key)) this.answers.set(key, this.search({ from: a }, { from: b }, atSameOffset));
+    if (!this.answers.has(key))
+      this.answers.set(key, { span: undefined }).set(key, this.search({ from: a }, { from: b }, atSameOffset));
     return this.answers.get(key);
   }
 
@@ -83,13 +104,13 @@ export class AliasEvidence {
     return this.flow.sources(cell).filter((edge) => !edge.swaps);
   }
 
-  /** The cell and those that it trades values with. */
-  private swapClass(cell: Cell): Cell[] {
-    const found = new Map([[cell.key, cell]]);
-    for (const each of found.values())
+  /** The cell, and then those that it trades values with, itself included. */
+  swapClass(cell: Cell): Cell[] {
+    const found = [cell];
+    for (const each of found)
       for (const { from, swaps } of this.flow.sources(each))
-        if (swaps && !found.has(from.key)) found.set(from.key, from);
-    return [...found.values()];
+        if (swaps && found.findLastIndex(({ key }) => key === from.key) < 1) found.push(from);
+    return found;
   }
 
   private search(first: Source, second: Source, atSameOffset: boolean): Evidence | undefined {
@@ -117,7 +138,19 @@ export class AliasEvidence {
     const [x, y] = [placeRead(a.value), placeRead(b.value)];
     const holdsMany = (place: Expr): boolean =>
       (place.kind === "element" || place.kind === "member") && place.type.kind !== "array";
-    return holdsMany(x) && holdsMany(y) && expressionKey(x) !== expressionKey(y);
+    return holdsMany(x) && holdsMany(y) && a.within !== undefined && this.areApart(x, y, a.within);
+  }
+
+  private areApart(x: Expr, y: Expr, within: FunctionDef): boolean {
+    if (x.kind === "member" && y.kind === "member")
+      return x.field !== y.field || this.areApart(x.object, y.object, within);
+    if (x.kind === "element" && y.kind === "element") {
+      if (expressionKey(x.base) === expressionKey(y.base)) return neverEqual(x.index, y.index);
+      if (isPlace(x.base) && isPlace(y.base) && [x, y].every(({ base }) => base.type.kind === "array"))
+        return this.areApart(x.base, y.base, within);
+    }
+    const [ours, theirs] = [containers(x, within), containers(y, within)];
+    return ours.length > 0 && theirs.length > 0 && !ours.some((p) => theirs.some((q) => this.between(p, q)));
   }
 
   private earlierPairs(a: Source, b: Source): [Source, Source][] {
@@ -135,7 +168,9 @@ export class AliasEvidence {
     }
     const before = (one: Source, other: Source): [Source, Source][] => {
       const traded = this.swapClass(one.from);
-      const members = traded.some((cell) => cell.key === other.from.key) ? [] : traded.slice(1);
+      const members = traded.some((cell) => cell.key === other.from.key)
+        ? []
+        : traded.filter(({ key }) => key !== one.from.key);
       return pairsWith([...this.copiesInto(one.from), ...members.map((from) => ({ from }))], other);
     };
     // A local is followed to its function's parameters first, so that both are matched call by call.

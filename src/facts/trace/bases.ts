@@ -1,7 +1,7 @@
 /** An address is a base, which names an object, plus an offset. This file says when two bases are the same object. */
 import type { FunctionDef } from "../../ir/model.js";
 import { isUntyped } from "../../ir/types.js";
-import { type Atom, operand } from "../../symbolic/atom.js";
+import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
 import { expand } from "../../symbolic/forms.js";
 import { add, equal, isZero, ofAtom, type Poly, subtract } from "../../symbolic/poly.js";
 import { type Cell, fieldCell, objectCell, pointeeCell, valueCells, variableCell } from "../pointers/cells.js";
@@ -93,7 +93,8 @@ export class Bases {
   constructor(
     readonly flow: Flow,
     private readonly root: FunctionDef,
-    private readonly evidence: Pick<AliasEvidence, "between" | "among">,
+    private readonly evidence: Pick<AliasEvidence, "between" | "among" | "swapClass">,
+    private readonly isStale: (load: AtomOf<"load">, until: number) => boolean = () => false,
   ) {}
 
   /** The cells that hold this pointer elsewhere in the program. */
@@ -145,6 +146,7 @@ export class Bases {
     if ((isNew(a) && isParameter(b)) || (isNew(b) && isParameter(a))) return "different";
     const [cellsA, cellsB] = [this.cellsOf(a), this.cellsOf(b)];
     if (cellsA.length === 0 || cellsB.length === 0) return "aliased";
+    if (this.mayHaveTraded(a, b) || this.mayHaveTraded(b, a)) return "aliased";
     if (a.kind === "load" && b.kind === "load") {
       const tables = this.relate(baseOf(operand(a, 0)), baseOf(operand(b, 0)));
       const shared = cellsA.filter((cell) => cellsB.some((other) => other.key === cell.key));
@@ -156,6 +158,14 @@ export class Bases {
     }
     const aliased = cellsA.some((x) => cellsB.some((y) => this.evidence.between(x, y)));
     return aliased ? "aliased" : "different";
+  }
+
+  /** Pointers that trade places differ at any one time, but `later` may be read after a trade that `earlier` missed. */
+  private mayHaveTraded(earlier: Atom, later: Atom): boolean {
+    if (later.kind !== "load" || later.version === 0) return false;
+    if (earlier.kind === "load" && !this.isStale(earlier, later.version - 1)) return false;
+    const traded = this.cellsOf(later).flatMap((cell) => this.evidence.swapClass(cell).slice(1));
+    return traded.some((x) => this.cellsOf(earlier).some((y) => this.evidence.between(x, y)));
   }
 
   pointer(base: Atom): Pointer {

@@ -1,13 +1,15 @@
 /** Calls to the program's own functions, which are followed or summarised, and to unknown ones. */
-import type { Expr, ExprOf, FunctionDef, Span, Type } from "../../ir/model.js";
+import type { Expr, ExprOf, FunctionDef, Span, Type, Variable } from "../../ir/model.js";
 import { assignedVariables } from "../../ir/registers.js";
 import { mentionsTransfer, routine } from "../../ir/routines.js";
-import { calleeName, INT, isPlace, memberOf, pointee, typeName } from "../../ir/types.js";
-import { allExpressions, expressionsIn } from "../../ir/walk.js";
+import { calleeName, holdsRecord, INT, isPlace, memberOf } from "../../ir/types.js";
+import { allExpressions, expressionsIn, subexpressions } from "../../ir/walk.js";
 import { truthy } from "../../symbolic/build.js";
 import { add, asAtom, atomic, type Poly, ZERO } from "../../symbolic/poly.js";
 import { allocatedArgument, allocates } from "../pointers/allocators.js";
-import { summaryOf } from "../summary.js";
+import { escapesIn } from "../pointers/escapes.js";
+import type { Flow } from "../pointers/flow.js";
+import { type Effect, summaryOf } from "../summary.js";
 import { callChain, type Frame, type Opaque } from "./events.js";
 import { branch, convertValue, valueOf } from "./expressions.js";
 import { callLibrary } from "./library-calls.js";
@@ -15,7 +17,7 @@ import type { Place } from "./memory.js";
 import { join } from "./merge.js";
 import { addressOf, objectAddress, read, tracedSize, write } from "./places.js";
 import { fixLengths, run } from "./statements.js";
-import { addressOfRoot, applySummary, isFollowed, isWorthResolving } from "./summarised.js";
+import { applySummary, isFollowed, isWorthResolving } from "./summarised.js";
 import type { Tracer } from "./tracer.js";
 
 export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
@@ -29,17 +31,15 @@ export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
   const isPutOff = name === undefined && !isWorthResolving(tracer, expr);
   tracer.hasUnresolvedCalls ||= isPutOff;
   const callees = name === undefined && !isPutOff ? tracer.flow.callees({ call: expr, within }) : own && [own];
-  const [only] = callees?.length === 1 ? callees : [];
+  const macros = name === undefined && callees ? escapesIn(tracer.flow).redirecting({ call: expr, within }) : [];
+  const [only] = callees?.length === 1 && macros.length === 0 ? callees : [];
   if (only && allocates(only, tracer.flow.program)) {
     const sizes = expr.arguments.map((each) => valueOf(tracer, each));
     tracer.sizes.push(...sizes);
-    // An allocator reaches no array, but it may count its calls in a variable.
-    for (const { root, writes, type } of summaryOf(only, tracer.flow).effects)
-      if (writes && root.kind === "object")
-        write(tracer, { address: addressOfRoot(root, sizes) ?? ZERO, size: undefined, type }, expr);
+    applySummary(tracer, only, expr, sizes);
     return allocate(tracer, expr);
   }
-  const follows = (callee: FunctionDef): boolean => isFollowed(tracer, callee, expr);
+  const follows = (callee: FunctionDef): boolean => macros.length === 0 && isFollowed(tracer, callee, expr);
   if (only && follows(only)) return inline(tracer, only, expr);
   // Which of several functions runs is not known, so each runs under a condition of its own.
   if (callees && callees.length > 1 && callees.length <= 8 && callees.every(follows))
@@ -48,12 +48,19 @@ export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
   const passed = expr.arguments.map((each) => valueOf(tracer, each));
   for (const callee of callees ?? []) applySummary(tracer, callee, expr, passed);
   if (!callees) runForeign(tracer, name === undefined ? "a call through a pointer" : `${name}()`, expr.span, passed);
+  if (macros.length > 0) runForeign(tracer, "a call through a pointer", expr.span, passed, macros);
   return tracer.unknownOf(expr.type, expr);
 }
 
-export function runForeign(tracer: Tracer, name: string, span: Span, passed: readonly Poly[]): void {
+export function runForeign(
+  tracer: Tracer,
+  name: string,
+  span: Span,
+  passed: readonly Poly[],
+  macros?: readonly string[],
+): void {
   for (const value of passed) tracer.memory.escape(value);
-  tracer.record<Opaque>({ kind: "opaque", name, span, passed });
+  tracer.record<Opaque>({ kind: "opaque", name, span, passed, macros });
   tracer.clobber();
 }
 
@@ -86,19 +93,30 @@ export function allocate(tracer: Tracer, expr: ExprOf<"call">): Poly {
 }
 
 /** A record passed by value can stand for the caller's if the callee has no way to change either. */
-function sharesRecord(callee: FunctionDef, position: number): boolean {
+function sharesRecord(callee: FunctionDef, position: number, flow: Flow): boolean {
   const parameter = callee.parameters[position];
   if (!parameter || assignedVariables(callee.body).has(parameter)) return false;
-  const name = typeName(parameter.type);
-  return !expressionsIn(callee.body).some((expr) => {
-    const changed = expr.kind === "assign" ? expr.target : expr.kind === "address" ? expr.operand : undefined;
-    const passesOn = expr.kind === "call" && expr.arguments.some(({ type }) => typeName(pointee(type) ?? INT) === name);
-    return passesOn || (changed !== undefined && isPartOf(changed, name));
-  });
+  const { effects, isPartial, runsUnknownCode } = summaryOf(callee, flow);
+  const mayChangeOriginal = ({ writes, type, member, root }: Effect): boolean =>
+    writes &&
+    type?.kind !== "float" &&
+    type?.kind !== "opaque" &&
+    (!member || holdsRecord(parameter.type, member.record)) &&
+    (root.kind !== "object" || holdsRecord(root.variable.type, parameter.type));
+  const changesCopy = (expr: Expr): boolean =>
+    expr.kind === "assign"
+      ? isPartOf(expr.target, parameter)
+      : expr.kind === "address"
+        ? isPartOf(expr.operand, parameter)
+        : expr.kind !== "element" &&
+          subexpressions(expr).some((each) => each.type.kind === "array" && isPartOf(each, parameter));
+  return (
+    !isPartial && !runsUnknownCode && !effects.some(mayChangeOriginal) && !expressionsIn(callee.body).some(changesCopy)
+  );
 }
 
-const isPartOf = (place: Expr, record: string): boolean =>
-  typeName(place.type) === record ||
+const isPartOf = (place: Expr, record: Variable): boolean =>
+  (place.kind === "variable" && place.variable === record) ||
   (place.kind === "member" && isPartOf(place.object, record)) ||
   (place.kind === "element" && place.base.type.kind === "array" && isPartOf(place.base, record));
 
@@ -119,7 +137,7 @@ function copyRecord(tracer: Tracer, to: Place & { type: Type }, from: Poly, expr
 function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly {
   tracer.flow.include(callee);
   const shared = expr.arguments.map(
-    (each, i) => each.type.kind === "record" && isPlace(each) && sharesRecord(callee, i),
+    (each, i) => each.type.kind === "record" && isPlace(each) && sharesRecord(callee, i, tracer.flow),
   );
   const values = expr.arguments.map((each, i) =>
     shared[i] || (each.type.kind === "record" && isPlace(each))

@@ -8,6 +8,7 @@ import { withoutPadding } from "../../symbolic/forms.js";
 import { asNumber, atomic, equal, ofAtom, type Poly, subtract, variesInLoops } from "../../symbolic/poly.js";
 import { baseOf, type Bases, isNew, possibleBases } from "./bases.js";
 import type { Loop, Point } from "./events.js";
+import { sizeOf } from "./places.js";
 
 export interface Place {
   readonly address: Poly;
@@ -30,6 +31,11 @@ export interface Store {
 
 type Read = Place & { readonly type: Type; readonly base: Atom | undefined };
 
+function readOf(load: AtomOf<"load">): Read {
+  const address = operand(load, 0);
+  return { address, size: undefined, type: load.type, member: load.member, base: baseOf(address) };
+}
+
 const isLoose = (type: Type): boolean =>
   isAggregate(type) || isUntyped(type) || (type.kind === "integer" && type.bits === 8);
 
@@ -51,7 +57,7 @@ const isOutside = ({ member }: Place, base: Atom | undefined): boolean =>
 
 export class Memory {
   readonly stores: Store[] = [];
-  /** The reads that were given the value of an earlier write, and so left no load in it. */
+  /** The reads that were given the value of an earlier write, and so may have left no load in what follows. */
   readonly forwarded: { readonly value: Poly; readonly order: number; readonly load: Atom }[] = [];
   /** The objects whose address has been given away, and from which event on. */
   private readonly escaped = new Map<string, number>();
@@ -102,13 +108,10 @@ export class Memory {
       last.guard.every((condition) => at.guard.some((each) => equal(each, condition)));
     const stored = certain ? last.value : undefined;
     const version = last ? last.order + 1 : 0;
-    if (stored && (type.kind !== "integer" || variesInLoops(stored) || variesInLoops(address))) {
-      this.forwarded.push({
-        value: stored,
-        order: at.order,
-        load: makeAtom({ kind: "load", version, type, member }, [address]),
-      });
-      return stored;
+    if (stored) {
+      const load = makeAtom({ kind: "load", version, type, member }, [address]);
+      this.forwarded.push({ value: stored, order: at.order, load });
+      if (type.kind !== "integer" || variesInLoops(stored) || variesInLoops(address)) return stored;
     }
     return atomic({ kind: "load", version, type, member, stored }, [
       address,
@@ -118,19 +121,22 @@ export class Memory {
 
   /** The writes since the one that a load saw, up to the event `until`, that would change it through another pointer. */
   passedOver(load: AtomOf<"load">, until: number): Store[] {
-    const read = {
-      address: operand(load, 0),
-      size: undefined,
-      type: load.type,
-      member: load.member,
-      base: baseOf(operand(load, 0)),
-    };
-    const since = this.stores.slice(
-      partitionPoint(this.stores, ({ order }) => order < load.version),
-      partitionPoint(this.stores, ({ order }) => order <= until),
-    );
-    return since.filter(
+    const read = readOf(load);
+    return this.since(load, until).filter(
       (store) => store.place && this.mayFit(store, read) && this.bases.relate(store.base, read.base) === "different",
+    );
+  }
+
+  /** Whether the place that a load read may hold something else after the event `until`. */
+  isStale(load: AtomOf<"load">, until: number): boolean {
+    const read = { ...readOf(load), size: sizeOf(load.type) };
+    return this.since(load, until).some((store) => this.mayChange(store, read, store.loops));
+  }
+
+  private since({ version }: AtomOf<"load">, until: number): Store[] {
+    return this.stores.slice(
+      partitionPoint(this.stores, ({ order }) => order < version),
+      partitionPoint(this.stores, ({ order }) => order <= until),
     );
   }
 

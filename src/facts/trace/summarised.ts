@@ -6,6 +6,7 @@ import { bufferArguments, isNonblocking } from "../../ir/routines.js";
 import { pointee, UNTYPED } from "../../ir/types.js";
 import { allStatements, expressionsIn, subexpressions } from "../../ir/walk.js";
 import { atomic, isZero, type Poly, ZERO } from "../../symbolic/poly.js";
+import { allocates, isAllocator } from "../pointers/allocators.js";
 import type { Flow } from "../pointers/flow.js";
 import { type Root, rootsIn } from "../roots.js";
 import { type Effect, summaryOf } from "../summary.js";
@@ -94,7 +95,7 @@ export function addressOfRoot(root: Root, passed: readonly Poly[]): Poly | undef
 
 export function applySummary(tracer: Tracer, callee: FunctionDef, call: ExprOf<"call">, passed: readonly Poly[]): void {
   const summary = summaryOf(callee, tracer.flow);
-  const { span } = call;
+  const [{ span }, { program }] = [call, tracer.flow];
   const isUnknown = summary.isPartial || [...summary.routines].some(isNonblocking);
   const given = passed.filter(
     (_, position) => isUnknown || summary.escaping.has(position) || position >= callee.parameters.length,
@@ -109,6 +110,7 @@ export function applySummary(tracer: Tracer, callee: FunctionDef, call: ExprOf<"
   if (summary.macros.size > 0) tracer.record<Opaque>({ ...opaque, passed, macros: [...summary.macros] });
   tracer.record<Summarised>({ kind: "summary", span, via: callee, routines: summary.routines });
   for (const { root, writes, type, member, expr } of summary.effects) {
+    if (root.kind === "loaded" && allocates(callee, program) && isAllocator(root.within, program)) continue;
     const address = addressOfRoot(root, passed);
     if (!address || isZero(address)) continue;
     const place = { address, size: undefined, type, member };

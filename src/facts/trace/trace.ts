@@ -45,7 +45,7 @@ export function traceFunction(root: FunctionDef, flow: Flow, wanted?: ReadonlySe
   for (const variable of root.parameters) fixLengths(tracer, variable);
   run(tracer, root.body);
   const { events, visits, callees, memory, sizes, lengths, multipliesWide } = tracer;
-  const bases = new Bases(flow, root, evidenceIn(flow));
+  const bases = new Bases(flow, root, evidenceIn(flow), (load, until) => memory.isStale(load, until));
   const transfers = events.filter((event) => event.kind === "transfer");
   const factors = [...tracer.factors.values()];
   const unstructured = unstructuredJump(root);

@@ -2,6 +2,7 @@
 import { cached } from "../../collections.js";
 import type { Expr, FunctionDef, Type, Variable } from "../../ir/model.js";
 import { registersOf } from "../../ir/registers.js";
+import { contains } from "../../ir/walk.js";
 import { operand, type Provenance } from "../../symbolic/atom.js";
 import { type Condition, conjuncts, FALSE, not } from "../../symbolic/build.js";
 import { asAtom, asNumber, atomic, equal, mapAtoms, ofAtom, type Poly } from "../../symbolic/poly.js";
@@ -15,6 +16,10 @@ import type { Path } from "./merge.js";
 export interface Exit extends Path {
   readonly to: "break" | "continue" | "return" | `label ${string}`;
 }
+
+const isNamedOutside = (root: FunctionDef, name: string): boolean =>
+  root.unit.functions.some((each) => each !== root && each.words.has(name)) ||
+  root.unit.inactive.some(({ span, words }) => !contains(root.span, span) && words.has(name));
 
 export class Tracer {
   readonly events: Event[] = [];
@@ -58,10 +63,10 @@ export class Tracer {
   ) {
     // Asking the whole project about every read would cost far more than the trace. The few that a site rests on are
     // looked at again with its evidence.
-    this.bases = new Bases(flow, root, { between: () => undefined, among: () => undefined });
+    this.bases = new Bases(flow, root, { between: () => undefined, among: () => undefined, swapClass: () => [] });
     this.memory = new Memory(
       this.bases,
-      ({ name }) => root.unit.functions.some((each) => each !== root && each.words.has(name)) || !root.words.has(name),
+      ({ name }) => !root.words.has(name) || isNamedOutside(root, name),
       () => this.loops[0]?.first ?? this.events.length,
     );
     this.frame = { id: "", definition: root, sharedRecords: new Map(), first: 0, end: Infinity };

@@ -20,7 +20,7 @@ export const callbacksQuiet: Obligation = ({ site, form, words }) => {
   const callbacks = callbacksIn(flow);
   if (callbacks.length === 0) return PROVED;
   const window = exposure(site, form);
-  const [held, inputs] = [holding(site), inputsOf(site, window.to)];
+  const [held, inputs] = [holding(site), inputsOf(site, window)];
   const watched = [
     ...shape.regions.map(({ address }) => ({ address, ...window, mindsReads: !site.sends, type: undefined })),
     { address: transfer.address, ...held, mindsReads: false, type: undefined },
@@ -37,12 +37,13 @@ export const callbacksQuiet: Obligation = ({ site, form, words }) => {
     const base = baseOf(address);
     // A call comes just before its transfers.
     const calls = [transfer.call, ...trace.events.slice(from, to + 1)].flatMap(routinesIn);
-    for (const { definition, span, isForAttributes } of callbacks) {
+    for (const { definition, span, isForAttributes, macros } of callbacks) {
       if (isForAttributes && !calls.some(({ attributes }) => attributes)) continue;
       const name = definition ? `${definition.name}()` : "this function";
       const summary = definition && summaryOf(definition, flow);
       const isVague = !summary || summary.isPartial || summary.runsUnknownCode || summary.macros.size > 0;
-      if (isVague && memory.isReachable(base)) proof.need(missingFact("callback", span, name, words.array(address)));
+      if (isVague && memory.isReachable(base))
+        proof.need({ ...missingFact("callback", span, name, words.array(address)), macros });
       for (const { root, writes, expr, type: touched } of summary?.effects ?? []) {
         if ((!writes && !mindsReads) || (type && !typesMayMeet(touched, type))) continue;
         const parameter = root.kind === "parameter" ? definition?.parameters[root.position] : undefined;

@@ -1,43 +1,57 @@
 /** What the site reads from memory is not changed behind its back, through another pointer to the same place. */
 import { baseOf } from "../../facts/trace/bases.js";
+import { isAccess } from "../../facts/trace/events.js";
 import { polysOf } from "../../layout/ir.js";
 import type { ShapedSite } from "../../layout/lift/site.js";
 import { type AtomOf, operand } from "../../symbolic/atom.js";
-import { allAtoms, ofAtom, ZERO } from "../../symbolic/poly.js";
+import { allAtoms, ofAtom, type Poly, ZERO } from "../../symbolic/poly.js";
 import { blamed, doubted, type Obligation } from "../claim.js";
 import { exposure } from "../exposure.js";
+import type { Stretch } from "../footprint.js";
 import { refusal } from "../reasons.js";
 import { Argument, refuted } from "../verdict.js";
 
-/** The reads of memory that the site's addresses, counts and conditions rest on, each with the last event that matters. */
-export function inputsOf(
-  { trace, transfer, shape, moves }: ShapedSite,
-  until: number,
-): { load: AtomOf<"load">; until: number }[] {
+/** What decides whether, and where, the events of a stretch touch the site's data or its buffer. */
+function valuesNear({ trace, transfer, shape }: ShapedSite, { from, to }: Stretch): Poly[] {
+  const bases = [transfer, ...shape.regions].map(({ address }) => baseOf(address));
+  return trace.events.slice(from, to + 1).flatMap((event) => {
+    if (!isAccess(event) && event.kind !== "transfer") return event.guard;
+    if (bases.every((base) => trace.bases.relate(base, baseOf(event.address)) === "different")) return [];
+    const extent = (event.kind === "transfer" ? event.count : event.size) ?? ZERO;
+    return [event.address, extent, ...event.guard, ...event.loops.map(({ count }) => count ?? ZERO)];
+  });
+}
+
+/** The reads of memory that the site's proofs rest on, each with the last event that matters. */
+export function inputsOf(site: ShapedSite, window: Stretch): { load: AtomOf<"load">; until: number }[] {
+  const { trace, transfer, shape, moves } = site;
   const { addresses, others } = polysOf(shape.message.layout);
-  const values = [
+  const atoms = allAtoms([
     shape.message.count,
     ...addresses,
     ...others,
     transfer.address,
     transfer.count ?? ZERO,
     ...transfer.guard,
-  ];
-  const atoms = allAtoms([...values, ...moves.flatMap(({ write, buffer }) => [...write.guard, buffer.address])]);
+    ...moves.flatMap(({ write, buffer }) => [...write.guard, buffer.address]),
+    ...valuesNear(site, window),
+  ]);
   const bases = new Set([...addresses, transfer.address].map((address) => baseOf(address)?.key));
-  const pointers = trace.memory.forwarded.filter(
-    ({ value, order }) => order <= until && baseOf(value) && bases.has(baseOf(value)?.key),
+  // A value that is known from an earlier write may have decided a branch, of which the trace then has one side.
+  const known = trace.memory.forwarded.filter(
+    ({ value, order }) =>
+      order <= window.to && (order >= window.from || (baseOf(value) && bases.has(baseOf(value)?.key))),
   );
   return [
-    ...atoms.map((load) => ({ load, until })),
-    ...pointers.map(({ load, order }) => ({ load, until: order - 1 })),
+    ...atoms.map((load) => ({ load, until: window.to })),
+    ...known.map(({ load, order }) => ({ load, until: order - 1 })),
   ].filter((input): input is { load: AtomOf<"load">; until: number } => input.load.kind === "load");
 }
 
 export const inputsSteady: Obligation = ({ site, form, words }) => {
   const { events, memory, bases } = site.trace;
   const proof = new Argument();
-  for (const { load, until } of inputsOf(site, exposure(site, form).to)) {
+  for (const { load, until } of inputsOf(site, exposure(site, form))) {
     const own = baseOf(operand(load, 0));
     for (const { base, order } of memory.passedOver(load, until)) {
       const event = events[order] ?? site.transfer;
