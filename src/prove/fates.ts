@@ -3,6 +3,7 @@ import { append } from "../collections.js";
 import type { Event, Visit } from "../facts/trace/events.js";
 import { haveSameCopies } from "../sites/pairing.js";
 import { doesOnly, leavesOf } from "../sites/removable.js";
+import { staysInSharedBuffer } from "./obligations/transfers-apart.js";
 import { type Obstacle, refusal } from "./reasons.js";
 import { type Fix, isFix, lowered, type Ruling } from "./verdict.js";
 
@@ -27,6 +28,14 @@ function whyItStays({ site, alternatives }: Fix, partners: readonly Ruling[]): O
 export const inheritedFrom = (partner: Ruling): readonly Obstacle[] =>
   isFix(partner) ? partner.obstacles : [refusal("partner-stays", partner.site.transfer.span)];
 
+/** A receive can only go on writing to the buffer of its own call's send if that send no longer reads it. */
+function besideItsSend(ruling: Ruling, all: readonly Ruling[]): readonly Obstacle[] {
+  const { site } = ruling;
+  if (site.sends || !staysInSharedBuffer(site)) return [];
+  const send = all.find((each) => each.site.sends && each.site.transfer.call === site.transfer.call);
+  return send ? inheritedFrom(send) : [refusal("partner-stays", site.transfer.span)];
+}
+
 export function shareFates(rulings: readonly Ruling[]): Ruling[] {
   const owners = new Map<Visit | undefined, number[]>();
   const leaves = rulings.map(({ site }) => (site.shape ? leavesOf(site) : []));
@@ -42,7 +51,9 @@ export function shareFates(rulings: readonly Ruling[]): Ruling[] {
   for (;;) {
     const before = current;
     current = before.map((each, position) =>
-      isFix(each) ? lowered(each, among(before, position).flatMap(inheritedFrom)) : each,
+      isFix(each)
+        ? lowered(each, [...among(before, position).flatMap(inheritedFrom), ...besideItsSend(each, before)])
+        : each,
     );
     if (current.every((each, position) => each === before[position])) return current;
   }

@@ -1,5 +1,6 @@
 /** A send and a receive that are pending together do not meet once both use the user's data. */
 import type { Site } from "../../layout/lift/site.js";
+import { regionsOf } from "../../layout/regions.js";
 import { endsOf } from "../../sites/pairing.js";
 import { keepApart, type Obligation } from "../claim.js";
 import { exposure, isStageable } from "../exposure.js";
@@ -27,8 +28,16 @@ export function isPendingWith(site: Site, { from, to }: Stretch, other: Fix): bo
   return theirs.from <= to && from <= theirs.to;
 }
 
+/** Whether part of a message stays in a buffer that its call both sends and receives, as `MPI_Sendrecv_replace` does. */
+export const staysInSharedBuffer = ({ transfer, shape }: Site): boolean =>
+  transfer.mpi.roles[0] === "both" &&
+  shape !== undefined &&
+  regionsOf(shape.message).some(({ element }) => element.inBuffer);
+
 export const transfersApart: Obligation = (claim) => {
   const { site, form, settled, words } = claim;
+  if (site.sends && form === "direct" && staysInSharedBuffer(site))
+    return refuted(refusal("transfers-overlap", site.transfer.span, words.buffer, "visibly"));
   const mine = exposure(site, form);
   const proof = new Argument();
   for (const fix of settled.filter((each) => isPendingWith(site, mine, each))) {
