@@ -19,7 +19,7 @@ export type Expectations = Readonly<Partial<Record<string, string>>>;
 
 const WORDS = [
   ...["same", "direct", "some-direct", "staged<", "list<", "no-type", "no-trap-stride", "cached", "transfers<"],
-  ...["ranks", "also-ranks", "cflags", "flags", "also"],
+  ...["fixes>", "ranks", "also-ranks", "cflags", "flags", "also"],
 ];
 
 /** Names such as `paper/border.c`. A case is one file, or a folder with a `main.c`. */
@@ -63,7 +63,7 @@ export async function planRewrite(
   folder: string,
   options: AnalysisOptions,
   { flags }: Expectations = {},
-): Promise<{ report: Report; changes: readonly FileChange[] }> {
+): Promise<{ report: Report; changes: readonly FileChange[]; fixes: number }> {
   const given = flags?.split(",") ?? [];
   const unknown = given.find((flag) => !/^(--unsafe-fixes$|--staged$|-[DI].)/.test(flag));
   if (unknown) throw new Error(`the runner does not know the flag ${unknown}`);
@@ -71,18 +71,22 @@ export async function planRewrite(
     given.filter((flag) => flag.startsWith(prefix)).map((flag) => flag.slice(2));
   const settings = { staged: given.includes("--staged"), defines: valuesOf("-D"), includeDirs: valuesOf("-I") };
   const report = await analyze(["."], { ...options, ...settings, cwd: folder });
-  const { changes, problems } = report.rewrite(fixableFindings(report.findings, given.includes("--unsafe-fixes")));
+  const fixable = fixableFindings(report.findings, given.includes("--unsafe-fixes"));
+  const { changes, problems } = report.rewrite(fixable);
   const [fault] = [
     ...[...report.problems, ...problems].filter(({ severity }) => severity === "error"),
     ...report.findings.flatMap(({ reasons }) => reasons).filter(({ code }) => code === "internal-error"),
   ];
   if (fault) throw new Error(`${fault.file}:${fault.line}: ${fault.message}`);
-  return { report, changes };
+  return { report, changes, fixes: fixable.length };
 }
 
-/** Throws unless a second rewrite would leave the files alone. */
+/** Throws if there are too few fixes, and unless a second rewrite would leave the files alone. */
 export async function rewrite(folder: string, options: AnalysisOptions, expectations: Expectations): Promise<void> {
-  applyChanges((await planRewrite(folder, options, expectations)).changes);
+  const { changes, fixes } = await planRewrite(folder, options, expectations);
+  const wanted = options.target === "mpi" ? 0 : Number(expectations["fixes>"] ?? 0);
+  if (fixes < wanted) throw new Error(`${fixes} fixes, and the case expects ${wanted}`);
+  applyChanges(changes);
   const [again] = (await planRewrite(folder, options, expectations)).changes;
   if (again) throw new Error(`a second rewrite changes ${again.file}`);
 }

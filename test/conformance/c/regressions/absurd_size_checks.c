@@ -1,5 +1,5 @@
 /* Nothing is degenerate at these sizes, so no check may stop the program.
- * expect: same */
+ * expect: same fixes>=2 */
 #include "case.h"
 
 void opposite_faces(int nz, int ny, int nx, int n, int w, int peer) {

@@ -1,5 +1,5 @@
 /* An allocator keeps its statistics through a helper, and the program reports them.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 static long total;

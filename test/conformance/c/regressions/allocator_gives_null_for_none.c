@@ -1,5 +1,5 @@
 /* The allocator returns a null pointer for no elements, and the program then skips the exchange.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 static double *new_doubles(int n) {

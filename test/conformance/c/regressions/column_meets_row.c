@@ -1,5 +1,5 @@
 /* The last inner column and the first inner row share a corner. No check may stop the program for that.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 void exchange(double *a, const double *out, int nx, int ny, int last, int peer) {

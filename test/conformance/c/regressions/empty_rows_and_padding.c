@@ -1,5 +1,5 @@
 /* Rows that are empty, followed by padding that is not. No block may be placed at address 0.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 static void send_corner(float **planes, int count, int n, int nx, float *got, int peer) {

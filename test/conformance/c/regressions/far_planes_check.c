@@ -1,5 +1,5 @@
 /* The first and the last plane never meet at these sizes, so no check of the sizes may stop the program.
- * expect: same */
+ * expect: same fixes>=4 */
 #include "case.h"
 
 void exchange(int nz, int ny, int nx, int n, int peer) {

@@ -1,5 +1,5 @@
 /* An inner block gives an enumerator and a type other meanings than they have at the call.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 enum { ROW = 3 };

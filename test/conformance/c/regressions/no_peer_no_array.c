@@ -1,5 +1,5 @@
 /* A rank with no neighbour has no face record, and packs only when it has a neighbour.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 struct face { int ld; double *a; };

@@ -1,5 +1,5 @@
 /* A rank with no neighbour has no index list, and packs only when it has a neighbour.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 static void give(double *u, int *list, int n, double *v, int to, int from) {

@@ -1,5 +1,5 @@
 /* Only the sender allocates the buffer, and the other rank knows itself by the null pointer.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 int main(void) {

@@ -1,5 +1,5 @@
 /* Rows 0 and ny - 2 are apart from ny = 3 on, so no check may ask for more.
- * expect: same ranks=1 */
+ * expect: same fixes>=2 ranks=1 */
 /* The other end of a generated function's messages. It is never rewritten, so it sees whether they change. */
 #include "case.h"
 

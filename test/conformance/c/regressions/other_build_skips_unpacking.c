@@ -1,5 +1,5 @@
 /* When CHECK is defined, a rank skips the loop that follows the receive.
- * expect: same also=-DCHECK */
+ * expect: same fixes>=1 also=-DCHECK */
 #include "case.h"
 
 double in[8];

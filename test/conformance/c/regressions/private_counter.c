@@ -1,5 +1,5 @@
 /* A task resets only its own copy of the counter, so the value that the unpacking loop leaves is read.
- * expect: same cflags=-fopenmp */
+ * expect: same fixes>=1 cflags=-fopenmp */
 #include "case.h"
 
 int main(void) {

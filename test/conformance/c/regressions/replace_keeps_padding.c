@@ -1,6 +1,6 @@
 /* One buffer is sent and received in one call, and every second slot of it is padding. The new send and receive may
  * not both name that padding.
- * expect: same */
+ * expect: same fixes>=2 */
 #include "case.h"
 
 #define NY 600

@@ -1,5 +1,5 @@
 /* Only the root has the matrix whose column is broadcast.
- * expect: same */
+ * expect: same fixes>=2 */
 #include "case.h"
 
 struct matrix { int ld; double *a; };

@@ -1,5 +1,5 @@
 /* Only the root has the matrix that is scattered.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 struct matrix { int ld; double *a; };

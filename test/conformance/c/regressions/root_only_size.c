@@ -1,5 +1,5 @@
 /* Only the root has a non-zero number of columns, and only the root divides by it.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 static void collect(double *u, double *v, int rank, int size, int total, int cols) {

@@ -1,5 +1,5 @@
 /* The root packs all four columns, and a Scatter hands one to each rank that there is.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 static void scatter_more_parts(double *u, double *v, int n, int m, int peer) {

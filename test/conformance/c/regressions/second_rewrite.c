@@ -1,5 +1,5 @@
 /* Once the send is converted, the receive into the same elements still has to stay.
- * expect: same */
+ * expect: same fixes>=2 */
 #include "case.h"
 
 void exchange(int nz, int ny, int nx, int n, int peer) {

@@ -1,5 +1,5 @@
 /* Two receives that share a corner are completed together and unpacked in the opposite order.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 #define NY 10

@@ -1,5 +1,5 @@
 /* A helper packs from its own local array and posts the send, which its caller waits for after other work.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 #define N 20000

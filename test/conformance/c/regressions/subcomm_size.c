@@ -1,5 +1,5 @@
 /* Parts are packed for the world's ranks, and scattered over a smaller communicator.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 static void subcomm_size(double *u, double *v, int n, int m, int peer) {

@@ -1,5 +1,5 @@
 /* An unsigned stride steps down by wrapping, which it no longer does in a wider type.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 void exchange(int nz, int ny, int nx, int n, int peer) {

@@ -1,5 +1,5 @@
 /* A variable that only the loop used has an initialiser with an effect, and must not be left unused.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 void exchange(int nz, int ny, int nx, int n, int peer) {

@@ -1,5 +1,5 @@
 /* The caller sends an array, and a helper waits for that send together with its own receive before it overwrites a column.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 #define N 100000

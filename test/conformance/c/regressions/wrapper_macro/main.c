@@ -1,5 +1,5 @@
 /* A wrapper in another file has its own TAG.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 #include "comm.h"
