@@ -33,13 +33,13 @@ export const distinct = <Item extends { readonly key: string }>(items: readonly 
 ];
 
 export function cached<Key, Value>(
-  map: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
+  map: { has(key: Key): boolean; get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
   key: Key,
   compute: () => Value,
 ): Value {
   let value = map.get(key);
-  if (value === undefined) map.set(key, (value = compute()));
-  return value;
+  if (value === undefined && !map.has(key)) map.set(key, (value = compute()));
+  return value as Value;
 }
 
 export function lazy<Value>(compute: () => Value): () => Value {

@@ -57,7 +57,7 @@ function mayHoldNull(trace: Trace, value: Poly, written: readonly Cell[]): boole
 
 function isComparedWithNull({ call, side }: Transfer): boolean {
   const peer = call.expr.arguments[side.peer ?? -1];
-  if (!peer) return false;
+  if (!peer || !call.visit.frame.definition.words.has(NO_PEER)) return false;
   return expressionsIn(call.visit.frame.definition.body).some((expr) => {
     const keys = expr.kind === "binary" ? [expr.left, expr.right].map((each) => expressionKey(withoutCasts(each))) : [];
     return keys.includes(NO_PEER) && keys.includes(expressionKey(peer));

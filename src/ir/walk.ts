@@ -1,4 +1,5 @@
 /** Traversals of the program model. */
+import { cached } from "../collections.js";
 import type { Expr, Span, Stmt, Type, Variable } from "./model.js";
 
 export function subexpressions(expr: Expr): readonly Expr[] {
@@ -73,15 +74,21 @@ function flatten<Node>(root: Node, children: (node: Node) => readonly Node[], al
   return all;
 }
 
+const statementLists = new WeakMap<Stmt, readonly Stmt[]>();
+const expressionLists = new WeakMap<Stmt, readonly Expr[]>();
+
 /** The statement and all inside it, in source order. */
-export const allStatements = (root: Stmt): Stmt[] => flatten(root, substatements, []);
+export const allStatements = (root: Stmt): readonly Stmt[] =>
+  cached(statementLists, root, () => flatten(root, substatements, []));
 export const allExpressions = (root: Expr): Expr[] => flatten(root, subexpressions, []);
 
-export function expressionsIn(root: Stmt): Expr[] {
-  const all: Expr[] = [];
-  for (const statement of allStatements(root))
-    for (const expr of ownExpressions(statement)) flatten(expr, subexpressions, all);
-  return all;
+export function expressionsIn(root: Stmt): readonly Expr[] {
+  return cached(expressionLists, root, () => {
+    const all: Expr[] = [];
+    for (const statement of allStatements(root))
+      for (const expr of ownExpressions(statement)) flatten(expr, subexpressions, all);
+    return all;
+  });
 }
 
 /** The variables that an expression names, evaluated or not. */

@@ -1,4 +1,5 @@
 /** Whose data a read of a buffer can see. */
+import { cached } from "../../collections.js";
 import { mayLackPeer } from "../../facts/peers.js";
 import { baseOf } from "../../facts/trace/bases.js";
 import { type Access, type Event, factsAt, sharedLoops, type Transfer } from "../../facts/trace/events.js";
@@ -20,8 +21,7 @@ export type Reading = Access | Transfer;
 export const isReading = (event: Event): event is Reading =>
   event.kind === "read" || (event.kind === "transfer" && event.side.direction === "send");
 
-/** The receive whose data a read sees, if one always comes first and is the last thing to write the buffer. */
-export function suppliedBy(trace: Trace, read: Reading): Transfer | undefined {
+function lastReceiveBefore(trace: Trace, read: Reading): Transfer | undefined {
   const base = baseOf(read.address);
   const facts = factsAt(read);
   for (let order = read.order - 1; order >= 0; order--) {
@@ -53,11 +53,22 @@ export function suppliedBy(trace: Trace, read: Reading): Transfer | undefined {
   return undefined;
 }
 
+// Every site that shares a buffer asks these of every other.
+const suppliers = new WeakMap<Reading, Transfer | undefined>();
+const selfContained = new WeakMap<Site, boolean>();
+
+/** The receive whose data a read sees, if one always comes first and is the last thing to write the buffer. */
+export const suppliedBy = (trace: Trace, read: Reading): Transfer | undefined =>
+  cached(suppliers, read, () => lastReceiveBefore(trace, read));
+
 /** Whether what a site's message carries, or its loop reads, comes from that site alone, apart from its gaps. */
 export function isSelfContained(asker: Claim, sites: TraceSites, site: Site | undefined): boolean {
-  if (!site || !hasShape(site) || site.trace.unstructured || unpackedWithoutPeer(site)) return false;
-  const claim = { ...asker, site, sites, words: asker.abilities.wordingFor(site), canStage: false };
-  return [bufferKept, runsTogether].every((obligation) => obligation(claim, NO_GROUNDS).kind !== "refuted");
+  if (!site || !hasShape(site) || site.trace.unstructured) return false;
+  return cached(selfContained, site, () => {
+    if (unpackedWithoutPeer(site)) return false;
+    const claim = { ...asker, site, sites, words: asker.abilities.wordingFor(site), canStage: false };
+    return [bufferKept, runsTogether].every((obligation) => obligation(claim, NO_GROUNDS).kind !== "refuted");
+  });
 }
 
 /** The parts of a read that may see what some other loop or receive left behind. */
