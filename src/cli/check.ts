@@ -33,7 +33,10 @@ export async function check(paths: readonly string[], flags: CheckFlags): Promis
   if (flags.writeBaseline !== undefined) return recordBaseline(paths, flags, flags.writeBaseline);
 
   const baseline = flags.baseline === undefined ? undefined : readBaseline(flags.baseline);
-  const whole = await analyzeWithFlags(paths, flags, { findingsOnly: true });
+  // SARIF holds each fix's edits, and those never come from the cache.
+  const whole = await analyzeWithFlags(paths, flags.format === "sarif" ? { ...flags, fresh: true } : flags, {
+    findingsOnly: true,
+  });
   const report = baseline ? withoutBaseline(whole, baseline) : whole;
 
   process.stdout.write(formatReport(report, flags.format, styleFor(process.stdout)));

@@ -13,13 +13,15 @@ import type { TraceSites } from "../layout/lift/trace-sites.js";
 import { proveMerged } from "../prove/prove.js";
 import { isFix, type Ruling } from "../prove/verdict.js";
 import { placeOfCall } from "../sites/editable.js";
-import { ZERO } from "../symbolic/poly.js";
+import type { Move } from "../sites/pairing.js";
+import { asAtom, ZERO } from "../symbolic/poly.js";
 import type { FixLevel } from "../types.js";
 import type { ProgramView } from "./view.js";
 
 const MAX_CALLER_DEPTH = 2;
 /** A larger function that sends its caller's buffer is no wrapper, and does its own packing if there is any. */
 const MAX_WRAPPER_STATEMENTS = 40;
+const MAX_CALLING_FILES = 4;
 
 /** Whether a function passes MPI a buffer that is more than one variable. */
 function hasBuffers(definition: FunctionDef): boolean {
@@ -37,10 +39,13 @@ export function keyOf({ trace, transfer }: Pick<Site, "trace" | "transfer">): st
 }
 
 /** Whether the copies or the completion of a transfer may be in a caller of the trace's root. */
-function reachesOut(view: ProgramView, sites: TraceSites, transfer: Transfer): boolean {
+function reachesOut(sites: TraceSites, transfer: Transfer): boolean {
   const { trace } = sites;
   const base = baseOf(transfer.address);
   if (transfer.mpi.reduces || !base || possibleBases(base).every(isNew)) return false;
+  // A datatype that the program keeps in a variable of its own already describes the data where it lives.
+  const isDescribed = !transfer.element && asAtom(transfer.datatype ?? ZERO)?.kind === "load";
+  if (isDescribed && sites.candidatesOf(transfer).length === 0) return false;
   const isSmall = allStatements(trace.root.body).length <= MAX_WRAPPER_STATEMENTS;
   const takesRequest = (call: Call): boolean =>
     call.order > transfer.order &&
@@ -48,8 +53,11 @@ function reachesOut(view: ProgramView, sites: TraceSites, transfer: Transfer): b
     !exclusive(transfer, call);
   const isCompleted =
     isBlocking(transfer) || trace.completions.some(takesRequest) || completionCalls(trace, transfer).length > 0;
-  if (isCompleted) return isSmall && !sites.of(transfer)?.shape;
-  return true;
+  if (!isCompleted) return true;
+  const packs = (each: Transfer): boolean => sites.candidatesOf(each).some(({ loops }) => loops.length > 0);
+  if (!isSmall || packs(transfer) || sites.of(transfer)?.shape) return false;
+  // An exchange that does its own packing, and is called from all over, is given its callers' data and not their buffers.
+  return !trace.transfers.some(packs) || trace.flow.program.others.count(trace.root.name) <= MAX_CALLING_FILES;
 }
 
 /** The function, then the callers that are worth tracing for it. */
@@ -58,17 +66,21 @@ export function rootsFor(entry: FunctionDef, view: ProgramView): FunctionDef[] {
   for (const [root, depth] of depths) {
     const sites = depth < MAX_CALLER_DEPTH ? view.sitesOf(root) : undefined;
     const isOpen = (transfer: Transfer): boolean =>
-      transfer.call.visit.frame.definition === entry && sites !== undefined && reachesOut(view, sites, transfer);
+      transfer.call.visit.frame.definition === entry && sites !== undefined && reachesOut(sites, transfer);
     for (const { within } of sites?.trace.transfers.some(isOpen) ? view.flow.callSites(root) : [])
       if (!depths.has(within)) depths.set(within, depth + 1);
   }
   return [...depths.keys()];
 }
 
-/** Without a layout, a loop in a caller is only worth reporting if it plainly copies, and for no other message. */
-const hasOwnCopyLoop = ({ moves }: Site, sites: TraceSites): boolean =>
-  moves.some(({ write, loops }) => write.source && loops.length > 0) &&
-  moves.every(({ write }) => !sites.involving(write).some(({ shape }) => shape));
+/** Without a layout, a loop is only worth reporting for a callee's transfer if it is no other message's. */
+function isWorthReporting({ shape, moves, transfer }: Site, sites: TraceSites, isEntry: boolean): boolean {
+  if (shape !== undefined || (isEntry && !transfer.call.visit.frame.caller)) return true;
+  const isOwn = ({ write }: Move): boolean => !sites.involving(write).some((other) => other.shape);
+  return isEntry
+    ? moves.some(isOwn)
+    : moves.some(({ write, loops }) => write.source && loops.length > 0) && moves.every(isOwn);
+}
 
 const RANKS: readonly FixLevel[] = ["none", "unsafe", "safe"];
 
@@ -87,8 +99,7 @@ export function rulingsFor(entries: readonly FunctionDef[], view: ProgramView): 
     for (const ruling of sites ? view.rulingsOf(root, file) : []) {
       const { site } = ruling;
       const [key, known] = [keyOf(site), best.get(keyOf(site))];
-      const isPlain =
-        entries.includes(root) || site.shape !== undefined || (sites !== undefined && hasOwnCopyLoop(site, sites));
+      const isPlain = sites !== undefined && isWorthReporting(site, sites, entries.includes(root));
       if (isPlain && (!known || isBetter(ruling, known))) best.set(key, ruling);
     }
   }

@@ -13,6 +13,8 @@ export interface Neighbourhood {
   defining(functionName: string, caller: string): readonly Unit[];
   /** Whether any has one of the words, which is known without reading them as code. */
   mentions(words: readonly string[]): boolean;
+  /** How many have the word, which is known in the same way. */
+  count(word: string): number;
   hasMain(): boolean;
   /** A file that mentions the word but could not be read, if there is one. */
   unreadable(word: string): string | undefined;

@@ -47,6 +47,7 @@ it("prints JSON with relative paths, and the summary apart from it", () => {
         call: { name: "MPI_Send", file: "src/halo.c", line: 6 },
         layout: "vector(ny, 1, nx, double)",
         fix: "safe",
+        form: "direct",
         reasons: [],
         assumptions: expect.any(Array),
       },

@@ -49,18 +49,39 @@ function literalIn(expr: Expr): number | undefined {
   return plain.kind === "integer" ? plain.value : undefined;
 }
 
-/** `i + 1`, `1 - i`, `i ^ 1` and `!i`, against `i`. */
-function isOtherThan(expr: Expr, plain: Expr): boolean {
+/** A subscript as something unknown plus a number. */
+function split(expr: Expr): [rest: string, added: number] {
+  const literal = literalIn(expr);
+  if (literal !== undefined) return ["", literal];
+  const added = expr.kind === "binary" && /^[+-]$/.test(expr.operator) ? literalIn(expr.right) : undefined;
+  if (expr.kind !== "binary" || added === undefined) return [expressionKey(expr), 0];
+  const [rest, before] = split(expr.left);
+  return [rest, expr.operator === "+" ? before + added : before - added];
+}
+
+/** `1 - i`, `i ^ 1` and `!i`, against `i`. */
+function isFlipped(expr: Expr, plain: Expr): boolean {
   const isPlain = (each: Expr): boolean => expressionKey(each) === expressionKey(plain);
   if (expr.kind !== "binary") return expr.kind === "unary" && expr.operator === "!" && isPlain(expr.operand);
   const { operator, left, right } = expr;
-  if (operator === "-" && isPlain(right)) return literalIn(left) === 1;
-  return ["+", "-", "^"].includes(operator) && isPlain(left) && Boolean(literalIn(right));
+  return operator === "-"
+    ? literalIn(left) === 1 && isPlain(right)
+    : operator === "^" && literalIn(right) === 1 && isPlain(left);
+}
+
+/** The `3` of `i % 3`, and the `2` of `i & 1`. */
+function periodOf(expr: Expr): { of: Expr; period: number } | undefined {
+  if (expr.kind !== "binary") return undefined;
+  const right = literalIn(expr.right);
+  const period = expr.operator === "%" ? right : expr.operator === "&" && right === 1 ? 2 : undefined;
+  return period ? { of: expr.left, period } : undefined;
 }
 
 function neverEqual(a: Expr, b: Expr): boolean {
-  const [x, y] = [literalIn(a), literalIn(b)];
-  return x !== undefined && y !== undefined ? x !== y : isOtherThan(a, b) || isOtherThan(b, a);
+  const [p, q] = [periodOf(a), periodOf(b)];
+  const [x, y, period] = p && p.period === q?.period ? [p.of, q.of, p.period] : [a, b, Infinity];
+  const [[rest, added], [otherRest, otherAdded]] = [split(x), split(y)];
+  return rest === otherRest ? (added - otherAdded) % period !== 0 : isFlipped(a, b) || isFlipped(b, a);
 }
 
 export class AliasEvidence {

@@ -29,6 +29,8 @@ export interface CallSite {
 
 const usages = new WeakMap<FunctionDef, Usage>();
 const MAX_POINTER_DEPTH = 4;
+/** A member that more files name is a method of many classes, and finding them all would gain nothing. */
+const MAX_FILES_FOR_A_CALL = 32;
 
 const isArray = (cell: Cell): boolean =>
   cell.kind === "variable" ? cell.variable.type.kind === "array" : cell.kind !== "field" || cell.isArray;
@@ -209,6 +211,8 @@ export class Flow {
 
   /** The functions that cells may point to; undefined if one may be outside the project. */
   functionsIn(cells: readonly Cell[], within: FunctionDef): FunctionDef[] | undefined {
+    if (cells.some((cell) => cell.kind === "field" && this.program.others.count(cell.field) > MAX_FILES_FOR_A_CALL))
+      return undefined;
     this.include(within);
     const found: FunctionDef[] = [];
     for (const end of this.ends(cells)) {

@@ -1,4 +1,5 @@
 /** An address is a base, which names an object, plus an offset. This file says when two bases are the same object. */
+import { cached } from "../../collections.js";
 import type { FunctionDef } from "../../ir/model.js";
 import { isUntyped } from "../../ir/types.js";
 import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
@@ -89,6 +90,7 @@ export type Relation = "same" | "different" | "rows" | "aliased";
 
 export class Bases {
   private readonly relations = new Map<string, Relation>();
+  private readonly cells = new Map<Atom, readonly Cell[]>();
 
   constructor(
     readonly flow: Flow,
@@ -98,7 +100,11 @@ export class Bases {
   ) {}
 
   /** The cells that hold this pointer elsewhere in the program. */
-  cellsOf(base: Atom, depth = 0): Cell[] {
+  cellsOf(base: Atom): readonly Cell[] {
+    return cached(this.cells, base, () => this.findCells(base, 0));
+  }
+
+  private findCells(base: Atom, depth: number): Cell[] {
     return possibleBases(base).flatMap((atom): Cell[] => {
       if (atom.kind === "object") return [objectCell(variableCell(atom.variable))];
       if (atom.kind === "allocation") return valueCells(atom.expr, atom.within);
@@ -111,7 +117,7 @@ export class Bases {
       if (atom.member) return [fieldCell(atom.member.record, atom.member.field)];
       const table = baseOf(operand(atom, 0));
       // A pointer that a loop reads through itself, as along a list, would have no end.
-      return table && depth < MAX_TABLE_DEPTH ? this.cellsOf(table, depth + 1).map(pointeeCell) : [];
+      return table && depth < MAX_TABLE_DEPTH ? this.findCells(table, depth + 1).map(pointeeCell) : [];
     });
   }
 
@@ -128,6 +134,7 @@ export class Bases {
   /** Answers given while a loop's pointers were still being worked out do not hold afterwards. */
   forget(): void {
     this.relations.clear();
+    this.cells.clear();
   }
 
   private decide(a: Atom, b: Atom): Relation {

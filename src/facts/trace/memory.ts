@@ -1,5 +1,6 @@
 /** Gives each read of an integer or a pointer a value, so that two reads are equal when nothing wrote in between. */
 import { partitionPoint } from "../../collections.js";
+import { spend } from "../../ir/limit.js";
 import type { Member, Type, Variable } from "../../ir/model.js";
 import { isAggregate, isUntyped, typeName } from "../../ir/types.js";
 import { type Atom, type AtomOf, makeAtom, operand } from "../../symbolic/atom.js";
@@ -28,6 +29,8 @@ export interface Store {
   readonly base?: Atom;
   readonly value?: Poly;
 }
+
+const STORES_PER_STEP = 32;
 
 type Read = Place & { readonly type: Type; readonly base: Atom | undefined };
 
@@ -95,9 +98,11 @@ export class Memory {
     const read = { address, size: place.size, type, member, base: baseOf(address) };
     const isOnAnotherPath = ({ guard }: Store): boolean =>
       guard.some((condition) => at.guard.some((each) => equal(each, not(condition))));
-    const last = this.stores.findLast(
+    const position = this.stores.findLastIndex(
       (store) => store.order < at.order && this.mayChange(store, read, at.loops) && !isOnAnotherPath(store),
     );
+    const last = this.stores[position];
+    spend(Math.floor((this.stores.length - position) / STORES_PER_STEP));
     const open = last?.loops.filter((loop) => at.loops.includes(loop)) ?? [];
     const certain =
       last?.place &&

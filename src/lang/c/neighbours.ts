@@ -178,6 +178,10 @@ export class Neighbours implements Neighbourhood {
     return words.some((word) => this.index.mpiWords().has(word) && isUsed(word));
   }
 
+  count(word: string): number {
+    return this.index.mentioning(word).length;
+  }
+
   hasMain(): boolean {
     return this.index.mains.size > 0;
   }

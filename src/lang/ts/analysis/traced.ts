@@ -71,6 +71,7 @@ const ALONE: Neighbourhood = {
   defining: () => [],
   takingAddressOf: () => [],
   mentions: () => false,
+  count: () => 0,
   hasMain: () => false,
   unreadable: () => undefined,
 };

@@ -115,6 +115,8 @@ export class Choices {
     append(this.definitions, name, { macro, branch: place?.branch, visit: place?.visit, from, time: this.time++ });
     const isDefault = ({ group }: Branch): boolean =>
       group.node.arms.some(({ condition }) => testedNames(condition ?? []).some((each) => each.name === name));
+    // A body that only a flag gives is the one that the user has asked for.
+    if (from === "flag" && macro?.parameters) return;
     if (from !== "source" || (macro?.body.length && pathOf(place?.branch).some(isDefault)))
       (macro?.parameters ? this.replaceable : this.adjustable).add(name);
   }
