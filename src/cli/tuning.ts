@@ -1,10 +1,12 @@
 /** Settings of V8 that suit the CLI. Other versions of Node may lack these flags, and would say so. */
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
-import { setFlagsFromString } from "node:v8";
+import { getHeapStatistics, setFlagsFromString } from "node:v8";
 
 const IS_NODE_20 = process.versions.node.startsWith("20.");
 /** Up to about this many tokens of functions, the analysis is over before a larger heap would pay for its pages. */
 const SMALL_JOB_TOKENS = 2000;
+/** From here on, memory matters more than the time that collecting takes. */
+const LARGE_HEAP_BYTES = 250e6;
 
 /** Otherwise a check of one file spends a third of its processor time optimising code that it never runs again. */
 export function delayOptimisation(): void {
@@ -13,7 +15,14 @@ export function delayOptimisation(): void {
 
 /** Otherwise the heap grows to four times what is in use before it is collected, which is most of a long run's memory. */
 export function limitHeapGrowth(): void {
-  if (IS_NODE_20) setFlagsFromString("--heap-growing-percent=150");
+  if (!IS_NODE_20) return;
+  setFlagsFromString("--heap-growing-percent=150");
+  const watch = (): void => {
+    if (getHeapStatistics().used_heap_size < LARGE_HEAP_BYTES) return;
+    setFlagsFromString("--heap-growing-percent=40");
+    unsubscribe("packlift:c-body", watch);
+  };
+  subscribe("packlift:c-body", watch);
 }
 
 /** Stops the young generation from growing, until the C front end has handed over more than a small job. */

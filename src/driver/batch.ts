@@ -14,6 +14,8 @@ import { ProgramView } from "./view.js";
 
 /** A weight measures memory, in characters of source. */
 const MIN_WEIGHT = 1_000_000;
+/** Each configuration reads its neighbours anew, and later files seldom ask for the same one. */
+const MAX_CONFIGURED_WEIGHT = 2_000_000;
 
 export class Batch {
   readonly frontEnd: CFrontEnd;
@@ -21,6 +23,8 @@ export class Batch {
   weight = 0;
   private readonly loadedAsNeighbours = new Set<string>();
   private neighbourWeight = 0;
+  private readonly configured = new Set<Unit>();
+  private configuredWeight = 0;
   private readonly views = new Map<string, ProgramView>();
   readonly language: Language<PlacedCall, NewLoop>;
 
@@ -42,7 +46,7 @@ export class Batch {
    */
   get isSpent(): boolean {
     if (this.loadedAsNeighbours.size === 0) return this.weight > 0;
-    return this.weight > MIN_WEIGHT + 4 * this.neighbourWeight;
+    return this.configuredWeight > MAX_CONFIGURED_WEIGHT || this.weight > MIN_WEIGHT + 4 * this.neighbourWeight;
   }
 
   private neighboursOf(unit: Unit, index: ProjectIndex, main: string | undefined): Neighbours {
@@ -51,7 +55,12 @@ export class Batch {
         this.loadedAsNeighbours.add(file);
         this.neighbourWeight += index.text(file)?.length ?? 0;
       }
-      return this.frontEnd.load(file, pins);
+      const loaded = this.frontEnd.load(file, pins);
+      if (pins?.size && !this.configured.has(loaded)) {
+        this.configured.add(loaded);
+        this.configuredWeight += index.text(file)?.length ?? 0;
+      }
+      return loaded;
     };
     return new Neighbours(index, { load }, main, unit.pins);
   }

@@ -1,5 +1,5 @@
 /** What all files of one program share in one configuration: where values flow, and each function's sites and rulings. */
-import { cached } from "../collections.js";
+import { cached, groupBy } from "../collections.js";
 import { Flow } from "../facts/pointers/flow.js";
 import type { Program } from "../facts/program.js";
 import type { Transfer } from "../facts/trace/events.js";
@@ -21,7 +21,9 @@ export const isSettled = (ruling: Ruling): boolean => isFix(ruling) && ruling.si
 
 /** Whether more copies could turn up, or a proof go through, if all calls were known. */
 const mayGain = (sites: TraceSites, rulings: readonly Ruling[]): boolean =>
-  sites.trace.transfers.some((transfer) => sites.candidatesOf(transfer).length === 0 && !isScalar(transfer)) ||
+  [...groupBy(sites.trace.transfers, ({ side }) => side.direction).values()].some(
+    (own) => own.some((each) => !isScalar(each)) && own.every((each) => sites.candidatesOf(each).length === 0),
+  ) ||
   rulings.some(
     ({ site, level, form }) =>
       (level !== "safe" || form !== "direct") && !site.misfits.some(({ kind }) => kind === "not-a-copy"),

@@ -85,7 +85,9 @@ it.each(["SIGINT", "SIGTERM"])("finishes writing before it obeys a %s", (signal)
     const fs = require("node:fs"), rename = fs.renameSync;
     fs.renameSync = (...names) => { rename(...names); process.kill(process.pid, "${signal}"); };`;
   const project = new Project({ "halo.c": SAFE, "interrupt.cjs": interruptEachRename });
-  expect(project.run(process.execPath, ["-r", "./interrupt.cjs", CLI, "rewrite", "halo.c"]).signal).toBe(signal);
+  expect(project.run(process.execPath, ["-r", "./interrupt.cjs", CLI, "rewrite", "--fresh", "halo.c"]).signal).toBe(
+    signal,
+  );
   expect(project.read("halo.c")).toContain("pl_send(");
   expect(project.list()).toEqual(["halo.c", "interrupt.cjs", "packlift.h"]);
 });

@@ -46,6 +46,7 @@ describe("findings", () => {
       call: { name: "socket.send", file, line: 5 },
       layout: "vector(ny, 2, nx, float64)",
       fix: "safe",
+      form: "direct",
       reasons: [],
       assumptions: [],
     });
