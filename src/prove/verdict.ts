@@ -1,7 +1,7 @@
 /** What an obligation answers, and what a site's answers add up to. */
 import type { Transfer } from "../facts/trace/events.js";
 import type { FunctionDef } from "../ir/model.js";
-import type { Dimension } from "../layout/arrange.js";
+import type { Dimension } from "../layout/copy.js";
 import type { ShapedSite, Site } from "../layout/lift/site.js";
 import type { Condition } from "../symbolic/build.js";
 import type { FixLevel } from "../types.js";

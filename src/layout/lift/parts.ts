@@ -16,7 +16,8 @@ import {
 } from "../../symbolic/build.js";
 import { unclamped } from "../../symbolic/forms.js";
 import { add, dependsOn, integer, multiply, ofAtom, ONE, type Poly, subtract, ZERO } from "../../symbolic/poly.js";
-import { type Arrangement, type Copy, type Dimension, equalGiven, struct } from "../arrange.js";
+import { type Arrangement, equalGiven, struct } from "../arrange.js";
+import type { Copy, Dimension } from "../copy.js";
 import {
   block,
   type Element,

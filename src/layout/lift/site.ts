@@ -6,7 +6,8 @@ import type { Move, Pairing } from "../../sites/pairing.js";
 import type { Condition } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
 import { ONE, type Poly } from "../../symbolic/poly.js";
-import type { Arrangement, Dimension, Range } from "../arrange.js";
+import type { Arrangement, Range } from "../arrange.js";
+import type { Dimension } from "../copy.js";
 import type { Layout, Message } from "../ir.js";
 import type { Part } from "../regions.js";
 

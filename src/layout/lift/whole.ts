@@ -23,16 +23,8 @@ import {
   subtract,
   ZERO,
 } from "../../symbolic/poly.js";
-import {
-  type Arrangement,
-  type Copy,
-  equalGiven,
-  type Filler,
-  type Range,
-  run,
-  struct,
-  unlessEmpty,
-} from "../arrange.js";
+import { type Arrangement, equalGiven, type Filler, type Range, run, struct, unlessEmpty } from "../arrange.js";
+import type { Copy } from "../copy.js";
 import { block, type Element, type Entry, type Layout, mapEntries, type Message } from "../ir.js";
 import { regionsOf } from "../regions.js";
 import type { Names } from "./names.js";

@@ -1,8 +1,9 @@
 /** Collects the statements that go in front of a call and after it, and spells the values in them. */
 import { cached } from "../../../collections.js";
-import type { Dimension } from "../../../layout/arrange.js";
-import { type Element, type Layout, polysOf } from "../../../layout/ir.js";
+import { baseOf, offsetFrom } from "../../../facts/trace/bases.js";
 import type { Unit } from "../../../ir/model.js";
+import type { Dimension } from "../../../layout/copy.js";
+import { type Element, type Layout, polysOf } from "../../../layout/ir.js";
 import { type Atom, operand } from "../../../symbolic/atom.js";
 import { and, choice, type Condition, conjuncts, not, positive, TRUE } from "../../../symbolic/build.js";
 import type { Facts } from "../../../symbolic/facts.js";
@@ -20,7 +21,6 @@ import {
   term,
   ZERO,
 } from "../../../symbolic/poly.js";
-import { baseOf, offsetFrom } from "../../../facts/trace/bases.js";
 import { type Code, comparand, type Read, ternary, Unreadable, word } from "../../text/code.js";
 import type { Style } from "./leaves.js";
 import type { Speller } from "./speller.js";
