@@ -40,9 +40,9 @@ const WITHOUT_BUFFER = {
   inputsSteady,
   bufferUnread,
   bufferPrivate,
+  writable,
   callbacksQuiet,
   pointersFollowed,
-  writable,
 };
 
 export const OBLIGATIONS: Readonly<Record<Form, Readonly<Record<string, Obligation>>>> = {
@@ -71,6 +71,8 @@ export function tryForm(claim: Claim): Ruling {
   const obstacles: Obstacle[] = [];
   let [grounds, proved, answered] = [NO_GROUNDS, 0, 0];
   for (const [name, obligation] of obligations) {
+    // It may read the whole project, and is asked again once the macros are pinned.
+    if (obligation === pointersFollowed && obstacles.some(({ level }) => level === "none")) break;
     const verdict = ask(name, obligation, claim, grounds);
     if (verdict.kind === "refuted") {
       obstacles.push(verdict.where);

@@ -1,15 +1,16 @@
 /** What the site reads from memory is not changed behind its back, through another pointer to the same place. */
 import { baseOf } from "../../facts/trace/bases.js";
 import { isAccess } from "../../facts/trace/events.js";
+import type { Store } from "../../facts/trace/memory.js";
 import { polysOf } from "../../layout/ir.js";
 import type { ShapedSite } from "../../layout/lift/site.js";
 import { type AtomOf, operand } from "../../symbolic/atom.js";
 import { allAtoms, ofAtom, type Poly, ZERO } from "../../symbolic/poly.js";
-import { blamed, doubted, type Obligation } from "../claim.js";
+import { blamed, type Obligation } from "../claim.js";
 import { exposure } from "../exposure.js";
 import type { Stretch } from "../footprint.js";
 import { refusal } from "../reasons.js";
-import { Argument, refuted } from "../verdict.js";
+import { PROVED, refuted } from "../verdict.js";
 
 /** What decides whether, and where, the events of a stretch touch the site's data or its buffer. */
 function valuesNear({ trace, transfer, shape }: ShapedSite, { from, to }: Stretch): Poly[] {
@@ -48,18 +49,19 @@ export function inputsOf(site: ShapedSite, window: Stretch): { load: AtomOf<"loa
   ].filter((input): input is { load: AtomOf<"load">; until: number } => input.load.kind === "load");
 }
 
+/** The writes through other pointers that the trace took to leave an input alone. */
+export function writesPassedOver(site: ShapedSite, window: Stretch): { load: AtomOf<"load">; store: Store }[] {
+  return inputsOf(site, window).flatMap(({ load, until }) =>
+    site.trace.memory.passedOver(load, until).map((store) => ({ load, store })),
+  );
+}
+
 export const inputsSteady: Obligation = ({ site, form, words }) => {
-  const { events, memory, bases } = site.trace;
-  const proof = new Argument();
-  for (const { load, until } of inputsOf(site, exposure(site, form))) {
-    const own = baseOf(operand(load, 0));
-    for (const { base, order } of memory.passedOver(load, until)) {
-      const event = events[order] ?? site.transfer;
-      if (!own || !base || bases.relate(base, own) !== "different")
-        return refuted(blamed(event, refusal("layout-changes", event.span, words.number(ofAtom(load)))));
-      const doubt = bases.doubt(base, own);
-      if (doubt) proof.need(doubted(doubt, words.array(ofAtom(base)), words.array(operand(load, 0))));
-    }
-  }
-  return proof.conclude();
+  const { events, bases } = site.trace;
+  const changed = writesPassedOver(site, exposure(site, form)).find(
+    ({ load, store }) => bases.relate(store.base, baseOf(operand(load, 0))) !== "different",
+  );
+  if (!changed) return PROVED;
+  const event = events[changed.store.order] ?? site.transfer;
+  return refuted(blamed(event, refusal("layout-changes", event.span, words.number(ofAtom(changed.load)))));
 };

@@ -1,14 +1,15 @@
-/** Each pointer that the other proofs took to be different memory from the data or the buffer was followed to its origin. */
+/** Each pointer that the other proofs took to be different memory from the data, the buffer or an input was followed to its origin. */
 import { distinct } from "../../collections.js";
 import { baseOf } from "../../facts/trace/bases.js";
 import { type Access, isAccess, type Transfer } from "../../facts/trace/events.js";
-import type { Atom } from "../../symbolic/atom.js";
+import { type Atom, operand } from "../../symbolic/atom.js";
 import { ofAtom, type Poly } from "../../symbolic/poly.js";
 import { doubted, isOtherKind, type Obligation } from "../claim.js";
 import { exposure } from "../exposure.js";
 import { during, type Stretch, writes } from "../footprint.js";
 import { Argument } from "../verdict.js";
 import { holding } from "./buffer-kept.js";
+import { writesPassedOver } from "./inputs-steady.js";
 import { isPendingWith } from "./transfers-apart.js";
 
 export const pointersFollowed: Obligation = ({ site, form, words, settled }) => {
@@ -34,5 +35,7 @@ export const pointersFollowed: Obligation = ({ site, form, words, settled }) => 
   ];
   compare(basesOf(shape.regions), basesOf(meanwhile));
   compare(basesOf([transfer]), basesOf(accessesIn(holding(site)).filter(writes)));
+  for (const { load, store } of writesPassedOver(site, window))
+    compare(store.base ? [store.base] : [], basesOf([{ address: operand(load, 0) }]));
   return proof.conclude();
 };
