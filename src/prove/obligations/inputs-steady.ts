@@ -37,12 +37,8 @@ export function inputsOf(site: ShapedSite, window: Stretch): { load: AtomOf<"loa
     ...moves.flatMap(({ write, buffer }) => [...write.guard, buffer.address]),
     ...valuesNear(site, window),
   ]);
-  const bases = new Set([...addresses, transfer.address].map((address) => baseOf(address)?.key));
-  // A value that is known from an earlier write may have decided a branch, of which the trace then has one side.
-  const known = trace.memory.forwarded.filter(
-    ({ value, order }) =>
-      order <= window.to && (order >= window.from || (baseOf(value) && bases.has(baseOf(value)?.key))),
-  );
+  // A value that is known from an earlier write may have chosen a branch or an array, and left no sign of that.
+  const known = trace.memory.forwarded.filter(({ order }) => order <= window.to);
   return [
     ...atoms.map((load) => ({ load, until: window.to })),
     ...known.map(({ load, order }) => ({ load, until: order - 1 })),
