@@ -95,6 +95,7 @@ export interface Scope {
   knows(name: string): boolean;
   /** For a macro or an enumerator, a text that differs wherever the name stands for something else. */
   meaningOf(name: string): string | undefined;
+  isEnumerator?(name: string): boolean;
   /** What a text would mean here, with `added` declared too. Undefined if it is not an expression. */
   expression?(text: string, added?: readonly Variable[]): Expr | undefined;
   /** The text of one of the unit's files. */

@@ -87,12 +87,13 @@ export function valueCells(expr: Expr, within: FunctionDef): Cell[] {
       return [...valueCells(expr.then, within), ...valueCells(expr.otherwise, within)];
     case "assign":
       return valueCells(expr.target, within);
-    case "aggregate":
-      return expr.items
-        .flatMap(({ value }) =>
-          value.type.kind === "integer" || value.type.kind === "float" ? [] : valueCells(value, within),
-        )
-        .map(objectCell);
+    case "aggregate": {
+      const held = expr.items.flatMap(({ value }) =>
+        value.type.kind === "integer" || value.type.kind === "float" ? [] : valueCells(value, within),
+      );
+      // A table that has no name has no cell to hold its rows.
+      return [...held.map(objectCell), ...(expr.type.kind === "array" && held.length > 0 ? [lostCell(expr.span)] : [])];
+    }
     case "call":
       return [callCell(expr, within)];
     case "function":

@@ -182,6 +182,8 @@ class Collector implements Usage {
     if (expr.kind === "cast") this.cast(expr);
     if (expr.kind === "unknown") this.use(expr.mentions.flatMap(wholeVariable), "exposed", expr);
     if (expr.kind === "aggregate" && expr.type.kind === "record") this.store([], expr.type, expr);
+    else if (expr.kind === "aggregate")
+      for (const { value } of expr.items) if (pointee(value.type)) this.use(this.cells(value), "exposed", value);
     if (expr.kind === "assign") this.assign(expr);
     const unread = unreadPart(expr);
     for (const child of subexpressions(expr)) this.expression(child, child !== unread);

@@ -84,6 +84,15 @@ const boundsOf = ({ loops, conditions }: Region): Condition[] => [
   ...loops.flatMap(({ index, count }) => (count ? [greater(count, ofAtom(index))] : [])),
 ];
 
+/** A bound such as `WIDTH < 2` fails at ordinary sizes, even if it holds in this build. */
+const capsTightly = (need: Poly): boolean =>
+  constantTerm(need) < SMALLEST_SAMPLE &&
+  atomsOf(need).length > 0 &&
+  need.terms.every(
+    ({ atoms, coefficient }) =>
+      atoms.length === 0 || (coefficient < 0 && atoms.every(({ kind }) => kind === "constant")),
+  );
+
 /** The regions must not share an index, unless it is to have the same value in both. */
 export function separate(a: Region, b: Region, setting: Setting): Separation {
   const [baseA, baseB] = [baseOf(a.address), baseOf(b.address)];
@@ -127,6 +136,7 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
   const needs = better(
     attempt(
       (value) =>
+        !capsTightly(value) &&
         isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) &&
         (rivals(value).length === 0
           ? constantTerm(value) >= -SMALLEST_SAMPLE || keepsApart(value, a, b)

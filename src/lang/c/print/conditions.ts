@@ -22,6 +22,12 @@ import type { Speller } from "./speller.js";
 const side = ({ leaves }: Speller, value: Poly, mayBeNegative: boolean): Code =>
   mayBeNegative ? leaves.printSigned(value) : leaves.print(value, { compared: true });
 
+/** Compilers warn about a comparison of two enums' members. */
+function compared({ holders }: Speller, a: Code, operator: string, b: Code): Code {
+  const cast = [a, b].every(({ text }) => holders.scope.isEnumerator?.(text)) ? "(int)" : "";
+  return compose(Level.comparison, Level.sum, cast, a, operator, b);
+}
+
 /** `value >= 0`, with nothing negative on either side. */
 export function comparison(speller: Speller, value: Poly, strictIfNeat = false): Code {
   const leaves = speller.inLeaves(value);
@@ -32,7 +38,7 @@ export function comparison(speller: Speller, value: Poly, strictIfNeat = false):
       [a, b].some((part) => asNumber(part) === undefined) &&
       (constantTerm(b) < 0 || [a, b].every((part) => asNumber(part) === undefined));
     const print = (part: Poly): Code => side(speller, part, mixed);
-    return compose(Level.comparison, Level.sum, print(a), ` ${operator} `, print(b));
+    return compared(speller, print(a), ` ${operator} `, print(b));
   };
   if (isZero(left)) return relation(negate(variable), "<", plus(subtract(leaves, variable), 1));
   const right = subtract(left, leaves);
@@ -75,5 +81,5 @@ export function conditionCode(speller: Speller, condition: Condition): Code {
   const value = oriented < 0 && !variables.terms.some(({ coefficient }) => coefficient > 0) ? negate(leaves) : leaves;
   const left = filterTerms(value, (each) => each.coefficient > 0 && each.key !== "");
   const [a, b] = [left, subtract(left, value)].map((part) => side(speller, part, !equal(left, value)));
-  return compose(Level.comparison, Level.sum, a ?? "0", operator, b ?? "0");
+  return compared(speller, a ?? word("0"), operator, b ?? word("0"));
 }

@@ -135,6 +135,10 @@ export class ScopeSnapshot implements Scope {
     return this.#symbols.variablesAt(this.#position);
   }
 
+  isEnumerator(name: string): boolean {
+    return this.#symbols.lookup(name, this.#position)?.meaning?.kind === "enumerator";
+  }
+
   meaningOf(name: string): string | undefined {
     const names = new Set([name]);
     const meanings: string[] = [];
