@@ -2,6 +2,7 @@
 import { distinct } from "../../collections.js";
 import { baseOf } from "../../facts/trace/bases.js";
 import { type Access, isAccess, type Transfer } from "../../facts/trace/events.js";
+import { typesMayMeet } from "../../facts/trace/memory.js";
 import { endsOf } from "../../sites/pairing.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
 import { ofAtom, type Poly } from "../../symbolic/poly.js";
@@ -10,7 +11,7 @@ import { exposure } from "../exposure.js";
 import { during, isPersistent, type Stretch, writes } from "../footprint.js";
 import { Argument } from "../verdict.js";
 import { holding } from "./buffer-kept.js";
-import { isReading } from "./buffer-reads.js";
+import { isReading, type Reading } from "./buffer-reads.js";
 import { writesPassedOver } from "./inputs-steady.js";
 import { isPendingWith } from "./transfers-apart.js";
 
@@ -37,9 +38,13 @@ export const pointersFollowed: Obligation = ({ site, form, words, settled }) => 
   ];
   compare(basesOf(shape.regions), basesOf(meanwhile));
   compare(basesOf([transfer]), basesOf(accessesIn(holding(site)).filter(writes)));
+  const fitsElements = (read: Reading): boolean =>
+    read.kind === "transfer" || site.moves.some(({ buffer }) => !read.type || typesMayMeet(buffer.type, read.type));
   const written = site.sends ? endsOf(site.moves).first : transfer;
-  const later = trace.events.slice(isPersistent(site) ? 0 : (written.loops[0]?.first ?? written.order));
-  compare(basesOf([transfer]), basesOf(later.filter(isReading).filter((event) => !isOtherKind(event, site))));
+  const later = trace.events.slice(
+    isPersistent(site) && trace.root.name !== "main" ? 0 : (written.loops[0]?.first ?? written.order),
+  );
+  compare(basesOf([transfer]), basesOf(later.filter(isReading).filter(fitsElements)));
   for (const { load, store } of writesPassedOver(site, window))
     compare(store.base ? [store.base] : [], basesOf([{ address: operand(load, 0) }]));
   return proof.conclude();

@@ -1,5 +1,5 @@
 /* A global length starts as zero and is assigned after a first exchange. Its type may not be built once.
- * expect: same */
+ * expect: same fixes>=1 */
 #include "case.h"
 
 static int once_zero_len;
