@@ -5,7 +5,7 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     globalSetup: "test/driver/temporary-cache.ts",
     // Many tests compile and launch real MPI jobs.
-    testTimeout: 180_000,
+    testTimeout: 400_000,
     hookTimeout: 180_000,
     maxWorkers: 2,
   },
