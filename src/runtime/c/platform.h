@@ -44,6 +44,7 @@ extern "C" {
 extern char *pl_getenv(const char *) PL_FROM_LIBC("getenv");
 extern int pl_dprintf(int, const char *, ...) PL_FROM_LIBC("dprintf");
 extern int pl_sched_yield(void) PL_FROM_LIBC("sched_yield");
+extern int pl_usleep(unsigned) PL_FROM_LIBC("usleep");
 #if defined(__linux__) && defined(__LP64__) && (defined(__x86_64__) || defined(__aarch64__) || defined(__powerpc__))
 #define PL_MAPS_PAGES
 extern void *pl_mmap(void *, pl_size, int, int, int, long) PL_FROM_LIBC("mmap");
@@ -77,7 +78,11 @@ PL_COLD __attribute__((__noreturn__)) void pl_abort(void) {
   int started, finished;
   MPI_Initialized(&started);
   MPI_Finalized(&finished);
-  if (started && !finished) MPI_Abort(MPI_COMM_WORLD, 1);
+  if (started && !finished) {
+    /* MPICH's launcher drops what it has not yet read of a rank's output, which is the reason for stopping. */
+    pl_usleep(250000);
+    MPI_Abort(MPI_COMM_WORLD, 1);
+  }
   __builtin_abort();
 }
 
