@@ -4,6 +4,7 @@ import type { Doubt } from "../facts/pointers/escapes.js";
 import { baseOf } from "../facts/trace/bases.js";
 import type { Access, Event, Transfer } from "../facts/trace/events.js";
 import type { FunctionDef } from "../ir/model.js";
+import { Names } from "../layout/lift/names.js";
 import type { ShapedSite, Site } from "../layout/lift/site.js";
 import type { TraceSites } from "../layout/lift/trace-sites.js";
 import type { Region } from "../layout/regions.js";
@@ -12,7 +13,7 @@ import { atLeastZero, not, positive, substitute } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
 import { inThisBuild } from "../symbolic/forms.js";
 import { asNumber, atomsOf, dependsOn, integer, type Poly } from "../symbolic/poly.js";
-import { separate, type Separation } from "./overlap/separate.js";
+import { mapRegion, regionKey, separate, type Separation, type Setting } from "./overlap/separate.js";
 import { configuration, missingFact, type Obstacle } from "./reasons.js";
 import type { Argument, Check, Fix, Form, Grounds, Verdict } from "./verdict.js";
 import type { Wording } from "./wording.js";
@@ -92,6 +93,20 @@ export interface Keeping {
   readonly facts?: Facts;
 }
 
+/** A check names the variables that hold literals, where it can, so that it stays right when someone changes them. */
+function separateByName(site: Site, a: Region, b: Region, setting: Setting): Separation {
+  const byValue = separate(a, b, setting);
+  if (byValue.kind !== "apart" || byValue.needs.length === 0) return byValue;
+  const names = new Names(site);
+  const [first, second] = [mapRegion(a, names.seal), mapRegion(b, names.seal)];
+  if (regionKey(first) === regionKey(a) && regionKey(second) === regionKey(b)) return byValue;
+  const canCheck = (value: Poly): boolean => setting.canCheck(names.unseal(value));
+  const byName = separate(first, second, { ...setting, facts: names.factsFor(setting.facts), canCheck });
+  return byName.kind === "apart" && byName.speculative === byValue.speculative
+    ? { ...byName, needs: byName.needs.map(names.unseal) }
+    : byValue;
+}
+
 /** Tries to keep two regions apart, and adds what that rests on to the argument. */
 export function keepApart(
   { site, words, canStage }: Claim,
@@ -105,7 +120,8 @@ export function keepApart(
   const canCheck = (value: Poly): boolean => facts === site.facts && words.canWrite(value);
   const isOftenEmpty = baseOf(a.address)?.key === baseOf(site.transfer.address)?.key;
   const isHarmless = canStage && how.alwaysStages === true;
-  const found = separate(a, b, { trace, facts, canCheck, maySpeculate: isHarmless, isOftenEmpty });
+  const written = site.moves.map(({ data }) => data.address);
+  const found = separateByName(site, a, b, { trace, facts, canCheck, maySpeculate: isHarmless, isOftenEmpty, written });
   if (found.kind !== "apart") return found.kind;
   if (!isHarmless && found.needs.some((need) => isBrokenByACaller(site, need))) return "unknown";
   if (baseOf(a.address)?.key !== baseOf(b.address)?.key) argument.assume(DIFFERENT_POINTERS);

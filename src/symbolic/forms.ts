@@ -193,3 +193,9 @@ export function doubled(poly: Poly): Poly {
     }),
   );
 }
+
+/** With `width = 1`, `count = width * ny` is no word for `ny`, since the width may be changed. */
+export const restsOnSetting = (value: Poly): boolean =>
+  allAtoms(asAtom(value)?.operands ?? [value]).some(
+    (atom) => atom.kind === "named" && asNumber(expand(ofAtom(atom))) !== undefined,
+  );

@@ -50,3 +50,9 @@ test.for<[string, Values, string]>([
 ])("%s stops with %j, which breaks the original", async ([name, values, check]) => {
   await expect(digestsAfterEdit(name, values, true)).rejects.toThrow(check);
 });
+
+test("a check names a constant variable, and not its value", async () => {
+  const cwd = layOut(scratch, "frozen/check_names_constant.c");
+  await rewrite(cwd, { target: "runtime" }, {});
+  expect(readFileSync(join(cwd, "check_names_constant.c"), "utf8")).toContain("pitch >= row");
+});

@@ -18,8 +18,8 @@ import type { PassContext } from "../passes/pass.js";
 
 export class Names {
   private readonly originals = new Map<string, Poly>();
-  private readonly seal: (poly: Poly) => Poly;
-  private readonly unseal: (poly: Poly) => Poly;
+  readonly seal: (poly: Poly) => Poly;
+  readonly unseal: (poly: Poly) => Poly;
 
   constructor({ transfer, moves }: Pairing) {
     const { frame } = transfer.call.visit;
@@ -37,7 +37,7 @@ export class Names {
     this.unseal = keepingNames(({ key }) => this.originals.get(key));
   }
 
-  private factsFor(facts: Facts): Facts {
+  factsFor(facts: Facts): Facts {
     return Facts.none.with(...facts.conditions.map(this.seal));
   }
 

@@ -5,13 +5,25 @@ import { withinCount } from "../../facts/trace/events.js";
 import type { Region } from "../../layout/regions.js";
 import type { Move } from "../../sites/pairing.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
-import { and, atIndex, atLeastZero, greater, indexAtom, not, positive, stepIn } from "../../symbolic/build.js";
+import {
+  and,
+  atIndex,
+  atLeastZero,
+  type Condition,
+  greater,
+  indexAtom,
+  not,
+  positive,
+  stepIn,
+  truthy,
+} from "../../symbolic/build.js";
 import { Sample } from "../../symbolic/evaluate.js";
 import type { Facts } from "../../symbolic/facts.js";
-import { expand, unclamped } from "../../symbolic/forms.js";
+import { expand, unclamped, unfoldSizes } from "../../symbolic/forms.js";
 import {
   add,
   allAtoms,
+  asAtom,
   dependsOn,
   divideExactly,
   linearIn,
@@ -97,6 +109,13 @@ function showsDuplicates({ site }: Claim, list: Atom): boolean {
 const worst = (verdicts: readonly Separation["kind"][]): Separation["kind"] =>
   verdicts.includes("meet") ? "meet" : verdicts.includes("unknown") ? "unknown" : "apart";
 
+/** Single elements at a fixed distance are apart whichever way they run, so long as they move. */
+function movesOn({ address, size, loops: [only, ...others] }: Region): Condition | undefined {
+  const slope = only && others.length === 0 ? linearIn(address, only.index)?.slope : undefined;
+  const step = slope && size && divideExactly(unfoldSizes(slope), size);
+  return step && step.terms.length === 1 && asAtom(size)?.kind === "size" ? truthy(step) : undefined;
+}
+
 function againstItself(claim: Claim, proof: Argument, region: Region, how: Keeping): Separation["kind"] {
   const base = baseOf(region.address);
   if (
@@ -107,7 +126,13 @@ function againstItself(claim: Claim, proof: Argument, region: Region, how: Keepi
     return "meet";
   const checksBefore = proof.checks.length;
   const verdict = worst(region.loops.map((_, depth) => keepApart(claim, proof, region, later(region, depth), how)));
-  if (verdict === "apart") return verdict;
+  if (verdict === "apart") {
+    const [check] = proof.checks.slice(checksBefore);
+    const moves = check && movesOn(region);
+    if (check && moves && claim.words.canWrite(moves))
+      proof.checks.splice(checksBefore, Infinity, { ...check, condition: moves });
+    return verdict;
+  }
   proof.checks.length = checksBefore;
   const sidesVary = region.loops.some(
     ({ count }) => count && allAtoms([count]).some((atom) => atom.kind === "load" && atom.indices.size > 0),

@@ -33,6 +33,7 @@ import {
   tighten,
   ZERO,
 } from "../../symbolic/poly.js";
+import { asksMore } from "./sampled.js";
 
 /** Polynomials that must be at least zero. */
 export type Needs = readonly Poly[];
@@ -136,7 +137,8 @@ export class NonZero {
           this.atLeastZero(plus(add(pitch, column), -1)),
         );
         const found = both(inRow, () => better(this.prove(column, depth + 1), () => this.prove(rows, depth + 1)));
-        best = better(best, () => found);
+        // Factors of a bound ask for more than the bound does.
+        if (!(found && byOrder && asksMore(found, byOrder))) best = better(best, () => found);
         if (found) break;
       }
       if (best && (best.length === 0 || best !== byOrder)) return best;

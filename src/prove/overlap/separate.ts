@@ -1,5 +1,7 @@
 /** Decides whether two regions can share a byte. */
 import { distinct } from "../../collections.js";
+import { baseOf, fromOneCall, offsetFrom } from "../../facts/trace/bases.js";
+import type { Trace } from "../../facts/trace/trace.js";
 import type { Region } from "../../layout/regions.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
 import {
@@ -13,7 +15,7 @@ import {
   positive,
 } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
-import { inThisBuild, unclamped, withoutPadding } from "../../symbolic/forms.js";
+import { expand, inThisBuild, unclamped, withoutPadding } from "../../symbolic/forms.js";
 import {
   add,
   asNumber,
@@ -38,8 +40,6 @@ import {
   tighten,
   variesInLoops,
 } from "../../symbolic/poly.js";
-import { baseOf, fromOneCall, offsetFrom } from "../../facts/trace/bases.js";
-import type { Trace } from "../../facts/trace/trace.js";
 import { better, type Needs, NonZero } from "./non-zero.js";
 import { allowsLargeSizes, keepsApart, SMALLEST_SAMPLE, usuallyMeet } from "./sampled.js";
 
@@ -57,6 +57,8 @@ export interface Setting {
   readonly maySpeculate?: boolean;
   /** One region is the buffer's spare end, which ordinary sizes leave empty. */
   readonly isOftenEmpty?: boolean;
+  /** The addresses of the data with their subscripts, which a layout has folded into strides. */
+  readonly written?: readonly Poly[];
 }
 
 const APART: Separation = { kind: "apart", needs: [] };
@@ -69,6 +71,11 @@ export function mapRegion(region: Region, change: (poly: Poly) => Poly): Region 
     conditions: region.conditions.map(change),
   };
 }
+
+export const regionKey = ({ address, size, loops, conditions }: Region): string =>
+  [address, size, ...loops.flatMap(({ index, count }) => [index, count]), ...conditions]
+    .map((each) => each?.key)
+    .join("|");
 
 /** The same addresses under new indices from the `from`th loop inwards, so that they vary independently. */
 export function renamed(region: Region, from = 0): Region {
@@ -142,7 +149,7 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
           ? constantTerm(value) >= -SMALLEST_SAMPLE || keepsApart(value, a, b)
           : // A wide margin between two sizes comes from a loose proof, and ordinary sizes would fail it.
             constantTerm(value) >= -SMALLEST_SAMPLE &&
-            isShownOrder(value, [a, b], extents) &&
+            isShownOrder(value, [a, b], extents, setting.written ?? []) &&
             allowsLargeSizes(value, [a, b]) &&
             keepsApart(value, a, b)) &&
         setting.canCheck(value),
@@ -298,8 +305,23 @@ function rivals(need: Poly): { large: Atom[]; small: Atom[] }[][] {
     .filter((pairs) => !pairs.some(({ large, small }) => large.length > 0 && small.length === 0));
 }
 
+/** The values in subscripts that a declared length bounds, such as `j` and `step` in `a[i][j * step]`. */
+function inDeclaredRows(address: Poly): Atom[] {
+  const elements = atomsOf(address).flatMap(({ kind, operands }) => (kind === "size" ? (operands[1]?.key ?? []) : []));
+  const isElement = (atom: Atom): boolean => elements.includes(ofAtom(atom).key);
+  return address.terms
+    .filter(({ atoms }) => atoms.some(isElement))
+    .flatMap(({ atoms }) => atoms)
+    .flatMap((atom) => atomsOf(expand(ofAtom(atom))));
+}
+
 /** Whether the source shows which of two sizes is meant to be the larger, for each pair that a bound compares. */
-function isShownOrder(need: Poly, regions: readonly Region[], extents: readonly Poly[]): boolean {
+function isShownOrder(
+  need: Poly,
+  regions: readonly Region[],
+  extents: readonly Poly[],
+  written: readonly Poly[],
+): boolean {
   const strides = regions.flatMap(stridesOf);
   // In `nx + 2 * halo`, the side is the one that counts once.
   const sides = strides.map(variablePart).flatMap((stride) => {
@@ -308,7 +330,9 @@ function isShownOrder(need: Poly, regions: readonly Region[], extents: readonly 
       .filter(({ coefficient }) => leading.every((each) => Math.abs(coefficient) <= Math.abs(each.coefficient)))
       .flatMap(({ atoms }) => atoms);
   });
-  const isSide = ({ key }: Atom): boolean => sides.some((each) => each.key === key);
+  const confined = written.flatMap(inDeclaredRows);
+  const isSide = ({ key }: Atom): boolean =>
+    sides.some((each) => each.key === key) && !confined.some((each) => each.key === key);
   const weightIn = ({ terms }: Poly, atoms: readonly Atom[]): number =>
     terms.find(({ key }) => key === term(1, atoms).key)?.coefficient ?? 0;
   const isShown = ({ large, small }: { large: Atom[]; small: Atom[] }): boolean =>

@@ -49,6 +49,12 @@ function differenceOf(before: Result | undefined, after: Result, mode: Mode): Fa
     : undefined;
 }
 
+/** Only a check that fails for no other value of the factor is excused. */
+const isStoppedAtZero = ({ degenerate }: Program, result: Result): boolean =>
+  degenerate !== undefined &&
+  "failure" in result &&
+  new RegExp(`(needs|requires) .*\\b${degenerate}\\b[\\w *]*(!= 0|>= 1\\b)`).test(result.failure);
+
 /** Warnings are compared by their option, since names and lines change. */
 function newWarning(before: Built, after: Built, number: number): string | undefined {
   const optionOf = (warning: string): string | undefined => /\[-W.*\]/.exec(warning)?.[0];
@@ -107,6 +113,7 @@ export class Fuzzer {
       );
       for (const engine of MODES[mode].engines) {
         for (const [number, result] of run(built, engine)) {
+          if (isStoppedAtZero(programs[number] as Program, result)) continue;
           const fault = differenceOf(expected.get(number), result, mode);
           if (fault) blame(number, { ...fault, detail: `${fault.detail} (engine ${engine})` });
         }

@@ -25,6 +25,8 @@ export interface Draft {
   sendCount: string;
   /** What becomes of a send that is not waited for. Its buffer is new each time, and is never freed. */
   abandon?: string;
+  /** A factor of a stride that is zero at times. That is a degenerate size, so a check that names it may stop the run. */
+  degenerate?: string;
 }
 
 type Hazard = (draft: Draft, choices: Choices) => void;
@@ -196,6 +198,7 @@ export const HAZARDS = {
     ]);
     const side = draft.receives ? "unpack" : "pack";
     draft[side] = withSubscript(draft[side], subscript);
+    if (subscript("y") === "y * flag") draft.degenerate = "flag";
   },
   "buffer written": (draft, choices) => {
     const side = eitherCopy(draft, choices);

@@ -11,6 +11,7 @@ export interface Program {
   readonly hazard: HazardName | undefined;
   readonly choices: readonly number[];
   readonly changes?: readonly Change[];
+  readonly degenerate?: string;
 }
 
 /** The calls of an exchange: before the packing loop, after it, and before the unpacking loop. */
@@ -243,7 +244,7 @@ export function generate(choices: Choices, only?: readonly [HazardName] | readon
     ...(uses("seen") ? ["case_digest(&seen, sizeof seen);"] : []),
   ];
   const text = [...draft.fileScope, ...spellFunction(lines, constants.literals), ""].join("\n");
-  return { text, hazard, choices: choices.made, changes: draft.changes };
+  return { text, hazard, choices: choices.made, changes: draft.changes, degenerate: draft.degenerate };
 }
 
 export const BATCH_SIZE = 100;

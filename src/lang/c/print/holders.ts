@@ -1,15 +1,15 @@
 /** Which variables hold which values at a place in the source. */
 import { cached, memoisedByKey } from "../../../collections.js";
-import type { Scope, Span, Type, Variable } from "../../../ir/model.js";
-import { type Registers, registersOf } from "../../../ir/registers.js";
-import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
-import type { Facts } from "../../../symbolic/facts.js";
-import { expand } from "../../../symbolic/forms.js";
-import { asAtom, atomic, equal, ofAtom, type Poly } from "../../../symbolic/poly.js";
 import { baseOf, isSameBase, notNull } from "../../../facts/trace/bases.js";
 import type { Point, Visit } from "../../../facts/trace/events.js";
 import { sizeOf } from "../../../facts/trace/places.js";
 import type { Trace } from "../../../facts/trace/trace.js";
+import type { Scope, Span, Type, Variable } from "../../../ir/model.js";
+import { type Registers, registersOf } from "../../../ir/registers.js";
+import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
+import type { Facts } from "../../../symbolic/facts.js";
+import { expand, restsOnSetting } from "../../../symbolic/forms.js";
+import { asAtom, atomic, equal, ofAtom, type Poly } from "../../../symbolic/poly.js";
 
 export interface Holder {
   readonly variable: Variable;
@@ -92,7 +92,9 @@ export class Holders {
     return (
       own ??
       exact[0] ??
-      this.all.find((each) => each.variable.type.kind !== "float" && equal(expand(each.value), full))
+      this.all.find(
+        (each) => each.variable.type.kind !== "float" && equal(expand(each.value), full) && !restsOnSetting(each.value),
+      )
     )?.variable;
   });
 

@@ -10,7 +10,7 @@ import type { Move } from "../../../sites/pairing.js";
 import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
 import { type Condition, isConditionAtom, substitute } from "../../../symbolic/build.js";
 import type { Facts } from "../../../symbolic/facts.js";
-import { expand, inThisBuild, unfoldSizes } from "../../../symbolic/forms.js";
+import { expand, inThisBuild, restsOnSetting, unfoldSizes } from "../../../symbolic/forms.js";
 import {
   add,
   allAtoms,
@@ -278,8 +278,9 @@ export class Speller {
   /** From `i` being `first + t`, that `t` is `i - first`. */
   private solveFor(atom: Atom): Poly | undefined {
     for (const { variable, value } of this.holders.all) {
-      const line =
-        variable.type.kind === "integer" ? (linearIn(value, atom) ?? linearIn(expand(value), atom)) : undefined;
+      if (variable.type.kind !== "integer") continue;
+      const plain = linearIn(value, atom);
+      const line = plain ?? (restsOnSetting(value) ? undefined : linearIn(expand(value), atom));
       const sign = line && asNumber(line.slope);
       const rest = line && (sign === 1 || sign === -1) ? attempt(() => this.resolve(line.rest)) : undefined;
       if (rest && sign) return scale(subtract(this.leaves.add(this.variable(variable), variable.type), rest), sign);

@@ -1,9 +1,9 @@
 /** The words that a site's own code uses, which emitted code prefers. */
 import { cached, distinct } from "../../../collections.js";
-import { type Atom, operand } from "../../../symbolic/atom.js";
-import { expand, inThisBuild } from "../../../symbolic/forms.js";
-import { allAtoms, asAtom, asNumber, atomsOf, ofAtom, type Poly } from "../../../symbolic/poly.js";
 import type { Trace } from "../../../facts/trace/trace.js";
+import { type Atom, operand } from "../../../symbolic/atom.js";
+import { expand, inThisBuild, restsOnSetting } from "../../../symbolic/forms.js";
+import { allAtoms, asAtom, asNumber, atomsOf, ofAtom, type Poly } from "../../../symbolic/poly.js";
 import type { Holders } from "./holders.js";
 
 /** A value that a variable holds, with the atoms that it is made of and the sums that it can stand for. */
@@ -27,10 +27,6 @@ export const sumsIn = (trace: Trace): readonly Poly[] =>
     distinct([...trace.factors, ...trace.sizes].filter(({ terms }) => terms.length > 1 && terms.length < 6)),
   );
 
-/** With `width = 1`, `count = width * ny` is no word for `ny`, since the width may be changed. */
-const restsOnSetting = (name: Atom): boolean =>
-  allAtoms(name.operands).some((atom) => atom.kind === "named" && asNumber(expand(ofAtom(atom))) !== undefined);
-
 export function vocabularyOf(values: readonly Poly[], holders: Holders): Vocabulary {
   const inUse = new Set(allAtoms(values).map(({ key }) => key));
   // A difference of two values in use, such as `height` for `jend - jstart + 1`, is worth its name too.
@@ -46,7 +42,7 @@ export function vocabularyOf(values: readonly Poly[], holders: Holders): Vocabul
   const describe = (name: Atom): Name => ({
     name,
     parts: allAtoms([ofAtom(name)]),
-    definitions: distinct([operand(name, 0), ...(restsOnSetting(name) ? [] : [expand(ofAtom(name))])]).filter(
+    definitions: distinct([operand(name, 0), ...(restsOnSetting(ofAtom(name)) ? [] : [expand(ofAtom(name))])]).filter(
       (each) => asNumber(inThisBuild(each)) === undefined,
     ),
   });
