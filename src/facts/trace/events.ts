@@ -8,8 +8,7 @@ import type { Atom } from "../../symbolic/atom.js";
 import { type Condition, greater } from "../../symbolic/build.js";
 import { Facts } from "../../symbolic/facts.js";
 import { ofAtom, type Poly } from "../../symbolic/poly.js";
-
-export type Env = ReadonlyMap<Variable, Poly>;
+import type { Env } from "./env.js";
 
 export interface State {
   readonly env: Env;

@@ -40,7 +40,8 @@ import {
 } from "../../symbolic/poly.js";
 import { tripCount } from "../../symbolic/trip-count.js";
 import { baseOf } from "./bases.js";
-import type { Env, Loop, Repeat, State } from "./events.js";
+import type { Env } from "./env.js";
+import type { Loop, Repeat, State } from "./events.js";
 import { conditionOf, valueOf } from "./expressions.js";
 import type { Store } from "./memory.js";
 import { join } from "./merge.js";
@@ -102,8 +103,10 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
   for (const { variable, head } of changing) if (head.carried) head.carried.end = pass.end?.get(variable);
   tracer.bases.forget();
   if (probing) {
-    const end =
-      pass.end && new Map([...pass.end].map(([variable, value]) => [variable, substitute(value, closedForms)]));
+    const { end: last } = pass;
+    const end = last?.with(
+      changing.map(({ variable, head }) => [variable, substitute(last.get(variable) ?? ofAtom(head), closedForms)]),
+    );
     pass = { ...pass, test: substitute(pass.test, closedForms), end };
   } else {
     const carried = tracer.memory.stores.slice(storeMark);
@@ -132,7 +135,7 @@ function runOnce(tracer: Tracer, statement: LoopStmt): void {
 
 function changingRegisters(tracer: Tracer, statement: LoopStmt, loop: string): Changing[] {
   return [...assignedVariables(statement)].flatMap((variable) => {
-    const entry = tracer.isRegister(variable) && tracer.state.env.has(variable) ? tracer.get(variable) : undefined;
+    const entry = tracer.isRegister(variable) && tracer.state.env.get(variable) ? tracer.get(variable) : undefined;
     if (!entry) return [];
     const carried = variable.type.kind === "pointer" ? { loop, entry } : undefined;
     const data = { kind: "unknown", id: `${loop}:${variable.id}`, type: variable.type, variable, carried } as const;
@@ -142,8 +145,7 @@ function changingRegisters(tracer: Tracer, statement: LoopStmt, loop: string): C
 }
 
 function runPass(tracer: Tracer, statement: LoopStmt, entry: State, changing: readonly Changing[], loop: Loop): Pass {
-  const env = new Map(entry.env);
-  for (const { variable, head, closed } of changing) env.set(variable, closed ?? ofAtom(head));
+  const env = entry.env.with(changing.map(({ variable, head, closed }) => [variable, closed ?? ofAtom(head)]));
   tracer.resume({ state: { ...entry, env } });
   const mark = tracer.exits.length;
   const evaluateTest = (): Condition => {
@@ -236,16 +238,15 @@ function finish(
 ): void {
   const { index } = loop;
   const count = loop.exact ? loop.count : undefined;
-  const env = new Map(entry.env);
-  for (const { variable, entry: first, head, closed } of changing) {
+  const after = ({ variable, entry: first, head, closed }: Changing): Poly => {
     const last = pass.end?.get(variable);
     const isTemporary = last && !allAtoms([last]).some((atom) => changing.some((each) => each.head.key === atom.key));
     const carried = head.carried && { ...head.carried, loop: `${head.carried.loop}:after` };
-    if (count && closed) env.set(variable, atIndex(closed, index, count));
-    else if (count && isTemporary)
-      env.set(variable, choice(positive(count), atIndex(last, index, plus(count, -1)), first));
-    else env.set(variable, tracer.fresh({ type: variable.type, variable, carried }));
-  }
+    if (count && closed) return atIndex(closed, index, count);
+    if (count && isTemporary) return choice(positive(count), atIndex(last, index, plus(count, -1)), first);
+    return tracer.fresh({ type: variable.type, variable, carried });
+  };
+  const env = entry.env.with(changing.map((each) => [each.variable, after(each)]));
   // Which iteration returned or jumped out is not known, only that one did.
   let guard = entry.guard;
   for (const exit of tracer.exits.splice(exitMark)) {

@@ -28,12 +28,13 @@ function joinTwo(a: Path, b: Path): Path {
   const opposite = restA[0] && restB[0] && equal(restA[0], not(restB[0]));
   // The paths never both run, so either one's guard tells them apart, and the first test does if it differs.
   const isA = opposite ? and(...restA.slice(0, 1)) : restA.length > 0 ? and(...restA) : not(and(...restB));
-  const env = new Map<Variable, Poly>([...b.state.env, ...a.state.env]);
-  for (const [variable, value] of a.state.env) {
+  const joined = a.state.env.changesFrom(b.state.env).map(([variable, value]): [Variable, Poly] => {
     const other = b.state.env.get(variable);
-    if (!other || equal(other, value) || (isUnset(other) && variable.type.kind === "pointer")) continue;
-    env.set(variable, isUnset(value) && variable.type.kind === "pointer" ? other : choice(isA, value, other));
-  }
+    const isPointer = variable.type.kind === "pointer";
+    if (!other || (isPointer && isUnset(other))) return [variable, value];
+    return [variable, isPointer && isUnset(value) ? other : choice(isA, value, other)];
+  });
+  const env = b.state.env.with(joined);
   const either = or(and(...restA), and(...restB));
   const known = sharedPrefix([a.state.known, b.state.known]);
   const guard = equal(either, and()) ? shared : [...shared, either];

@@ -8,6 +8,7 @@ import { type Condition, conjuncts, FALSE, not } from "../../symbolic/build.js";
 import { asAtom, asNumber, atomic, equal, mapAtoms, ofAtom, type Poly } from "../../symbolic/poly.js";
 import type { Flow } from "../pointers/flow.js";
 import { baseOf, Bases } from "./bases.js";
+import { Env } from "./env.js";
 import type { Access, Event, Frame, Loop, Point, State, Transfer, Visit } from "./events.js";
 import { Memory, type Place } from "./memory.js";
 import type { Path } from "./merge.js";
@@ -42,7 +43,7 @@ export class Tracer {
   /** Whether the source has 64-bit subscripts, so that a product in one may not fit an `int`. */
   multipliesWide = false;
 
-  state: State = { env: new Map(), guard: [], known: [] };
+  state: State = { env: new Env(), guard: [], known: [] };
   alive = true;
   loops: readonly Loop[] = [];
   frame: Frame;
@@ -136,7 +137,7 @@ export class Tracer {
   }
 
   set(variable: Variable, value: Poly): void {
-    this.state = { ...this.state, env: new Map(this.state.env).set(variable, value) };
+    this.state = { ...this.state, env: this.state.env.with([[variable, value]]) };
   }
 
   /** Sets a register, keeping its name on the value so that emitted code can use the user's word for it. */

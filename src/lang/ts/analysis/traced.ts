@@ -1,12 +1,11 @@
 /** Traces a nest, and reads its counts and copies off the trace. */
 import { ts } from "ts-morph";
-import type { Method } from "../read/copies.js";
-import { isWhole } from "../read/kinds.js";
-import type { CopyMark, LoopMark, Nest, Survivor, View } from "../read/nest.js";
 import { Flow } from "../../../facts/pointers/flow.js";
-import type { Variable } from "../../../ir/model.js";
 import { type Neighbourhood, Program } from "../../../facts/program.js";
-import { canThrow } from "./evaluated-once.js";
+import type { Env } from "../../../facts/trace/env.js";
+import { type Access, isAccess, type Loop, type Visit } from "../../../facts/trace/events.js";
+import { type Trace, traceFunction } from "../../../facts/trace/trace.js";
+import type { Variable } from "../../../ir/model.js";
 import { type Atom, operand } from "../../../symbolic/atom.js";
 import { rewriter } from "../../../symbolic/build.js";
 import {
@@ -27,8 +26,10 @@ import {
   term,
   ZERO,
 } from "../../../symbolic/poly.js";
-import { type Access, type Env, isAccess, type Loop, type Visit } from "../../../facts/trace/events.js";
-import { type Trace, traceFunction } from "../../../facts/trace/trace.js";
+import type { Method } from "../read/copies.js";
+import { isWhole } from "../read/kinds.js";
+import type { CopyMark, LoopMark, Nest, Survivor, View } from "../read/nest.js";
+import { canThrow } from "./evaluated-once.js";
 import { Numbers } from "./numbers.js";
 
 export interface Level {
