@@ -6,7 +6,7 @@
 import type { Flow } from "./facts/pointers/flow.js";
 import type { Transfer } from "./facts/trace/events.js";
 import { traceFunction } from "./facts/trace/trace.js";
-import type { FunctionDef, Unit } from "./ir/model.js";
+import type { FunctionDef, Pins, Unit } from "./ir/model.js";
 import { liftPairing } from "./layout/lift/lift.js";
 import { TraceSites } from "./layout/lift/trace-sites.js";
 import type { FileEdit, Language } from "./plan/language.js";
@@ -31,10 +31,10 @@ export function rulingsOn(transfers: readonly Transfer[], setting: ProofSetting)
 
 /** prove → plan → print → validate → edits, with one plan for each configuration. Throws Unplannable. */
 export function editsFor<NewCall extends CallCode, NewLoop extends LoopCode>(
-  builds: readonly { unit: Unit; fixes: readonly Fix[] }[],
+  builds: readonly { unit: Unit; pins: Pins; fixes: readonly Fix[] }[],
   language: Language<NewCall, NewLoop>,
 ): { edits: FileEdit[]; plans: Plan<NewCall, NewLoop>[] } | undefined {
-  const planned = builds.map(({ unit, fixes }) => ({ unit, plan: planFixes(fixes, language.composer()) }));
+  const planned = builds.map(({ fixes, ...build }) => ({ ...build, plan: planFixes(fixes, language.composer()) }));
   const plans = planned.map(({ plan }) => plan);
   const edits = language.print(planned);
   if (edits) validatePlans(plans, edits, language);

@@ -1,6 +1,6 @@
 /** The parsed and traced state for some of a run's files. It is large, so a long run drops it and starts another. */
 import { Program } from "../facts/program.js";
-import type { Pins, Unit } from "../ir/model.js";
+import { type Pins, pinsKey, type Unit } from "../ir/model.js";
 import { cLanguage } from "../lang/c/language.js";
 import { Neighbours, type ProjectIndex } from "../lang/c/neighbours.js";
 import type { PlacedCall } from "../lang/c/print/composer.js";
@@ -49,34 +49,33 @@ export class Batch {
     return this.configuredWeight > MAX_CONFIGURED_WEIGHT || this.weight > MIN_WEIGHT + 4 * this.neighbourWeight;
   }
 
-  private neighboursOf(unit: Unit, index: ProjectIndex, main: string | undefined): Neighbours {
+  private neighboursOf(unit: Unit, pins: Pins, index: ProjectIndex, main: string | undefined): Neighbours {
     const load = (file: string, pins?: Pins): Unit => {
       if (file !== unit.file && !this.loadedAsNeighbours.has(file)) {
         this.loadedAsNeighbours.add(file);
         this.neighbourWeight += index.text(file)?.length ?? 0;
       }
       const loaded = this.frontEnd.load(file, pins);
-      if (pins?.size && !this.configured.has(loaded)) {
+      if (loaded !== this.frontEnd.load(file) && !this.configured.has(loaded)) {
         this.configured.add(loaded);
         this.configuredWeight += index.text(file)?.length ?? 0;
       }
       return loaded;
     };
-    return new Neighbours(index, { load }, main, unit.pins);
+    return new Neighbours(index, { load }, main, pins);
   }
 
   /** Files of one project share a view, unless they have a `main` of their own or are not among its sources. */
-  viewOf(unit: Unit): ProgramView {
-    const { file, pins } = unit;
+  viewOf(unit: Unit, pins: Pins = new Map()): ProgramView {
+    const { file } = unit;
     const index = this.indexFor(file);
     const main = unit.functions.some(({ name }) => name === "main") ? file : undefined;
     const isShared = main === undefined && file.endsWith(".c") && index.includes(file);
-    const key = JSON.stringify([isShared ? index.root : file, sorted(pins)]);
+    const key = JSON.stringify([isShared ? index.root : file, pinsKey(pins)]);
     const view =
-      this.views.get(key) ?? new ProgramView(new Program(unit, this.neighboursOf(unit, index, main)), this.language);
+      this.views.get(key) ??
+      new ProgramView(new Program(unit, this.neighboursOf(unit, pins, index, main), pins), this.language);
     this.views.set(key, view);
     return view;
   }
 }
-
-const sorted = (pins: Pins): unknown[] => [...pins].sort(([a], [b]) => (a < b ? -1 : 1));

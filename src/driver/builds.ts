@@ -9,6 +9,7 @@ const MAX_BUILDS = 16;
 /** Some sites in one configuration. */
 export interface Build {
   readonly unit: Unit;
+  readonly pins: Pins;
   readonly rulings: ReadonlyMap<string, Ruling>;
 }
 
@@ -58,9 +59,11 @@ class Search {
   varyAlone(): string[] {
     const waiting = this.rulings.filter((ruling) => isFix(ruling) && macrosOf(ruling).needed.length > 0);
     const macros = [...new Set(waiting.flatMap((ruling) => macrosOf(ruling).needed))];
-    const unit = waiting[0]?.site.trace.root.unit;
-    const trials = unit
-      ? macros.flatMap((macro) => settingsIn(unit, macro).map((value) => new Map(unit.pins).set(macro, value)))
+    const trace = waiting[0]?.site.trace;
+    const trials = trace
+      ? macros.flatMap((macro) =>
+          settingsIn(trace.root.unit, macro).map((value) => new Map(trace.flow.program.pins).set(macro, value)),
+        )
       : [];
     if (trials.length > MAX_BUILDS) return [];
     this.all = [...this.all, ...trials.map(this.analyse).filter((each) => !each.unit.rejected)];
@@ -102,8 +105,8 @@ function withOpenMacros(ruling: Ruling, triedAlone: readonly string[]): Ruling {
   return lowered(ruling, more);
 }
 
-export const mapRulings = ({ unit, rulings }: Build, change: (ruling: Ruling, key: string) => Ruling): Build => ({
-  unit,
+export const mapRulings = ({ rulings, ...build }: Build, change: (ruling: Ruling, key: string) => Ruling): Build => ({
+  ...build,
   rulings: new Map([...rulings].map(([key, ruling]) => [key, change(ruling, key)])),
 });
 

@@ -73,7 +73,7 @@ class CAnalysis implements Analysis {
     const { batch } = this;
     const viewOf: ViewOf = (pins) => {
       const unit = batch.frontEnd.load(path, pins);
-      return { unit, view: batch.viewOf(unit) };
+      return { unit, view: batch.viewOf(unit, pins) };
     };
     const file = new FileAnalysis(viewOf, batch.language, ({ site }) => {
       const spans = unitsOf(site.moves).map(({ statement }) => statement.span);

@@ -123,7 +123,7 @@ class Settled {
       const alone = keys
         .map((key) => this.withPartners([key]))
         .find((own) => own.length < keys.length && !editsIn(this.builds, own, this.language));
-      const macros = [...new Set(this.builds.flatMap(({ unit }) => [...unit.pins.keys()]))];
+      const macros = [...new Set(this.builds.flatMap(({ pins }) => [...pins.keys()]))];
       const clash = ({ transfer: { span } }: Site): Obstacle =>
         macros.length > 0 ? configuration(span, macros) : refusal("internal-error", span, "two edits overlap");
       throw new Unplannable(
@@ -138,10 +138,13 @@ function editsIn(
   keys: readonly string[],
   language: Language<PlacedCall, NewLoop>,
 ): Edited | undefined {
-  const chosen = builds.map(({ unit, rulings }) => ({ unit, rulings: keys.flatMap((key) => rulings.get(key) ?? []) }));
+  const chosen = builds.map(({ rulings, ...build }) => ({
+    ...build,
+    rulings: keys.flatMap((key) => rulings.get(key) ?? []),
+  }));
   if (!chosen.every(({ rulings }) => rulings.every(isFix))) return undefined;
   return editsFor(
-    chosen.map(({ unit, rulings }) => ({ unit, fixes: rulings.filter(isFix) })),
+    chosen.map(({ rulings, ...build }) => ({ ...build, fixes: rulings.filter(isFix) })),
     language,
   );
 }
@@ -182,8 +185,9 @@ export class FileAnalysis {
     if (!only || others.length === 0) return only?.edit(keys) ?? { edits: [], plans: [] };
     // What several groups leave unused, such as a buffer that they share, only shows when they are planned together.
     const all = [only, ...others];
-    const builds = covering(all.map((settled) => settled.builds.map(({ unit }) => unit.pins))).map((pins) => ({
+    const builds = covering(all.map((settled) => settled.builds.map(({ pins }) => pins))).map((pins) => ({
       unit: this.viewOf(pins).unit,
+      pins,
       rulings: new Map(all.flatMap(({ group }) => [...group.analyse(pins).rulings])),
     }));
     const edited = editsIn(builds, keys, this.language);
@@ -202,7 +206,7 @@ export class FileAnalysis {
     throw new Unplannable(
       versions.map(({ site }) => [
         site,
-        configuration(site.transfer.span, [...new Set(builds.flatMap(({ unit }) => [...unit.pins.keys()]))]),
+        configuration(site.transfer.span, [...new Set(builds.flatMap(({ pins }) => [...pins.keys()]))]),
       ]),
     );
   }

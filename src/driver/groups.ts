@@ -39,10 +39,10 @@ function regionsOf(unit: Unit, view: ProgramView, hidden: readonly HiddenText[])
 /** Groups with the same configurations are planned together, so that the edited file is read once for them all. */
 function combined(groups: readonly Group[]): Group[] {
   const union = (builds: readonly Build[]): Build => ({
-    unit: builds[0]?.unit as Unit,
+    ...(builds[0] as Build),
     rulings: new Map(builds.flatMap(({ rulings }) => [...rulings])),
   });
-  const alike = groupBy(groups, ({ builds }) => JSON.stringify(builds.map(({ unit }) => [...unit.pins])));
+  const alike = groupBy(groups, ({ builds }) => JSON.stringify(builds.map(({ pins }) => [...pins])));
   return [...alike.values()].map((own) => ({
     analyse: (pins) => union(own.map(({ analyse }) => analyse(pins))),
     builds: (own[0]?.builds ?? []).map((_, position) => union(own.flatMap(({ builds }) => builds[position] ?? []))),
@@ -65,6 +65,7 @@ export function groupsOf(viewOf: ViewOf): { groups: Group[]; skipped: HiddenText
       ];
       return {
         unit,
+        pins,
         rulings: new Map(rulings.filter(([, { site }]) => !only || contains(only, site.transfer.call.span))),
       };
     };

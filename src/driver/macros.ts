@@ -52,7 +52,7 @@ export function macrosOf({ site, obstacles }: Ruling): { needed: string[]; helpf
       ...among.flatMap(({ definition }) => definition.configuredBy),
       ...obstacles.flatMap((each) => (each.level === level ? (each.macros ?? []) : [])),
     ];
-    return [...new Set(macros)].filter((macro) => !trace.root.unit.pins.has(macro));
+    return trace.flow.program.unpinned(new Set(macros));
   };
   return {
     needed: open([...holders, ...frames.filter((frame) => !isBystander(frame))], "none"),

@@ -6,6 +6,7 @@ import { withoutCasts } from "../ir/types.js";
 import { expressionsIn } from "../ir/walk.js";
 import { valueCells } from "./pointers/cells.js";
 import type { Flow } from "./pointers/flow.js";
+import type { Program } from "./program.js";
 
 export interface Callback {
   /** Undefined if it is not in the project. */
@@ -30,9 +31,9 @@ function registeredBy(call: ExprOf<"call">, within: FunctionDef, flow: Flow): Ca
   });
 }
 
-function registeredInOtherBuilds({ inactive, pins }: Unit, registrar: string): Callback[] {
+function registeredInOtherBuilds({ inactive }: Unit, registrar: string, program: Program): Callback[] {
   return inactive.flatMap(({ span, words, macros }) => {
-    const open = macros.filter((macro) => !pins.has(macro));
+    const open = program.unpinned(macros);
     return open.length > 0 && words.has(registrar)
       ? { definition: undefined, span, isForAttributes: false, macros: open }
       : [];
@@ -49,7 +50,7 @@ export function callbacksIn(flow: Flow): readonly Callback[] {
       expressionsIn(within.body).flatMap((expr) => (expr.kind === "call" ? registeredBy(expr, within, flow) : [])),
     );
     const hidden = names.flatMap((name) =>
-      program.unitsMentioning(name).flatMap((unit) => registeredInOtherBuilds(unit, name)),
+      program.unitsMentioning(name).flatMap((unit) => registeredInOtherBuilds(unit, name, program)),
     );
     return [...active, ...hidden];
   });

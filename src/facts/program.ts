@@ -1,7 +1,7 @@
 /** The program that a unit is part of: which function a name means, and who mentions what. */
 import { basename, dirname, join } from "node:path";
 import { cached } from "../collections.js";
-import type { Expr, FunctionDef, Unit } from "../ir/model.js";
+import type { Expr, FunctionDef, Pins, Unit } from "../ir/model.js";
 import { routine } from "../ir/routines.js";
 import { calleeName } from "../ir/types.js";
 
@@ -34,7 +34,13 @@ export class Program {
   constructor(
     readonly unit: Unit,
     readonly others: Neighbourhood,
+    readonly pins: Pins = new Map(),
   ) {}
+
+  /** Those of the macros that this configuration leaves to the build. */
+  unpinned(macros: Iterable<string>): string[] {
+    return [...macros].filter((macro) => !this.pins.has(macro));
+  }
 
   /** Whether all callers of an external function are in the project. A library's are not. */
   get isClosed(): boolean {
@@ -63,9 +69,9 @@ export class Program {
       const units = [...new Set([this.unit, ...defining])];
       const found = units.flatMap((unit) => unit.functions.filter((each) => each.name === name && !each.local));
       // Another build takes the function from another file, so no one body can be trusted.
-      const hidesOne = ({ functions, inactive, pins }: Unit): boolean =>
+      const hidesOne = ({ functions, inactive }: Unit): boolean =>
         !functions.some((each) => each.name === name) &&
-        inactive.some(({ words, macros }) => words.has(name) && macros.some((macro) => !pins.has(macro)));
+        inactive.some(({ words, macros }) => words.has(name) && this.unpinned(macros).length > 0);
       if (defining.some(hidesOne)) return [];
       const near = found.filter((each) => dirname(each.unit.file) === folder);
       return near.length > 0 ? near : found;
@@ -104,4 +110,10 @@ export class Program {
   functionsMentioning(word: string, owner?: Unit): FunctionDef[] {
     return this.unitsMentioning(word, owner).flatMap((unit) => unit.functions.filter((each) => each.words.has(word)));
   }
+}
+
+/** A table of results for each function that depend on the rest of its program. */
+export function perProgram<Value>(): (program: Program) => Map<FunctionDef, Value> {
+  const tables = new WeakMap<Program, Map<FunctionDef, Value>>();
+  return (program) => cached(tables, program, () => new Map<FunctionDef, Value>());
 }

@@ -7,7 +7,7 @@ import { isPlace, mayHoldPointers } from "../ir/types.js";
 import { allStatements, expressionsIn, spanKey } from "../ir/walk.js";
 import { allocates } from "./pointers/allocators.js";
 import { makesPointer, valueCells } from "./pointers/cells.js";
-import type { Program } from "./program.js";
+import { perProgram, type Program } from "./program.js";
 
 /** `name` is the variable or member that the source reaches the memory by. */
 export type Root = { readonly key: string; readonly name: string } & (
@@ -113,7 +113,7 @@ export class Roots {
   }
 }
 
-const known = new WeakMap<FunctionDef, Roots>();
+const known = perProgram<Roots>();
 
 export const rootsIn = (within: FunctionDef, program: Program): Roots =>
-  cached(known, within, () => new Roots(within, program));
+  cached(known(program), within, () => new Roots(within, program));

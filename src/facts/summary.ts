@@ -1,5 +1,5 @@
 /** What a function and its callees do to memory, worked out once and in terms of its parameters. */
-import { cached, distinct } from "../collections.js";
+import { distinct } from "../collections.js";
 import type { Expr, ExprOf, FunctionDef, Member, Type } from "../ir/model.js";
 import { registersOf } from "../ir/registers.js";
 import { holdsOn, readsThrough, roleAt, type Routine, routineOf, writesThrough } from "../ir/routines.js";
@@ -7,6 +7,7 @@ import { calleeName, enclosingMember, isInUnion, isPlace, pointee, typeName, wit
 import { allExpressions, allStatements, ownExpressions, subexpressions, unreadPart } from "../ir/walk.js";
 import { escapesIn } from "./pointers/escapes.js";
 import type { Flow } from "./pointers/flow.js";
+import { perProgram } from "./program.js";
 import { type Root, type Roots, rootsIn } from "./roots.js";
 
 export interface Effect {
@@ -84,7 +85,7 @@ class Summariser implements Summary {
   }
 
   private dependOn(macros: Iterable<string>): void {
-    for (const macro of macros) if (!this.within.unit.pins.has(macro)) this.macros.add(macro);
+    for (const macro of this.flow.program.unpinned(macros)) this.macros.add(macro);
   }
 
   private touch(roots: readonly Root[], { writes, type, member, expr }: Omit<Effect, "root">): void {
@@ -186,10 +187,10 @@ class Summariser implements Summary {
   }
 }
 
-const summaries = new WeakMap<Flow, Map<FunctionDef, Summary>>();
+const summaries = perProgram<Summary>();
 
 export function summaryOf(definition: FunctionDef, flow: Flow): Summary {
-  const all = cached(summaries, flow, () => new Map<FunctionDef, Summary>());
+  const all = summaries(flow.program);
   const known = all.get(definition);
   if (known) return known;
   const summary = new Summariser(definition, flow);

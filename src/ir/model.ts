@@ -251,10 +251,11 @@ export interface FunctionDef extends Located {
 /** Macros held at one setting, whatever the source or the command line says; `undefined` is "not defined". */
 export type Pins = ReadonlyMap<string, string | undefined>;
 
-/** A source file with its headers, in one configuration. */
+export const pinsKey = (pins: Pins): string => JSON.stringify([...pins].sort(([a], [b]) => (a < b ? -1 : 1)));
+
+/** A source file with its headers. Configurations that give it the same text share it. */
 export interface Unit {
   readonly file: string;
-  readonly pins: Pins;
   /** Those defined in headers too. */
   readonly functions: readonly FunctionDef[];
   /** File-scope declarations of variables. */

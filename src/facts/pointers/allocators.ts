@@ -3,13 +3,14 @@ import type { Expr, ExprOf, FunctionDef, Variable } from "../../ir/model.js";
 import { allocatesThrough, type Routine, routineOf } from "../../ir/routines.js";
 import { calleeName, mayHoldPointers, pointee, withoutCasts } from "../../ir/types.js";
 import { allStatements, expressionsIn } from "../../ir/walk.js";
-import type { Program } from "../program.js";
+import { perProgram, type Program } from "../program.js";
 
-const returning = new WeakMap<FunctionDef, boolean>();
-const storing = new WeakMap<FunctionDef, number | undefined>();
+const returningIn = perProgram<boolean>();
+const storingIn = perProgram<number | undefined>();
 
 /** Whether every call returns new memory: it allocates, and has no other pointer to return. */
 export function allocates(definition: FunctionDef, program: Program): boolean {
+  const returning = returningIn(program);
   if (!returning.has(definition)) {
     returning.set(definition, false);
     returning.set(definition, definition.returns.kind === "pointer" && onlyAllocates(definition, program));
@@ -23,6 +24,7 @@ export function allocatedArgument(call: ExprOf<"call">, within: FunctionDef, pro
   if (listed >= 0 || name === undefined || !call.arguments.some(({ type }) => pointee(type)?.kind === "pointer"))
     return listed < 0 ? undefined : listed;
   const readable = program.definitions(name, within.unit).filter(({ error }) => !error);
+  const storing = storingIn(program);
   const positions = readable.map((callee) => {
     if (!storing.has(callee)) storing.set(callee, undefined).set(callee, allocatedParameter(callee, program));
     return storing.get(callee);
@@ -94,4 +96,4 @@ function onlyAllocates(definition: FunctionDef, program: Program, out?: Variable
 
 /** Whether every pointer that a function loads is into memory that it allocates. */
 export const isAllocator = (definition: FunctionDef, program: Program): boolean =>
-  allocates(definition, program) || storing.get(definition) !== undefined;
+  allocates(definition, program) || storingIn(program).get(definition) !== undefined;

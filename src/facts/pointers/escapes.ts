@@ -145,7 +145,7 @@ export class Escapes {
         text: mention.text,
         // A caller's variable is not the parameter, even if it has its name.
         name: assignments.includes(mention) ? name : undefined,
-        macros: mention.text.macros.filter((macro) => !mention.unit.pins.has(macro)),
+        macros: this.flow.program.unpinned(mention.text.macros),
       }));
     }),
   );

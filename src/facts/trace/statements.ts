@@ -161,8 +161,7 @@ function runSwitch(tracer: Tracer, statement: StmtOf<"switch">): void {
 function runConfigured(tracer: Tracer, statement: StmtOf<"configured">): void {
   const { macros, scope } = statement;
   const active = (): undefined => void statement.body.forEach((each) => run(tracer, each));
-  const { pins } = tracer.frame.definition.unit;
-  const open = macros.filter((macro) => !pins.has(macro));
+  const open = tracer.flow.program.unpinned(macros);
   if (open.length === 0) return active();
   const flag = (id: string): Poly => truthy(atomic({ kind: "unknown", id, type: INT, macros: open }));
   branch(tracer, flag(`#if ${statement.key}`), active, () => {

@@ -8,6 +8,7 @@ import { allStatements, expressionsIn, subexpressions } from "../../ir/walk.js";
 import { atomic, isZero, type Poly, ZERO } from "../../symbolic/poly.js";
 import { allocates, isAllocator } from "../pointers/allocators.js";
 import type { Flow } from "../pointers/flow.js";
+import { perProgram } from "../program.js";
 import { type Root, rootsIn } from "../roots.js";
 import { type Effect, summaryOf } from "../summary.js";
 import { type Access, callChain, type Opaque, type Summarised } from "./events.js";
@@ -28,11 +29,11 @@ function meetsBuffer({ root, flow, frame }: Tracer, call: ExprOf<"call">, effect
   return call.arguments.flatMap((each) => roots.of(each)).some(isBuffer) || effects.some((each) => isBuffer(each.root));
 }
 
-const names = new WeakMap<FunctionDef, ReadonlySet<string>>();
+const names = perProgram<ReadonlySet<string>>();
 
 /** What a function hands to MPI, itself or through the functions that it calls by name. */
 function bufferNames(within: FunctionDef, flow: Flow): ReadonlySet<string> {
-  return cached(names, within, () => {
+  return cached(names(flow.program), within, () => {
     const roots = rootsIn(within, flow.program);
     const handedOn = (expr: Expr): readonly Root[] => {
       const callee = flow.program.calledBy(expr, within);

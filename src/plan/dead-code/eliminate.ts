@@ -38,7 +38,7 @@ export function eliminate(
   const own = unit.functions.filter(({ span }) => span.file === unit.file);
   const [anyFunction] = edited;
   const isInOtherBuilds = (name: string): boolean =>
-    anyFunction !== undefined && openText(anyFunction, unit.inactive).some(({ words }) => words.has(name));
+    openText(program, unit.inactive).some(({ words }) => words.has(name));
   const left = (definition: FunctionDef): Expr[] =>
     changes.surviving(definition.body).flatMap((each) => changes.ownExpressions(each));
   const touch = (exprs: readonly Expr[]): void =>
@@ -77,9 +77,7 @@ export function eliminate(
     const isPrivate = (variable: Variable): boolean => variable.storage === "local" || variable.storage === "static";
     const candidates = [...changes.touched].filter((each) => isPrivate(each) && !isInOtherBuildsOf(each));
     function isInOtherBuildsOf(variable: Variable): boolean {
-      const texts = anyFunction
-        ? openText(anyFunction, unit.inactive).filter(({ words }) => words.has(variable.name))
-        : [];
+      const texts = openText(program, unit.inactive).filter(({ words }) => words.has(variable.name));
       return globals.has(variable)
         ? texts.length > 0
         : texts.some(({ span }) =>

@@ -12,7 +12,7 @@ const isFree = (expr: Expr): boolean => routineOf(expr)?.roles[0] === "frees";
 export class Purity {
   private readonly pureFunctions = new Map<FunctionDef, boolean>();
 
-  constructor(private readonly program: Program) {}
+  constructor(readonly program: Program) {}
 
   allocates(expr: Expr, within: FunctionDef): boolean {
     const call = withoutCasts(expr);

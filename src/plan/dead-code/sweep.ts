@@ -2,6 +2,7 @@
  * One backward pass over a function that decides, from which registers are still needed, whether each packing loop can
  * go, has to leave its counters behind, or can only lose its copies. Stores that fed nothing but removed code go too.
  */
+import type { Program } from "../../facts/program.js";
 import type { Expr, FunctionDef, InactiveText, Stmt, StmtOf, Variable } from "../../ir/model.js";
 import { belongsToLoop, isOpenMp, makesPrivateCopies } from "../../ir/pragmas.js";
 import { assignedVariables } from "../../ir/registers.js";
@@ -35,8 +36,8 @@ const union = (...sets: readonly Iterable<Variable>[]): Set<Variable> => new Set
 
 export const canGo = (statement: Stmt): boolean => statement.exact && statement.pragmas.every(belongsToLoop);
 
-export const openText = (definition: FunctionDef, texts: readonly InactiveText[]): InactiveText[] =>
-  texts.filter(({ macros }) => macros.some((macro) => !definition.unit.pins.has(macro)));
+export const openText = (program: Program, texts: readonly InactiveText[]): InactiveText[] =>
+  texts.filter(({ macros }) => program.unpinned(macros).length > 0);
 
 export class Sweep {
   private readonly labels = new Map<string, Live>();
@@ -141,8 +142,8 @@ export class Sweep {
       case "block":
         return this.list(statement.body, after, jumps);
       case "configured": {
-        const words = openText(this.definition, statement.inactive).flatMap((text) => [...text.words]);
-        const isOpen = statement.macros.some((macro) => !this.definition.unit.pins.has(macro));
+        const words = openText(this.purity.program, statement.inactive).flatMap((text) => [...text.words]);
+        const isOpen = this.purity.program.unpinned(statement.macros).length > 0;
         return union(
           this.list(statement.body, after, jumps),
           isOpen ? after : [],

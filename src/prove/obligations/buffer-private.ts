@@ -168,7 +168,7 @@ export const bufferPrivate: Obligation = oncePerSite((claim) => {
     // The root's own variables are followed through code for other builds by its trace.
     const isTraced = cell.kind === "pointee" || flow.ownerOf(cell.kind === "object" ? cell.of : cell) === root;
     for (const { unit, text } of isTraced ? [] : flow.inactiveMentions(cell)) {
-      const open = text.macros.filter((macro) => !unit.pins.has(macro));
+      const open = flow.program.unpinned(text.macros);
       if (open.length > 0 && isLinkedWith(site, unit)) proof.need(configuration(text.span, open));
     }
     for (const use of flow.usesOf(cell))

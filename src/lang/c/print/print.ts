@@ -43,14 +43,14 @@ export function headerUses({ calls, loops }: CPlan): { visit: Visit; headers: Re
 
 /** Undefined if no one text serves them all. */
 export function printPlans(
-  builds: readonly { unit: Unit; plan: CPlan }[],
+  builds: readonly { unit: Unit; pins: Pins; plan: CPlan }[],
   read: Emitting["read"],
   load: (file: string, pins: Pins) => Unit,
 ): Edit[] | undefined {
-  const variants = builds.map(({ unit, plan }) => ({
+  const variants = builds.map(({ unit, pins, plan }) => ({
     edits: editsOf(plan, read),
     conditions: unit.conditions,
-    skips: (span: Span) => load(span.file, unit.pins).inactive.some((text) => contains(text.span, span)),
+    skips: (span: Span) => load(span.file, pins).inactive.some((text) => contains(text.span, span)),
   }));
   const fixes = builds.flatMap(({ plan }) => [
     ...plan.calls.flatMap((step) => step.fixes),

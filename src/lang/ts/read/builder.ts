@@ -81,7 +81,7 @@ export class Builder {
     const functions: FunctionDef[] = [];
     const unit: Unit = {
       file: this.at.span.file,
-      pins: new Map(),
+
       functions,
       globals: [],
       includes: [],

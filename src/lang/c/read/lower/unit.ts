@@ -31,7 +31,6 @@ export function lowerUnit(preprocessed: Preprocessed): Unit {
   const functions: FunctionDef[] = [];
   const unit: Unit = {
     file,
-    pins,
     functions,
     globals: fileScope.globals,
     includes,

@@ -1,9 +1,9 @@
 /** A file's structure as the preprocessor sees it, whatever the configuration. */
+import { lazy, memoised, partitionPoint } from "../../../../collections.js";
 import type { Span } from "../../../../ir/model.js";
-import { lazy, partitionPoint } from "../../../../collections.js";
 import { enforce } from "../limits.js";
 import { lex } from "./lexer.js";
-import { parseMacro, type Macro } from "./macro.js";
+import { type Macro, parseMacro } from "./macro.js";
 import type { Token } from "./token.js";
 
 export interface Directive {
@@ -37,6 +37,7 @@ export interface Source {
   readonly text: string;
   readonly items: readonly Item[];
   lineAt(offset: number): number;
+  mentions(word: string): boolean;
 }
 
 export function outline(file: string, text: string): Source {
@@ -65,7 +66,7 @@ export function outline(file: string, text: string): Source {
     }
   }
   if (open[0]) throw malformed(open[0].span, "#if without #endif");
-  return { file, text, items, lineAt };
+  return { file, text, items, lineAt, mentions: memoised((word: string) => text.includes(word)) };
 }
 
 function* splitLines(tokens: readonly Token[]): Generator<Exclude<Item, Conditional>> {

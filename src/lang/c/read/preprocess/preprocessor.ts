@@ -24,7 +24,8 @@ export type Mark = { readonly at: number } & (
   | { readonly kind: "definition" }
 );
 
-export interface Preprocessed extends Pick<Unit, "file" | "pins" | "includes" | "missingHeaders" | "rejected"> {
+export interface Preprocessed extends Pick<Unit, "file" | "includes" | "missingHeaders" | "rejected"> {
+  readonly pins: Pins;
   readonly tokens: readonly Token[];
   readonly marks: readonly Mark[];
   readonly expansions: readonly { readonly at: number; readonly macro: Macro }[];
