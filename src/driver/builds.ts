@@ -126,10 +126,11 @@ export function buildsFor(
   };
 }
 
+export const agree = (a: Pins, b: Pins): boolean =>
+  [...a].every(([macro, value]) => !b.has(macro) || b.get(macro) === value);
+
 /** As few settings as include each of the given ones, and decide every group's macros. */
 export function covering(groups: readonly (readonly Pins[])[]): Pins[] {
-  const agree = (a: Pins, b: Pins): boolean =>
-    [...a].every(([macro, value]) => !b.has(macro) || b.get(macro) === value);
   const all: Pins[] = [];
   for (const pins of groups.flat()) {
     const position = all.findIndex((each) => agree(each, pins));

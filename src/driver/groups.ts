@@ -1,9 +1,11 @@
 /** Divides a file's functions into groups that can be analysed apart, each under its own configurations. */
-import { groupBy } from "../collections.js";
+import { groupBy, lazy } from "../collections.js";
 import type { FunctionDef, Pins, Span, Unit } from "../ir/model.js";
 import { mentionsTransfer } from "../ir/routines.js";
 import { contains } from "../ir/walk.js";
-import { type Analyse, type Build, buildsFor, type HiddenText } from "./builds.js";
+import type { Ruling } from "../prove/verdict.js";
+import { agree, type Analyse, type Build, buildsFor, covering, type HiddenText } from "./builds.js";
+import { isRefusedForGood } from "./macros.js";
 import { mergedRulingsFor, rootsFor, rulingsFor } from "./roots.js";
 import type { ProgramView } from "./view.js";
 
@@ -49,25 +51,75 @@ function combined(groups: readonly Group[]): Group[] {
   }));
 }
 
+/** The ruling on a transfer whose call is within a range. */
+const isIn = (range: Span, { site }: Ruling): boolean => contains(range, site.transfer.call.span);
+
+/**
+ * Analyses the functions of a region under any pins. Another configuration only looks at those that have an open site in
+ * the first or overlap `hidden`, and only at their callers if the first needed them.
+ */
+function analyser(
+  viewOf: ViewOf,
+  rule: typeof rulingsFor,
+  region: readonly Span[],
+  hidden: readonly HiddenText[],
+): Analyse {
+  const under = (pins: Pins, ranges: readonly Span[], needsCallers: (entry: FunctionDef) => boolean): Build => {
+    const { unit, view } = viewOf(pins);
+    const entries = entriesOf(unit).filter(({ span }) => ranges.some((each) => overlaps(each, span)));
+    return { unit, pins, rulings: rule(entries, view, needsCallers) };
+  };
+  const base = lazy(() => under(new Map(), region, () => true));
+  return (pins) => {
+    if (pins.size === 0) return base();
+    const first = [...base().rulings];
+    const sites = first.flatMap(([, ruling]) => (isRefusedForGood(ruling) ? [] : ruling.site));
+    const transfers = sites.flatMap(({ transfer, counterpart }) => [transfer, counterpart ?? []].flat());
+    const inCallees = transfers.filter(({ call }) => call.visit.frame.caller);
+    const [all, reached] = [transfers, inCallees].map((own) => [...hidden, ...own].map(({ span }) => span)) as [
+      Span[],
+      Span[],
+    ];
+    const build = under(pins, all, ({ span }) => reached.some((each) => overlaps(each, span)));
+    return {
+      ...build,
+      rulings: new Map([...first.filter(([, ruling]) => isRefusedForGood(ruling)), ...build.rulings]),
+    };
+  };
+}
+
+/** The texts that may hold a site. Few builds can show that for all, since each switches on as many as agree. */
+function withSites(viewOf: ViewOf, hidden: readonly HiddenText[]): HiddenText[] {
+  const open = new Set(hidden);
+  for (const pins of covering([hidden.flatMap(({ activatedBy }) => activatedBy ?? [])])) {
+    const { unit, view } = viewOf(pins);
+    const isActive = ({ span }: HiddenText): boolean => !unit.inactive.some((text) => contains(text.span, span));
+    const shown = unit.rejected
+      ? []
+      : [...open].filter((text) => text.activatedBy && agree(text.activatedBy, pins) && isActive(text));
+    const entries = entriesOf(unit).filter(({ span }) => shown.some((text) => overlaps(text.span, span)));
+    const rulings = [...rulingsFor(entries, view, () => true).values(), ...mergedRulingsFor(entries, view).values()];
+    const unknown = entries.filter((entry) => entry.error ?? view.overLimit.has(entry));
+    for (const text of shown)
+      if (!rulings.some((each) => isIn(text.span, each)) && !unknown.some(({ span }) => overlaps(span, text.span)))
+        open.delete(text);
+  }
+  return [...open];
+}
+
 /** `skipped` are texts with transfers that depend on too many macros to be reached. */
 export function groupsOf(viewOf: ViewOf): { groups: Group[]; skipped: HiddenText[] } {
   const base = viewOf(new Map());
-  const hidden = base.unit.inactive.filter(({ words }) => mentionsTransfer(words));
+  const hidden = withSites(
+    viewOf,
+    base.unit.inactive.filter(({ words }) => mentionsTransfer(words)),
+  );
   const [groups, skipped]: [Group[], HiddenText[]] = [[], []];
   const add = (rule: typeof rulingsFor, region: readonly Span[], own: readonly HiddenText[], only?: Span): void => {
+    const whole = analyser(viewOf, rule, only ? [only] : region, own);
     const analyse: Analyse = (pins) => {
-      const { unit, view } = viewOf(pins);
-      const rulings = [
-        ...rule(
-          entriesOf(unit).filter(({ span }) => region.some((each) => overlaps(each, span))),
-          view,
-        ),
-      ];
-      return {
-        unit,
-        pins,
-        rulings: new Map(rulings.filter(([, { site }]) => !only || contains(only, site.transfer.call.span))),
-      };
+      const { rulings, ...build } = whole(pins);
+      return { ...build, rulings: new Map([...rulings].filter(([, each]) => !only || isIn(only, each))) };
     };
     const { builds, unreached } = buildsFor(analyse, own);
     if (builds.some(({ rulings }) => rulings.size > 0)) groups.push({ analyse, builds });

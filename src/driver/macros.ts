@@ -6,15 +6,19 @@ import { exposure } from "../prove/exposure.js";
 import type { Obstacle } from "../prove/reasons.js";
 import type { Ruling } from "../prove/verdict.js";
 
+export const isRefusedForGood = ({ obstacles }: Ruling): boolean =>
+  obstacles.some(({ level, macros }) => level === "none" && !macros?.length);
+
 const JUMPS = ["break", "continue", "goto", "return"];
 
 /**
  * The macros to pin before a site's verdict stands, none if it has no fix whatever they are. Those that are only
  * `helpful` belong to code that runs meanwhile but is not handed the data, and can be left to an unsafe fix.
  */
-export function macrosOf({ site, obstacles }: Ruling): { needed: string[]; helpful: string[] } {
+export function macrosOf(ruling: Ruling): { needed: string[]; helpful: string[] } {
+  const { site, obstacles } = ruling;
   const { trace } = site;
-  if (obstacles.some(({ level, macros }) => level === "none" && !macros?.length)) return { needed: [], helpful: [] };
+  if (isRefusedForGood(ruling)) return { needed: [], helpful: [] };
   const { from, to } = exposure(site, "direct");
   const frames = [
     ...new Set(

@@ -61,10 +61,10 @@ function reachesOut(sites: TraceSites, transfer: Transfer): boolean {
 }
 
 /** The function, then the callers that are worth tracing for it. */
-export function rootsFor(entry: FunctionDef, view: ProgramView): FunctionDef[] {
+export function rootsFor(entry: FunctionDef, view: ProgramView, maxDepth: number = MAX_CALLER_DEPTH): FunctionDef[] {
   const depths = new Map(entry.error || !hasBuffers(entry) ? [] : [[entry, 0]]);
   for (const [root, depth] of depths) {
-    const sites = depth < MAX_CALLER_DEPTH ? view.sitesOf(root) : undefined;
+    const sites = depth < maxDepth ? view.sitesOf(root) : undefined;
     const isOpen = (transfer: Transfer): boolean =>
       transfer.call.visit.frame.definition === entry && sites !== undefined && reachesOut(sites, transfer);
     for (const { within } of sites?.trace.transfers.some(isOpen) ? view.flow.callSites(root) : [])
@@ -90,10 +90,14 @@ function isBetter(ruling: Ruling, known: Ruling): boolean {
 }
 
 /** The best ruling on each transfer of some functions of a file, by key. */
-export function rulingsFor(entries: readonly FunctionDef[], view: ProgramView): Map<string, Ruling> {
+export function rulingsFor(
+  entries: readonly FunctionDef[],
+  view: ProgramView,
+  needsCallers: (entry: FunctionDef) => boolean,
+): Map<string, Ruling> {
   const best = new Map<string, Ruling>();
   const file = entries[0]?.unit.file ?? "";
-  const callers = entries.flatMap((entry) => rootsFor(entry, view));
+  const callers = entries.flatMap((entry) => rootsFor(entry, view, needsCallers(entry) ? MAX_CALLER_DEPTH : 0));
   for (const root of new Set([...entries.filter((entry) => callers.includes(entry)), ...callers])) {
     const sites = view.sitesOf(root);
     for (const ruling of sites ? view.rulingsOf(root, file) : []) {

@@ -13,6 +13,7 @@ import { isFix, type Ruling } from "../prove/verdict.js";
 import { isScalar } from "../sites/moves.js";
 
 const TRACE_BUDGET = 400_000;
+const MAX_BARREN_EVENTS = 30_000;
 /** How often a function is traced again, with the callees whose summaries were in the way. */
 const MAX_REFINEMENTS = 2;
 
@@ -33,6 +34,8 @@ export class ProgramView {
   readonly flow: Flow;
   readonly overLimit = new Map<FunctionDef, string>();
   private readonly lifted = new Map<FunctionDef, TraceSites | undefined>();
+  private readonly barren = new Map<FunctionDef, number>();
+  private barrenEvents = 0;
   private readonly rulings = new Map<FunctionDef, Map<string, readonly Ruling[]>>();
 
   constructor(
@@ -47,9 +50,24 @@ export class ProgramView {
       this.lifted.set(root, undefined);
       const sites = this.trace(root);
       if (sites instanceof LimitError) this.overLimit.set(root, sites.message);
-      else this.lifted.set(root, sites);
+      else this.keep(root, sites);
     }
     return this.lifted.get(root);
+  }
+
+  /** A wrapper may have hundreds of callers that copy nothing. Only the latest of those traces stay. */
+  private keep(root: FunctionDef, sites: TraceSites): void {
+    this.lifted.set(root, sites);
+    const { events, transfers } = sites.trace;
+    if (transfers.some((each) => sites.candidatesOf(each).length > 0)) return;
+    this.barren.set(root, events.length);
+    this.barrenEvents += events.length;
+    for (const [oldest, size] of this.barren) {
+      if (this.barrenEvents <= MAX_BARREN_EVENTS || oldest === root) break;
+      this.barren.delete(oldest);
+      this.lifted.delete(oldest);
+      this.barrenEvents -= size;
+    }
   }
 
   private trace(root: FunctionDef, wanted?: ReadonlySet<FunctionDef>): TraceSites | LimitError {

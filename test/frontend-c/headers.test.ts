@@ -32,16 +32,35 @@ describe("headers", () => {
     ]);
   });
 
+  it("keeps the name of a prototype that nothing uses from being taken for a new variable", () => {
+    const workspace = memoryWorkspace({
+      [MAIN]: '#include "n.h"\nvoid f(void) { ; }',
+      "/project/n.h": "int u_column(int);",
+    });
+    const scope = new CFrontEnd(workspace, {}).load(MAIN).functions[0]?.body.scope;
+    expect([scope?.knows("u_column"), scope?.knows("u_row")]).toEqual([true, false]);
+  });
+
   it("reads each file once, and memoises units by file and pins", () => {
     const workspace = memoryWorkspace({
       [MAIN]: '#include "n.h"',
-      "/project/n.h": "#ifndef H\n#define H\nvoid f(void) {}\n#endif",
+      "/project/n.h": "#ifndef H\n#define H\n#ifdef X\nint x;\n#endif\nvoid f(void) {}\n#endif",
     });
     const reads: string[] = [];
     const frontEnd = new CFrontEnd({ ...workspace, read: (file) => (reads.push(file), workspace.read(file)) }, {});
     const pinned = frontEnd.load(MAIN, new Map([["X", "1"]]));
     expect(frontEnd.load(MAIN, new Map([["X", "1"]]))).toBe(pinned);
-    expect(frontEnd.load(MAIN, new Map([["X", undefined]]))).not.toBe(pinned);
+    expect(frontEnd.load(MAIN)).not.toBe(pinned);
+    expect(frontEnd.load(MAIN, new Map([["X", undefined]]))).toBe(frontEnd.load(MAIN));
+    expect(
+      frontEnd.load(
+        MAIN,
+        new Map([
+          ["X", "1"],
+          ["ELSEWHERE", "1"],
+        ]),
+      ),
+    ).toBe(pinned);
     expect(frontEnd.load("/project/n.h").functions.map(({ name }) => name)).toEqual(["f"]);
     expect(new Set(reads).size).toBe(reads.length);
   });

@@ -57,7 +57,7 @@ export class CFrontEnd {
 
   /** Whether a pin may give other text. Leaving undefined what nothing defines does not. */
   private changes({ file, choices }: Preprocessed, macro: string, value: string | undefined): boolean {
-    if (choices.definitions.has(macro) || (value !== undefined && choices.tests.has(macro))) return true;
+    if (choices.macros.has(macro) || (value !== undefined && choices.tests.has(macro))) return true;
     return (
       value !== undefined &&
       (this.flags.flagsOf(file).defines.some((flag) => flag.includes(macro)) ||

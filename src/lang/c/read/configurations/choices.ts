@@ -4,6 +4,7 @@ import type { Pins, Unit } from "../../../../ir/model.js";
 import { type Macro, macroWords } from "../preprocess/macro.js";
 import type { Arm, Conditional, Source } from "../preprocess/outline.js";
 import { isFixedMacro, isPlatformMacro, isSettledByMpi3 } from "../preprocess/platform.js";
+import type { Defining, MacroTable } from "../preprocess/macro-table.js";
 import { spell, type Token } from "../preprocess/token.js";
 import { onlyDecorates } from "./decoration.js";
 
@@ -49,15 +50,6 @@ export interface Place {
   readonly active: boolean;
 }
 
-/** A `#define`, or without `macro` an `#undef`, that some configuration reaches. */
-export interface MacroDefinition {
-  readonly macro: Macro | undefined;
-  readonly branch: Branch | undefined;
-  readonly visit: Visit | undefined;
-  readonly from: "flag" | "default" | "source";
-  readonly time: number;
-}
-
 export interface Test {
   readonly condition: readonly Token[];
   readonly time: number;
@@ -94,7 +86,6 @@ export function testedNames(condition: readonly Token[]): { name: string; byValu
 export class Choices {
   readonly groups: Group[] = [];
   readonly visits: Visit[] = [];
-  readonly definitions = new Map<string, MacroDefinition[]>();
   readonly guards = new Set<string>();
   /** The macros whose values a build may set or an `#if` tests. */
   readonly adjustable: Set<string>;
@@ -105,20 +96,24 @@ export class Choices {
   readonly conditions: Unit["conditions"][number][] = [];
   /** For each free macro, the conditions that it has a say in. */
   readonly tests = new Map<string, Test[]>();
-  private time = 0;
 
-  constructor(private readonly pins: Pins) {
+  constructor(
+    private readonly pins: Pins,
+    readonly macros: MacroTable,
+  ) {
     this.adjustable = new Set(pins.keys());
   }
 
-  define(name: string, macro: Macro | undefined, place: Place | undefined, from: MacroDefinition["from"]): void {
-    append(this.definitions, name, { macro, branch: place?.branch, visit: place?.visit, from, time: this.time++ });
-    const isDefault = ({ group }: Branch): boolean =>
-      group.node.arms.some(({ condition }) => testedNames(condition ?? []).some((each) => each.name === name));
-    // A body that only a flag gives is the one that the user has asked for.
-    if (from === "flag" && macro?.parameters) return;
-    if (from !== "source" || (macro?.body.length && pathOf(place?.branch).some(isDefault)))
-      (macro?.parameters ? this.replaceable : this.adjustable).add(name);
+  /** Notes which of some new definitions a build may set. */
+  noteDefinitions(macros: readonly Macro[], { branch, from }: Defining): void {
+    const tested = pathOf(branch).flatMap(({ group }) => group.node.arms.flatMap(({ condition }) => condition ?? []));
+    if (from === "source" && tested.length === 0) return;
+    for (const { name, parameters, body } of macros) {
+      // A body that only a flag gives is the one that the user has asked for.
+      if (from === "flag" && parameters) continue;
+      if (from !== "source" || (body.length > 0 && tested.some(({ text }) => text === name)))
+        (parameters ? this.replaceable : this.adjustable).add(name);
+    }
   }
 
   /** Evaluates a group, and lists the arms that this or another configuration takes. */
@@ -143,7 +138,7 @@ export class Choices {
       }
       for (const name of free) {
         macros.add(name);
-        append(this.tests, name, { condition: condition ?? [], time: this.time });
+        append(this.tests, name, { condition: condition ?? [], time: this.macros.time });
       }
       if (met || !fixed) live.push({ arm, taken: undecided && met });
       if (met) undecided = false;
@@ -158,7 +153,7 @@ export class Choices {
       branches: [],
       macros: [...macros].sort(),
       key: outcomes.join(" && "),
-      time: this.time,
+      time: this.macros.time,
       from: 0,
       to: 0,
       open: true,
@@ -185,7 +180,7 @@ export class Choices {
       const key = `${byValue}:${name}`;
       if (seen.has(key) || isFixed(name) || this.guards.has(name)) continue;
       seen.add(key);
-      const definitions = this.definitions.get(name) ?? [];
+      const definitions = this.macros.definitionsOf(name);
       revision += definitions.filter(({ from }) => from !== "flag").length;
       let defined = false;
       let standsAlone = this.pins.has(name);

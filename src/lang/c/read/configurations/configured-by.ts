@@ -49,7 +49,7 @@ export class ConfigurationFinder {
       // Another configuration may hide a declared name, or a function, behind a macro.
       for (let at = first; at <= last; at++) {
         const word = tokens[at]?.text ?? "";
-        if (choices.definitions.has(word)) names.add(word);
+        if (choices.macros.has(word)) names.add(word);
       }
     };
     const choose = (alternatives: readonly Alternative[]): void => {
@@ -80,9 +80,9 @@ export class ConfigurationFinder {
   }
 
   private macroAlternatives(name: string, declared: boolean): Alternative[] {
-    const definitions = (this.text.preprocessed.choices.definitions.get(name) ?? []).flatMap(({ macro, branch }) =>
-      macro ? { macro, branch } : [],
-    );
+    const definitions = this.text.preprocessed.choices.macros
+      .definitionsOf(name)
+      .flatMap(({ macro, branch }) => (macro ? { macro, branch } : []));
     if (definitions.every(({ macro }) => this.isDecoration(macro, new Set())) && !declared) return [];
     const alternatives = definitions.map(({ macro, branch }) => ({ branch, signature: macroSignature(macro) }));
     // Without its macro, the name means what a declaration or a library says.
@@ -94,11 +94,13 @@ export class ConfigurationFinder {
   /** An empty body may stand for a qualifier or an attribute too. */
   private isDecoration(macro: Macro, visiting: Set<Macro>): boolean {
     if (visiting.has(macro) || visiting.size > MOST_DECORATION_MACROS) return false;
-    const { definitions } = this.text.preprocessed.choices;
+    const { macros } = this.text.preprocessed;
     return isDecoration(macro.body, (word) =>
-      definitions
-        .get(word)
-        ?.every((each) => !each.macro || this.isDecoration(each.macro, new Set([...visiting, macro]))),
+      macros.has(word)
+        ? macros
+            .definitionsOf(word)
+            .every((each) => !each.macro || this.isDecoration(each.macro, new Set([...visiting, macro])))
+        : undefined,
     );
   }
 

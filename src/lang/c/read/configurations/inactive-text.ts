@@ -32,7 +32,7 @@ function identifiersIn(tokens: readonly Token[]): string[] {
 }
 
 function macrosNamed(name: string, choices: Choices): Macro[] {
-  return (choices.definitions.get(name) ?? []).flatMap(({ macro }) => macro ?? []);
+  return choices.macros.definitionsOf(name).flatMap(({ macro }) => macro ?? []);
 }
 
 function withMacroWords(names: Iterable<string>, choices: Choices): Set<string> {
@@ -50,7 +50,7 @@ function assignedThroughMacros(tokens: readonly Token[], words: ReadonlySet<stri
     const names = assignedIn(body);
     // A macro that assigns anything may assign any of its arguments.
     for (const [index, token] of body.entries()) {
-      if (body[index + 1]?.text !== "(" || !choices.definitions.has(token.text)) continue;
+      if (body[index + 1]?.text !== "(" || !choices.macros.has(token.text)) continue;
       if (!macrosAmong(withMacroWords([token.text], choices)).some((macro) => assignedIn(macro.body).length > 0))
         continue;
       for (const name of identifiersIn(body.slice(index + 1, closingBracket(body, index + 1)))) names.push(name);

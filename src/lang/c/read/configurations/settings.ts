@@ -111,7 +111,7 @@ export class Settings {
   }
 
   private candidates(macro: string, tests: readonly Test[]): Setting[] {
-    const written = (this.choices.definitions.get(macro) ?? []).flatMap((definition) => definition.macro?.value ?? []);
+    const written = this.choices.macros.definitionsOf(macro).flatMap((definition) => definition.macro?.value ?? []);
     if (!this.choices.adjustable.has(macro) && !this.pins.has(macro)) return [...written, "1", undefined];
     const values = this.numbersIn(tests).flatMap((value) => [value, value + 1n, value - 1n, -value, -value - 1n]);
     const numbers = [1n, 0n, ...values, ...SMALL_VALUES, -1n];
@@ -136,7 +136,7 @@ export class Settings {
       for (const { name, byValue } of testedNames(condition)) if (byValue) names.add(name);
     }
     for (const name of names) {
-      for (const { macro } of this.choices.definitions.get(name) ?? []) {
+      for (const { macro } of this.choices.macros.definitionsOf(name)) {
         collect(macro?.body ?? []);
         for (const word of macro ? macroWords(macro) : []) names.add(word);
       }

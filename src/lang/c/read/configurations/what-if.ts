@@ -43,7 +43,7 @@ export class WhatIf {
       return value === undefined ? undefined : cached(this.pinned, name, () => macroFromFlag(`${name}=${value}`));
     }
     let macro: Macro | undefined;
-    for (const definition of this.choices.definitions.get(name) ?? []) {
+    for (const definition of this.choices.macros.definitionsOf(name)) {
       if (definition.time >= time) break;
       if (!(macro && definition.from === "default") && this.reaches(definition.branch)) macro = definition.macro;
     }

@@ -50,6 +50,8 @@ export class SymbolTable {
   private readonly entries: Entry[] = [];
   private readonly byName = new Map<string, Entry[]>();
   private block: Block = { end: Infinity };
+  /** Names that are taken, though nothing uses them. */
+  reserved: readonly string[] = NONE;
 
   constructor(readonly outer?: SymbolTable) {}
 
@@ -156,6 +158,7 @@ export class ScopeSnapshot implements Scope {
     if (this.#owner.macros.at(name, this.#position)) return true;
     const entry = this.#symbols.lookup(name.replace(/^(union|enum) /, "struct "), this.#position);
     if (entry) return entry.meaning.kind !== "variable";
+    if ((this.#symbols.outer ?? this.#symbols).reserved.includes(name)) return true;
     return builtInTypedef(name) !== undefined || name.split(" ").every((word) => TYPE_KEYWORDS.has(word));
   }
 }

@@ -14,7 +14,35 @@ export interface FunctionRange extends Range {
 /** A declaration's range includes its semicolon. */
 export type TopLevel = FunctionRange | (Range & { readonly kind: "declaration" });
 
-export function topLevelAt(text: ExpandedText, first: number): TopLevel {
+/** A library's header declares thousands of functions, and each unit names a few. The others are only `unnamed`. */
+export function topLevelOf(text: ExpandedText): { needed: TopLevel[]; unnamed: string[] } {
+  const items: TopLevel[] = [];
+  for (let at = 0; at < text.tokens.length; at = (items.at(-1) as TopLevel).last + 1) items.push(topLevelAt(text, at));
+  const names = items.map((item) => headerPrototype(text, item));
+  const used = new Set<string>();
+  for (const [position, { first, last }] of items.entries())
+    for (let at = first; names[position] === undefined && at <= last; at++) used.add(text.at(at));
+  const isNeeded = (name: string | undefined): boolean => name === undefined || used.has(name);
+  return {
+    needed: items.filter((_, position) => isNeeded(names[position])),
+    unnamed: names.filter((name): name is string => !isNeeded(name)),
+  };
+}
+
+/** The name in `type name(…);`, if that is all that a header's declaration says. */
+function headerPrototype(text: ExpandedText, { kind, first, last }: TopLevel): string | undefined {
+  const open = text.find("(", first, last);
+  if (kind !== "declaration" || text.after(open) !== last || open < first + 2) return undefined;
+  if (!text.isIdentifier(open - 1) || text.at(open + 1) === "*" || text.tokens[last]?.file.endsWith(".c"))
+    return undefined;
+  for (let at = first; at < open; at++) {
+    const word = text.at(at);
+    if (word === "typedef" || (word !== "*" && text.tokens[at]?.kind !== "word")) return undefined;
+  }
+  return text.at(open - 1);
+}
+
+function topLevelAt(text: ExpandedText, first: number): TopLevel {
   let initialised = false;
   for (let at = first; at < text.tokens.length; at = text.after(at)) {
     const word = text.at(at);

@@ -10,7 +10,7 @@ import { Context, UnitContext } from "./context.js";
 import { lowerDeclaration } from "./declarations.js";
 import { brokenHead, LazyFunction, lowerHead, type FunctionHead } from "./functions.js";
 import { plainDefinition } from "./symbols.js";
-import { topLevelAt, type FunctionRange, type TopLevel } from "./top-level.js";
+import { topLevelOf, type FunctionRange, type TopLevel } from "./top-level.js";
 import { UNKNOWN } from "./types.js";
 
 /** How many unknown words in front of a declaration are passed over before it is given up. */
@@ -19,12 +19,11 @@ const MOST_UNKNOWN_PREFIXES = 4;
 export function lowerUnit(preprocessed: Preprocessed): Unit {
   const { file, pins, includes, missingHeaders, rejected, choices } = preprocessed;
   const text = new ExpandedText(preprocessed);
-  const fileScope = new FileScope(new UnitContext(text));
-  for (let at = 0; at < text.tokens.length;) {
-    const item = topLevelAt(text, at);
-    fileScope.add(item);
-    at = item.last + 1;
-  }
+  const context = new UnitContext(text);
+  const fileScope = new FileScope(context);
+  const { needed, unnamed } = topLevelOf(text);
+  context.symbols.reserved = unnamed;
+  for (const item of needed) fileScope.add(item);
 
   const settings = new Settings(choices, pins);
   const inactive = lazy(() => inactiveTextOf(preprocessed, settings));

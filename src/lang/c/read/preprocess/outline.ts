@@ -125,10 +125,17 @@ export function defaultsOf(group: Conditional): Macro[] | undefined {
 export function guardOf(group: Conditional, source: Source): string | undefined {
   const name = requiredAbsent(group);
   if (name === undefined || defaultsOf(group)) return undefined;
-  const leading = source.items.find((item) => item.kind !== "directive");
+  const leading = source.items.find(
+    (item) => item === group || (item.kind !== "directive" && !(item.kind === "conditional" && defaultsOf(item))),
+  );
   const defines = group.arms[0]?.items.some(
     (item) => item.kind === "directive" && item.macro?.name === name && /^1?$/.test(item.macro.value),
   );
   const guardsFile = source.items.at(-1) === group || !source.file.endsWith(".c");
   return leading === group && defines && guardsFile ? name : undefined;
 }
+
+export const holdsOnlyPragmas = (item: Item): boolean =>
+  item.kind === "conditional"
+    ? item.arms.every(({ items }) => items.every(holdsOnlyPragmas))
+    : item.kind === "directive" && item.name === "pragma";

@@ -1,18 +1,27 @@
 /** Runs the directives of a unit, and notes what the branches that are not taken would have done. */
 import { dirname } from "node:path";
+import { append, cached, NONE } from "../../../../collections.js";
 import { LimitError } from "../../../../ir/limit.js";
 import type { Pins, Pragma, Span, Unit } from "../../../../ir/model.js";
-import { cached, NONE } from "../../../../collections.js";
-import { Choices, type Branch, type Group, type Visit } from "../configurations/choices.js";
+import { type Branch, Choices, type Group, type Visit } from "../configurations/choices.js";
 import type { FileFlags } from "../flags.js";
 import { enforce } from "../limits.js";
-import { evaluateCondition, type ConditionEnvironment } from "./condition.js";
+import { type ConditionEnvironment, evaluateCondition } from "./condition.js";
 import { auditArguments, Expander, type TokenSource } from "./expander.js";
-import { MacroTable } from "./macro-table.js";
-import { isSelector, macroFromFlag, type Macro } from "./macro.js";
-import { defaultsOf, guardOf, leavesOf, type Conditional, type Directive, type Item, type Source } from "./outline.js";
+import { type Defining, MacroTable } from "./macro-table.js";
+import { isSelector, type Macro, macroFromFlag } from "./macro.js";
+import {
+  type Conditional,
+  defaultsOf,
+  type Directive,
+  guardOf,
+  holdsOnlyPragmas,
+  type Item,
+  leavesOf,
+  type Source,
+} from "./outline.js";
 import { isBuiltInHeader, PREDEFINED } from "./platform.js";
-import { parseHeaderName, type HeaderName, type Sources } from "./sources.js";
+import { type HeaderName, parseHeaderName, type Sources } from "./sources.js";
 import { spell, type Token } from "./token.js";
 
 /** A directive, in front of token `at` of the expanded text. */
@@ -64,6 +73,7 @@ class Preprocessor implements TokenSource {
   private readonly cursors: Cursor[] = [];
   /** For each file that was entered, the names of the headers that it brought in. */
   private readonly broughtIn = new Map<string, Set<string>>();
+  private readonly pushed = new Map<string, (Macro | undefined)[]>();
   private readonly onceOnly = new Set<string>();
   private readonly surveyed = new Set<string>();
   private readonly compiledText = new Set<Item>();
@@ -80,10 +90,10 @@ class Preprocessor implements TokenSource {
     private readonly flags: FileFlags,
     private readonly pins: Pins,
   ) {
-    this.macros = new MacroTable(pins);
-    this.choices = new Choices(pins);
+    this.macros = new MacroTable(pins, sources.runs);
+    this.choices = new Choices(pins, this.macros);
     const macroFor = (name: string, token: Token): Macro | undefined =>
-      this.macros.get(name) ?? (name.startsWith("__") ? this.dynamicMacro(name, token) : undefined);
+      this.macros.at(name) ?? (name.startsWith("__") ? this.dynamicMacro(name, token) : undefined);
     const onExpand = (macro: Macro): void => void this.expansions.push({ at: this.output.length, macro });
     const isReplaceable = (macro: Macro): boolean => this.choices.replaceable.has(macro.name) && !isSelector(macro);
     this.expander = new Expander({ macroFor, onExpand, isReplaceable });
@@ -119,8 +129,7 @@ class Preprocessor implements TokenSource {
     const { flags, main } = this;
     for (const macro of [...PREDEFINED, ...flags.defines.flatMap((flag) => macroFromFlag(flag) ?? [])]) {
       if (flags.undefines.includes(macro.name)) continue;
-      this.macros.set(macro.name, macro, 0);
-      this.choices.define(macro.name, macro, undefined, "flag");
+      this.define(macro.name, macro, { branch: undefined, visit: undefined, from: "flag", active: true, at: 0 });
     }
     this.enter(main, undefined, true);
     for (const { name, directory } of flags.forcedIncludes.toReversed()) {
@@ -173,14 +182,17 @@ class Preprocessor implements TokenSource {
 
   private runDirective(directive: Directive, cursor: Cursor): void {
     const { name, operands, macro } = directive;
-    const at = this.output.length;
-    if (name === "define" || name === "undef") {
-      const subject = operands[0]?.text ?? "";
-      this.choices.define(subject, macro, cursor, "source");
-      if (cursor.active) this.macros.set(subject, macro, at);
-      this.marks.push({ at, kind: "definition" });
+    if (macro && cursor.visit.source !== this.main && !cursor.visit.source.file.endsWith(".c")) {
+      const [run, how] = [this.sources.runs.runAt(cursor.items, cursor.next - 1), this.defining(cursor)];
+      this.macros.defineAll(run, how);
+      this.choices.noteDefinitions(run, how);
+      cursor.next += run.length - 1;
+      this.markDefinition();
+    } else if (name === "define" || name === "undef") {
+      this.define(operands[0]?.text ?? "", macro, this.defining(cursor));
+      this.markDefinition();
     } else if (name === "include" || name === "include_next") {
-      this.marks.push({ at, kind: "definition" });
+      this.markDefinition();
       if (cursor.active) this.include(directive, cursor);
       else this.survey(directive, cursor);
     } else if (name === "error") {
@@ -189,10 +201,29 @@ class Preprocessor implements TokenSource {
     } else if (name === "pragma" && cursor.active) {
       const subject = operands[2]?.text.slice(1, -1) ?? "";
       if (operands[0]?.text === "once") this.onceOnly.add(cursor.visit.source.file);
-      else if (operands[0]?.text === "push_macro") this.macros.push(subject);
-      else if (operands[0]?.text === "pop_macro") this.macros.pop(subject, at);
+      else if (operands[0]?.text === "push_macro") append(this.pushed, subject, this.macros.at(subject));
+      else if (operands[0]?.text === "pop_macro") this.popMacro(subject, cursor);
       else this.markPragma(directive);
     }
+  }
+
+  private defining({ branch, visit, active }: Cursor): Defining {
+    return { branch, visit, from: "source", active, at: this.output.length };
+  }
+
+  private define(name: string, macro: Macro | undefined, how: Defining): void {
+    this.macros.define(name, macro, how);
+    if (macro) this.choices.noteDefinitions([macro], how);
+  }
+
+  private popMacro(name: string, cursor: Cursor): void {
+    const saved = this.pushed.get(name);
+    if (saved?.length) this.define(name, saved.pop(), this.defining(cursor));
+  }
+
+  private markDefinition(): void {
+    const [at, last] = [this.output.length, this.marks.at(-1)];
+    if (last?.kind !== "definition" || last.at !== at) this.marks.push({ at, kind: "definition" });
   }
 
   private markPragma({ operands, span }: Directive): void {
@@ -205,7 +236,7 @@ class Preprocessor implements TokenSource {
     const { visit, active } = cursor;
     const environment: ConditionEnvironment = {
       expander: this.directiveExpander,
-      isDefined: (name) => this.macros.get(name) !== undefined,
+      isDefined: (name) => this.macros.at(name) !== undefined,
       hasInclude: (operand) => this.hasInclude(parseHeaderName(operand), visit.source),
     };
     const holds = (condition: readonly Token[]): boolean => evaluateCondition(condition, environment);
@@ -213,20 +244,17 @@ class Preprocessor implements TokenSource {
     const defaults = defaultsOf(node);
     if (defaults) {
       const applies = active && holds(node.arms[0]?.condition ?? []);
-      for (const macro of defaults) {
-        this.choices.define(macro.name, macro, cursor, "default");
-        if (applies) this.macros.set(macro.name, macro, this.output.length);
-      }
-      this.marks.push({ at: this.output.length, kind: "definition" });
-      return;
+      for (const macro of defaults)
+        this.define(macro.name, macro, { ...this.defining(cursor), from: "default", active: applies });
+      return this.markDefinition();
     }
 
     const guard = guardOf(node, visit.source);
     if (guard !== undefined) this.choices.guards.add(guard);
     const { group, arms } = this.choices.decide(node, cursor, holds);
     // A group of nothing but pragmas decides nothing: they stand in front of the next statement in every build.
-    const leaves = group && active ? leavesOf([node]) : [];
-    if (group && leaves.length > 0 && leaves.every((leaf) => leaf.kind === "directive" && leaf.name === "pragma")) {
+    const leaves = group && active && holdsOnlyPragmas(node) ? leavesOf([node]) : [];
+    if (group && leaves.length > 0) {
       for (const leaf of leaves) if (leaf.kind === "directive") this.markPragma(leaf);
       group.open = false;
       return;

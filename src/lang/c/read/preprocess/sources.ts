@@ -1,7 +1,8 @@
 import { basename, dirname, relative, resolve } from "node:path";
-import type { Workspace } from "../../../../workspace.js";
 import { append, cached } from "../../../../collections.js";
+import type { Workspace } from "../../../../workspace.js";
 import type { FileFlags } from "../flags.js";
+import { DefineRuns } from "./define-runs.js";
 import { outline, type Source } from "./outline.js";
 import { spell, type Token } from "./token.js";
 
@@ -20,6 +21,7 @@ export function parseHeaderName(tokens: readonly Token[]): HeaderName | undefine
 export class Sources {
   private readonly cFiles = new Map<string, Source | null>();
   private readonly headers: Map<string, Source | null>;
+  readonly runs: DefineRuns;
   private readonly labels: Map<string, string>;
   private readonly filesByName: Map<string, Map<string, string[]>>;
 
@@ -29,6 +31,7 @@ export class Sources {
     earlier?: Sources,
   ) {
     this.headers = earlier?.headers ?? new Map();
+    this.runs = earlier?.runs ?? new DefineRuns();
     this.labels = earlier?.labels ?? new Map();
     this.filesByName = earlier?.filesByName ?? new Map();
   }
