@@ -17,6 +17,8 @@ const MIN_WEIGHT = 1_000_000;
 /** Each configuration reads its neighbours anew, and later files seldom ask for the same one. */
 const MAX_CONFIGURED_WEIGHT = 2_000_000;
 
+const MAX_EVENTS = 20_000;
+
 export class Batch {
   readonly frontEnd: CFrontEnd;
   /** The weight of the files that it has analysed. */
@@ -47,6 +49,12 @@ export class Batch {
   get isSpent(): boolean {
     if (this.loadedAsNeighbours.size === 0) return this.weight > 0;
     return this.configuredWeight > MAX_CONFIGURED_WEIGHT || this.weight > MIN_WEIGHT + 4 * this.neighbourWeight;
+  }
+
+  /** To be called between files. */
+  trim(): void {
+    const views = [...this.views.values()];
+    if (views.reduce((sum, { size }) => sum + size, 0) > MAX_EVENTS) for (const view of views) view.forgetTraces();
   }
 
   private neighboursOf(unit: Unit, pins: Pins, index: ProjectIndex, main: string | undefined): Neighbours {

@@ -63,6 +63,7 @@ class CAnalysis implements Analysis {
     if (isFull || this.hooks.findingsOnly) this.kept.clear();
     if (isFull) this.weight = 0;
     if (isFull || this.batch.isSpent) this.batch = this.newBatch(isFull ? undefined : this.batch);
+    else this.batch.trim();
   }
 
   /** The analysis of a file, made again if it has been dropped. */

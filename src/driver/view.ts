@@ -70,6 +70,17 @@ export class ProgramView {
     }
   }
 
+  /** The number of events in the traces that it holds. */
+  get size(): number {
+    return [...this.lifted.values()].reduce((sum, sites) => sum + (sites?.trace.events.length ?? 0), 0);
+  }
+
+  /** Traces are most of its memory, and few are asked for by more than one file. */
+  forgetTraces(): void {
+    for (const table of [this.lifted, this.rulings, this.barren]) table.clear();
+    this.barrenEvents = 0;
+  }
+
   private trace(root: FunctionDef, wanted?: ReadonlySet<FunctionDef>): TraceSites | LimitError {
     return withBudget(`${root.name}()`, TRACE_BUDGET, () => sitesOf(root, this.flow, wanted));
   }
