@@ -144,5 +144,18 @@ export function oncePerSite(prove: (claim: Claim) => Verdict): (claim: Claim) =>
   return (claim) => cached(verdicts, claim.site, () => prove(claim));
 }
 
+/** For what several obligations of one form need. */
+export function oncePerForm<Result>(
+  compute: (site: ShapedSite, form: Form) => Result,
+): (site: ShapedSite, form: Form) => Result {
+  const results = new WeakMap<Site, Map<Form, Result>>();
+  return (site, form) =>
+    cached(
+      cached(results, site, () => new Map<Form, Result>()),
+      form,
+      () => compute(site, form),
+    );
+}
+
 export const doubted = ({ span, macros }: Doubt, one: string, other: string): Obstacle =>
   macros ? configuration(span, macros) : missingFact("lost-pointer", span, one, other);

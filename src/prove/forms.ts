@@ -52,6 +52,9 @@ export const OBLIGATIONS: Readonly<Record<Form, Readonly<Record<string, Obligati
   merged: { peerAgrees, receivedOnce, writable },
 };
 
+/** These may read the whole project. After a refusal that rests on macros, they wait until those are pinned. */
+const COSTLY: ReadonlySet<Obligation> = new Set([pointersFollowed]);
+
 const BUDGET = 60_000;
 
 function ask(name: string, obligation: Obligation, claim: Claim, grounds: Grounds): Verdict {
@@ -71,8 +74,7 @@ export function tryForm(claim: Claim): Ruling {
   const obstacles: Obstacle[] = [];
   let [grounds, proved, answered] = [NO_GROUNDS, 0, 0];
   for (const [name, obligation] of obligations) {
-    // It may read the whole project, and is asked again once the macros are pinned.
-    if (obligation === pointersFollowed && obstacles.some(({ level }) => level === "none")) break;
+    if (COSTLY.has(obligation) && obstacles.some(({ level }) => level === "none")) break;
     const verdict = ask(name, obligation, claim, grounds);
     if (verdict.kind === "refuted") {
       obstacles.push(verdict.where);

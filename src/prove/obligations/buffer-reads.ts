@@ -4,13 +4,14 @@ import { mayLackPeer } from "../../facts/peers.js";
 import { baseOf } from "../../facts/trace/bases.js";
 import { type Access, type Event, factsAt, sharedLoops, type Transfer } from "../../facts/trace/events.js";
 import type { Trace } from "../../facts/trace/trace.js";
-import { hasShape, type Site } from "../../layout/lift/site.js";
+import { hasShape, type ShapedSite, type Site } from "../../layout/lift/site.js";
 import type { TraceSites } from "../../layout/lift/trace-sites.js";
 import type { Region } from "../../layout/regions.js";
+import { endsOf } from "../../sites/pairing.js";
 import { atIndex, greater } from "../../symbolic/build.js";
 import { add, ONE, plus, subtract } from "../../symbolic/poly.js";
 import type { Claim } from "../claim.js";
-import { plain, regionOf } from "../footprint.js";
+import { isPersistent, plain, regionOf } from "../footprint.js";
 import { NO_GROUNDS } from "../verdict.js";
 import { bufferKept } from "./buffer-kept.js";
 import { unpackedWithoutPeer } from "./message-fills.js";
@@ -83,4 +84,10 @@ export function exposedParts(claim: Claim, sites: TraceSites, read: Reading): Re
     ...plain(add(owner.transfer.address, position), size),
     conditions: when,
   }));
+}
+
+/** The first event that can read what a site leaves in its buffer: on a later turn of a loop, or in a later call. */
+export function firstLaterRead(site: ShapedSite): number {
+  const written = site.sends ? endsOf(site.moves).first : site.transfer;
+  return isPersistent(site) && site.trace.root.name !== "main" ? 0 : (written.loops[0]?.first ?? written.order);
 }

@@ -11,7 +11,7 @@ import { blamed, type Claim, isOtherKind, keepApart, type Obligation, oncePerSit
 import { around, filledRegions, isGiven, isPersistent, regionOf, usesOfObject } from "../footprint.js";
 import { configuration, missingFact, type Obstacle, refusal } from "../reasons.js";
 import { Argument, refuted } from "../verdict.js";
-import { exposedParts, isReading, isSelfContained, type Reading, suppliedBy } from "./buffer-reads.js";
+import { exposedParts, firstLaterRead, isReading, isSelfContained, type Reading, suppliedBy } from "./buffer-reads.js";
 
 /** What a send's loop, or a receive, leaves in the buffer, and what is known whenever it does. */
 function leftBehind(site: ShapedSite): { regions: Region[]; facts: Facts } {
@@ -88,7 +88,7 @@ export const bufferUnread: Obligation = oncePerSite((claim) => {
   const [base, persists, left] = [baseOf(transfer.address), isPersistent(site), leftBehind(site)];
   const written = site.sends ? endsOf(site.moves).first : transfer;
   const own = new Set<Event>(site.sends ? [] : site.moves.map(({ buffer }) => buffer));
-  const first = persists ? 0 : (written.loops[0]?.first ?? written.order);
+  const first = firstLaterRead(site);
   for (const event of usesOfObject(trace, base)) {
     if (event.order < first || own.has(event)) continue;
     if (event.kind === "opaque" && event.macros && isGiven(trace, event, base))

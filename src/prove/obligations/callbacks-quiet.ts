@@ -20,7 +20,7 @@ export const callbacksQuiet: Obligation = ({ site, form, words }) => {
   const callbacks = callbacksIn(flow);
   if (callbacks.length === 0) return PROVED;
   const window = exposure(site, form);
-  const [held, inputs] = [holding(site), inputsOf(site, window)];
+  const [held, inputs] = [holding(site), inputsOf(site, form)];
   const watched = [
     ...shape.regions.map(({ address }) => ({ address, ...window, mindsReads: !site.sends, type: undefined })),
     { address: transfer.address, ...held, mindsReads: false, type: undefined },

@@ -6,7 +6,7 @@ import { polysOf } from "../../layout/ir.js";
 import type { ShapedSite } from "../../layout/lift/site.js";
 import { type AtomOf, operand } from "../../symbolic/atom.js";
 import { allAtoms, ofAtom, type Poly, ZERO } from "../../symbolic/poly.js";
-import { blamed, type Obligation } from "../claim.js";
+import { blamed, type Obligation, oncePerForm } from "../claim.js";
 import { exposure } from "../exposure.js";
 import type { Stretch } from "../footprint.js";
 import { refusal } from "../reasons.js";
@@ -24,7 +24,8 @@ function valuesNear({ trace, transfer, shape }: ShapedSite, { from, to }: Stretc
 }
 
 /** The reads of memory that the site's proofs rest on, each with the last event that matters. */
-export function inputsOf(site: ShapedSite, window: Stretch): { load: AtomOf<"load">; until: number }[] {
+export const inputsOf = oncePerForm((site, form) => {
+  const window = exposure(site, form);
   const { trace, transfer, shape, moves } = site;
   const { addresses, others } = polysOf(shape.message.layout);
   const atoms = allAtoms([
@@ -43,18 +44,18 @@ export function inputsOf(site: ShapedSite, window: Stretch): { load: AtomOf<"loa
     ...atoms.map((load) => ({ load, until: window.to })),
     ...known.map(({ load, order }) => ({ load, until: order - 1 })),
   ].filter((input): input is { load: AtomOf<"load">; until: number } => input.load.kind === "load");
-}
+});
 
 /** The writes through other pointers that the trace took to leave an input alone. */
-export function writesPassedOver(site: ShapedSite, window: Stretch): { load: AtomOf<"load">; store: Store }[] {
-  return inputsOf(site, window).flatMap(({ load, until }) =>
+export const writesPassedOver = oncePerForm((site, form): { load: AtomOf<"load">; store: Store }[] =>
+  inputsOf(site, form).flatMap(({ load, until }) =>
     site.trace.memory.passedOver(load, until).map((store) => ({ load, store })),
-  );
-}
+  ),
+);
 
 export const inputsSteady: Obligation = ({ site, form, words }) => {
   const { events, bases } = site.trace;
-  const changed = writesPassedOver(site, exposure(site, form)).find(
+  const changed = writesPassedOver(site, form).find(
     ({ load, store }) => bases.relate(store.base, baseOf(operand(load, 0))) !== "different",
   );
   if (!changed) return PROVED;

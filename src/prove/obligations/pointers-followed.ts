@@ -3,15 +3,14 @@ import { distinct } from "../../collections.js";
 import { baseOf } from "../../facts/trace/bases.js";
 import { type Access, isAccess, type Transfer } from "../../facts/trace/events.js";
 import { typesMayMeet } from "../../facts/trace/memory.js";
-import { endsOf } from "../../sites/pairing.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
 import { ofAtom, type Poly } from "../../symbolic/poly.js";
 import { doubted, isOtherKind, type Obligation } from "../claim.js";
 import { exposure } from "../exposure.js";
-import { during, isPersistent, type Stretch, writes } from "../footprint.js";
+import { during, type Stretch, writes } from "../footprint.js";
 import { Argument } from "../verdict.js";
 import { holding } from "./buffer-kept.js";
-import { isReading, type Reading } from "./buffer-reads.js";
+import { firstLaterRead, isReading, type Reading } from "./buffer-reads.js";
 import { writesPassedOver } from "./inputs-steady.js";
 import { isPendingWith } from "./transfers-apart.js";
 
@@ -40,12 +39,9 @@ export const pointersFollowed: Obligation = ({ site, form, words, settled }) => 
   compare(basesOf([transfer]), basesOf(accessesIn(holding(site)).filter(writes)));
   const fitsElements = (read: Reading): boolean =>
     read.kind === "transfer" || site.moves.some(({ buffer }) => !read.type || typesMayMeet(buffer.type, read.type));
-  const written = site.sends ? endsOf(site.moves).first : transfer;
-  const later = trace.events.slice(
-    isPersistent(site) && trace.root.name !== "main" ? 0 : (written.loops[0]?.first ?? written.order),
-  );
+  const later = trace.events.slice(firstLaterRead(site));
   compare(basesOf([transfer]), basesOf(later.filter(isReading).filter(fitsElements)));
-  for (const { load, store } of writesPassedOver(site, window))
+  for (const { load, store } of writesPassedOver(site, form))
     compare(store.base ? [store.base] : [], basesOf([{ address: operand(load, 0) }]));
   return proof.conclude();
 };
