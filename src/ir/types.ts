@@ -77,3 +77,5 @@ export const holdsRecord = (outer: Type, inner: Type): boolean =>
     : outer.kind === "record" &&
       ((inner.kind === "record" && outer.name === inner.name) ||
         outer.fields.some(({ type }) => holdsRecord(type, inner)));
+
+export const SIZE: IntegerType = { kind: "integer", name: "size_t", bits: 64, signed: false };

@@ -1,11 +1,15 @@
 /** Sizes that agree only by the values that this build gives its macros, and the checks that then make up for it. */
-import type { Atom } from "../symbolic/atom.js";
+import { type Atom, operand, typeOf } from "../symbolic/atom.js";
 import { atLeast, type Condition, equals, greater } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
 import { expand, inThisBuild, unclamped } from "../symbolic/forms.js";
-import { allAtoms, ofAtom, type Poly, subtract, ZERO } from "../symbolic/poly.js";
+import { allAtoms, asAtom, ofAtom, type Poly, subtract, ZERO } from "../symbolic/poly.js";
 
-const isMacro = (atom: Atom): boolean => atom.kind === "constant" && atom.usual !== undefined;
+/** The number of elements in a record is as open to an edit as a macro is. */
+const isMacro = (atom: Atom): boolean =>
+  atom.kind === "operation"
+    ? typeOf(asAtom(operand(atom, 0)) ?? atom)?.kind === "record"
+    : atom.kind === "constant" && atom.usual !== undefined;
 
 export const hasMacros = (polys: readonly Poly[]): boolean => allAtoms(polys.map(expand)).some(isMacro);
 

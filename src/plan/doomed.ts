@@ -32,10 +32,15 @@ export function doomedStatements(sites: readonly Site[], settle: Settle): Map<St
           units.includes(visit) ||
           (statement.kind === "loop" && units.some((unit) => unit && ancestors(visit).includes(unit)));
         const declares = visit !== leaf && statement.kind === "declare";
+        const runsOnce = site.trace.visitsOf(statement).length === 1;
         found.set(statement, {
           isLeaf: visit === leaf || declares,
           settle: (variables) =>
-            variables.length === 0 ? NOTHING : isSmall || declares ? settle(sites, visit, variables) : undefined,
+            variables.length === 0
+              ? NOTHING
+              : runsOnce && (isSmall || declares)
+                ? settle(sites, visit, variables)
+                : undefined,
         });
       }
     }

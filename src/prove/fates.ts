@@ -1,6 +1,7 @@
 /** A statement that copies for several messages can only go if all of them are converted. */
 import { append } from "../collections.js";
-import type { Event, Visit } from "../facts/trace/events.js";
+import type { Event } from "../facts/trace/events.js";
+import type { Stmt } from "../ir/model.js";
 import { haveSameCopies } from "../sites/pairing.js";
 import { doesOnly, leavesOf } from "../sites/removable.js";
 import { staysInSharedBuffer } from "./obligations/transfers-apart.js";
@@ -37,8 +38,8 @@ function besideItsSend(ruling: Ruling, all: readonly Ruling[]): readonly Obstacl
 }
 
 export function shareFates(rulings: readonly Ruling[]): Ruling[] {
-  const owners = new Map<Visit | undefined, number[]>();
-  const leaves = rulings.map(({ site }) => (site.shape ? leavesOf(site) : []));
+  const owners = new Map<Stmt | undefined, number[]>();
+  const leaves = rulings.map(({ site }) => (site.shape ? leavesOf(site).map((leaf) => leaf?.statement) : []));
   for (const [position, own] of leaves.entries()) for (const leaf of own) append(owners, leaf, position);
   const partners = leaves.map((own, position) =>
     [...new Set(own.flatMap((leaf) => owners.get(leaf) ?? []))].filter((each) => each !== position),

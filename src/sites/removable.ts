@@ -1,6 +1,7 @@
 /** Whether the statements that hold a site's copies do anything else. */
 import { baseOf } from "../facts/trace/bases.js";
 import type { Event, Visit } from "../facts/trace/events.js";
+import type { Trace } from "../facts/trace/trace.js";
 import type { Stmt } from "../ir/model.js";
 import { substatements } from "../ir/walk.js";
 import { editableAround } from "./editable.js";
@@ -17,8 +18,11 @@ function jumpsOut(statement: Stmt, inLoop = false): boolean {
   return substatements(statement).some((child) => jumpsOut(child, inLoop || statement.kind === "loop"));
 }
 
-/** Whether all that a statement does to memory is in `copies`. */
-export function doesOnly({ trace }: Pairing, visit: Visit, copies: ReadonlySet<Event>): boolean {
+/** Whether all that a statement does to memory, whenever it runs, is in `copies`. */
+export const doesOnly = ({ trace }: Pairing, { statement }: Visit, copies: ReadonlySet<Event>): boolean =>
+  trace.visitsOf(statement).every((visit) => doesOnlyIn(trace, visit, copies));
+
+function doesOnlyIn(trace: Trace, visit: Visit, copies: ReadonlySet<Event>): boolean {
   const isCalleeScratch = (event: Event): boolean => {
     const base = event.kind === "write" && event.visit.frame !== visit.frame ? baseOf(event.address) : undefined;
     return (

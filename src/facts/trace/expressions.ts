@@ -24,6 +24,7 @@ import type { Access, Opaque } from "./events.js";
 import { arithmetic, commonType, compare, type Comparison, converted } from "./integers.js";
 import { join, type Path } from "./merge.js";
 import { addressOf, objectAddress, placeOf, read, tracedSize, write } from "./places.js";
+import { pureValue } from "./pure-values.js";
 import type { Tracer } from "./tracer.js";
 
 export function valueOf(tracer: Tracer, expr: Expr): Poly {
@@ -136,6 +137,7 @@ function placeValue(tracer: Tracer, expr: Expr): Poly {
 }
 
 export function convertValue(tracer: Tracer, value: Poly, from: Type, to: Type): Poly {
+  const cast = (): Poly => pureValue("cast", [{ value, type: from }], to) ?? tracer.unknownOf(to);
   if (to.kind === "integer") {
     const isMpiConstant =
       from.kind === "opaque" &&
@@ -144,9 +146,9 @@ export function convertValue(tracer: Tracer, value: Poly, from: Type, to: Type):
     const isNumber =
       isMpiConstant || from.kind === "integer" || (from.kind === "opaque" && from.name.startsWith("MPI_"));
     if (!isNumber) tracer.memory.escape(value);
-    return isNumber ? converted(value, from, to) : tracer.unknownOf(to);
+    return isNumber ? converted(value, from, to) : cast();
   }
-  if (to.kind === "float") return from.kind === "float" && from.name === to.name ? value : tracer.unknownOf(to);
+  if (to.kind === "float") return from.kind === "float" && from.name === to.name ? value : cast();
   return value;
 }
 

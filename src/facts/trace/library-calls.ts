@@ -11,6 +11,7 @@ import type { Access, Call } from "./events.js";
 import { valueOf } from "./expressions.js";
 import type { Place } from "./memory.js";
 import { read, sizeOf, tracedSize, write } from "./places.js";
+import { pureValue } from "./pure-values.js";
 import type { Tracer } from "./tracer.js";
 import { completeTransfers, elementOf, rankIn, sizeOfGroup, startTransfers } from "./transfers.js";
 
@@ -64,6 +65,10 @@ export function callLibrary(tracer: Tracer, name: string, row: Routine, expr: Ex
     return allocate(tracer, expr);
   }
   if (row.returns === "argument") tracer.memory.escape(first);
+  const isOfNumbers = row.pure && row.roles.length > 0 && row.roles.every((role) => role === "-");
+  const operands = isOfNumbers ? expr.arguments.map(({ type }, i) => ({ type, value: values[i] ?? ZERO })) : undefined;
+  const computed = operands && pureValue(name, operands);
+  if (computed) return computed;
   return made && !mpi ? made : tracer.unknownOf(isUntyped(expr.type) && mpi?.arguments ? INT : expr.type, expr);
 }
 

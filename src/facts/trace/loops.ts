@@ -26,6 +26,7 @@ import {
   add,
   allAtoms,
   asAtom,
+  asNumber,
   atomic,
   dependsOn,
   isZero,
@@ -47,6 +48,7 @@ import type { Store } from "./memory.js";
 import { join } from "./merge.js";
 import { run } from "./statements.js";
 import type { Tracer } from "./tracer.js";
+import { computesSizes, fewTurns, picksArrays, repeatsTransfer } from "./unrolling.js";
 
 type LoopStmt = StmtOf<"loop">;
 
@@ -102,6 +104,21 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
   const closedForms = guessClosedForms(changing, pass.end, loop.index);
   for (const { variable, head } of changing) if (head.carried) head.carried.end = pass.end?.get(variable);
   tracer.bases.forget();
+  const carried = tracer.memory.stores.slice(storeMark);
+  const rewind = (): void => {
+    for (const { list, length } of marks) list.length = length;
+  };
+  const turns =
+    probing || pass.leavesEarly || statement.testsLast
+      ? undefined
+      : turnsToUnroll(tracer, loop, changing, substitute(pass.test, closedForms));
+  if (turns !== undefined) {
+    rewind();
+    tracer.loops = outer;
+    tracer.resume({ state: entry });
+    if (unroll(tracer, statement, turns) && !repeatsTransfer(tracer.events.slice(loop.first))) return;
+    tracer.loops = [...outer, loop];
+  }
   if (probing) {
     const { end: last } = pass;
     const end = last?.with(
@@ -109,9 +126,8 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
     );
     pass = { ...pass, test: substitute(pass.test, closedForms), end };
   } else {
-    const carried = tracer.memory.stores.slice(storeMark);
     do {
-      for (const { list, length } of marks) list.length = length;
+      rewind();
       carryStores(tracer, carried, entry, statement);
       pass = runPass(tracer, statement, entry, changing, loop);
     } while (dropUnproved(changing, pass.end, loop.index));
@@ -124,6 +140,36 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
   tracer.loops = outer;
   if (loop.count) tracer.sizes.push(loop.count);
   finish(tracer, statement, loop, entry, changing, pass, exitMark);
+}
+
+function turnsToUnroll(
+  { events, loops }: Tracer,
+  loop: Loop,
+  changing: readonly Changing[],
+  test: Condition,
+): number | undefined {
+  const trips = tripCount(test, loop.index);
+  const turns = trips?.exact ? fewTurns(trips.count) : undefined;
+  if (turns === undefined) return undefined;
+  const trial = events.slice(loop.first);
+  const hasOpenRegister = changing.some(({ closed, variable }) => !closed && variable.type.kind === "integer");
+  const counters = changing.map(({ head }) => head);
+  return computesSizes(trial, loops.length, hasOpenRegister) || picksArrays(trial, loops.length, counters)
+    ? turns
+    : undefined;
+}
+
+/** False if the test does not come out as the trial run had it. */
+function unroll(tracer: Tracer, { test, body, step }: LoopStmt, turns: number): boolean {
+  const mark = tracer.exits.length;
+  for (let turn = 0; turn <= turns; turn++) {
+    if (!tracer.alive || !test || asNumber(expand(conditionOf(tracer, test))) !== Number(turn < turns)) return false;
+    if (turn === turns) break;
+    run(tracer, body);
+    tracer.resume(join([...tracer.current(), ...tracer.arrivals("continue", mark)]));
+    if (tracer.alive && step) valueOf(tracer, step);
+  }
+  return tracer.exits.length === mark;
 }
 
 /** `do { ... } while (0)` is a block that `break` can leave. */

@@ -1,6 +1,7 @@
 /** Traces one function. */
+import { groupBy, lazy } from "../../collections.js";
 import { unstructuredJump } from "../../ir/jumps.js";
-import type { Expr, FunctionDef, Span } from "../../ir/model.js";
+import type { Expr, FunctionDef, Span, Stmt } from "../../ir/model.js";
 import type { Poly } from "../../symbolic/poly.js";
 import { evidenceIn } from "../pointers/evidence.js";
 import type { Flow } from "../pointers/flow.js";
@@ -19,6 +20,8 @@ export interface Trace {
   /** The events that may go on after their statement. */
   readonly lasting: readonly (Access | Transfer)[];
   readonly visits: readonly Visit[];
+  /** More than one in a loop that is unrolled, or in a function that is called again. */
+  visitsOf(statement: Stmt): readonly Visit[];
   /** The visits of statements that have pragmas. */
   readonly annotated: readonly Visit[];
   readonly callees: ReadonlySet<FunctionDef>;
@@ -48,6 +51,7 @@ export function traceFunction(root: FunctionDef, flow: Flow, wanted?: ReadonlySe
   const bases = new Bases(flow, root, evidenceIn(flow), (load, until) => memory.isStale(load, until));
   const transfers = events.filter((event) => event.kind === "transfer");
   const factors = [...tracer.factors.values()];
+  const byStatement = lazy(() => groupBy(visits, ({ statement }) => statement));
   const unstructured = unstructuredJump(root);
   return {
     root,
@@ -58,6 +62,7 @@ export function traceFunction(root: FunctionDef, flow: Flow, wanted?: ReadonlySe
       (event): event is Access | Transfer =>
         event.kind === "transfer" || (isAccess(event) && event.lingers !== undefined),
     ),
+    visitsOf: (statement) => byStatement().get(statement) ?? [],
     completions: events.filter((event): event is Call => event.kind === "call" && event.mpi?.completes !== undefined),
     visits,
     callees,

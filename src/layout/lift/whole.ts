@@ -27,6 +27,7 @@ import { type Arrangement, equalGiven, type Filler, type Range, run, struct, unl
 import type { Copy } from "../copy.js";
 import { block, type Element, type Entry, type Layout, mapEntries, type Message } from "../ir.js";
 import { regionsOf } from "../regions.js";
+import { inElementsOf } from "./dense-records.js";
 import type { Names } from "./names.js";
 import type { Misfit, Shape } from "./site.js";
 
@@ -105,6 +106,7 @@ export function toCopies(
   length: Poly | undefined,
 ): Copy<Move>[] {
   const { transfer } = lifting;
+  const inElements = inElementsOf(element.size);
   return moves.flatMap((move): Copy<Move>[] => {
     const { write, data, aligned } = move;
     const loops = move.loops.flatMap(({ index, count, exact }) =>
@@ -123,9 +125,9 @@ export function toCopies(
     return [
       {
         origin: move,
-        position,
+        position: inElements(position),
         address: aligned(data.address),
-        size: aligned(data.size),
+        size: inElements(aligned(data.size)),
         element: packed ?? element,
         loops,
         guard,

@@ -10,10 +10,12 @@ import {
   NoValue,
   Sample,
   sampleWhere,
+  scramble,
   usualValue,
 } from "../../symbolic/evaluate.js";
 import type { Facts } from "../../symbolic/facts.js";
-import { allAtoms, dependsOn, type Poly, variesInLoops } from "../../symbolic/poly.js";
+import { inThisBuild } from "../../symbolic/forms.js";
+import { allAtoms, asNumber, dependsOn, type Poly, variesInLoops } from "../../symbolic/poly.js";
 
 const MAX_POINTS = 4000;
 const LARGE_SIZE = 41;
@@ -131,4 +133,22 @@ export function asksMore(needs: readonly Poly[], other: readonly Poly[]): boolea
     const holds = (need: Poly): boolean => holdsIn(atLeastZero(need), sample);
     return other.every(holds) && !needs.every(holds);
   });
+}
+
+/** A bound between two macros may only stop a program if edits that break it can make the regions meet at large sizes. */
+export function ordersMacrosNeedlessly(need: Poly, a: Region, b: Region): boolean {
+  const signs = need.terms.filter(({ atoms }) => atoms.length > 0).map(({ coefficient }) => Math.sign(coefficient));
+  if (new Set(signs).size < 2 || asNumber(inThisBuild(need)) === undefined) return false;
+  const varied = new Set(
+    allAtoms([need])
+      .filter(isInput)
+      .map(({ key }) => key),
+  );
+  const outcomes = Array.from({ length: 12 }, (_, seed) => {
+    const edited = (atom: Atom): number | undefined =>
+      varied.has(atom.key) ? 1 + (scramble(`${seed}${atom.key}`) % 5) : usualValue(atom);
+    const sample = new Sample(seed, (random) => 13 + (random % 7), edited);
+    return holdsIn(atLeastZero(need), sample) ? undefined : meetIn(a, b, sample);
+  });
+  return outcomes.includes(false) && !outcomes.includes(true);
 }

@@ -3,8 +3,8 @@ import { cached, lazy } from "../../../collections.js";
 import { baseOf, possibleBases } from "../../../facts/trace/bases.js";
 import { sizeOf } from "../../../facts/trace/places.js";
 import type { Trace } from "../../../facts/trace/trace.js";
-import type { FunctionDef, IntegerType, Type, Variable } from "../../../ir/model.js";
-import { INT } from "../../../ir/types.js";
+import type { FunctionDef, Type, Variable } from "../../../ir/model.js";
+import { INT, SIZE } from "../../../ir/types.js";
 import { allStatements } from "../../../ir/walk.js";
 import type { Move } from "../../../sites/pairing.js";
 import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
@@ -406,8 +406,6 @@ export class Speller {
 }
 
 const redefines = new WeakMap<Trace, boolean>();
-
-const SIZE: IntegerType = { kind: "integer", name: "size_t", bits: 64, signed: false };
 
 /** Whether a function has typedefs or records of its own, which may hide others. They lower to empty statements. */
 const definesTypes = ({ body }: FunctionDef): boolean =>
