@@ -1,12 +1,14 @@
 /** Whether a transfer's peer may be `MPI_PROC_NULL`, so that no message arrives. */
-import { type Cell, pointeeCell, valueCells } from "./pointers/cells.js";
-import { type Expr } from "../ir/model.js";
+import type { Expr, FunctionDef } from "../ir/model.js";
+import { routineOf } from "../ir/routines.js";
 import { calleeName, withoutCasts } from "../ir/types.js";
-import { allExpressions, expressionKey, expressionsIn } from "../ir/walk.js";
+import { allExpressions, allStatements, expressionKey, expressionsIn, mentionedVariables } from "../ir/walk.js";
 import { type Condition, equals, not, TRUE } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
 import { expand } from "../symbolic/forms.js";
 import { asAtom, atomsOf, ofAtom, type Poly } from "../symbolic/poly.js";
+import { type Cell, pointeeCell, valueCells } from "./pointers/cells.js";
+import { nameOf } from "./pointers/escapes.js";
 import type { Transfer } from "./trace/events.js";
 import type { Trace } from "./trace/trace.js";
 import { isMpiConstant, mpiConstant } from "./trace/transfers.js";
@@ -15,16 +17,57 @@ const NO_PEER = "MPI_PROC_NULL";
 
 export const hasPeer = ({ peer }: Transfer): Condition => (peer ? not(equals(peer, mpiConstant(NO_PEER))) : TRUE);
 
+/** Whether each entry of a variable comes from its initialiser or from an assignment. Other memory may start as zeros. */
+function startsWithoutZeros(table: Expr, { body, unit }: FunctionDef): boolean {
+  const plain = withoutCasts(table.kind === "address" ? table.operand : table);
+  if (plain.kind === "aggregate") return true;
+  if (plain.kind !== "variable" || plain.type.kind === "pointer") return false;
+  const clears = (expr: Expr): boolean =>
+    routineOf(expr)?.fills !== undefined && mentionedVariables(expr).includes(plain.variable);
+  const declarators = [...unit.globals, ...allStatements(body)].flatMap((each) =>
+    each.kind === "declare" ? each.declarators : [],
+  );
+  return (
+    !expressionsIn(body).some(clears) &&
+    (plain.variable.storage === "local" ||
+      declarators.some(({ variable, initial }) => variable === plain.variable && initial))
+  );
+}
+
+/** Whether the function assigns every entry, whatever its tests say. */
+function isSetThroughout(table: Expr, dimensions: Expr | undefined, { body }: FunctionDef): boolean {
+  const subscripts = body.body
+    .filter(({ kind }) => kind === "expression" || kind === "loop")
+    .filter((statement) => allStatements(statement).every(({ kind }) => kind !== "if"))
+    .flatMap(expressionsIn)
+    .flatMap((each) =>
+      each.kind === "assign" &&
+      each.target.kind === "element" &&
+      expressionKey(each.target.base) === expressionKey(table)
+        ? each.target.index
+        : [],
+    );
+  const count = dimensions?.kind === "constant" ? dimensions.definition : dimensions;
+  return (
+    subscripts.some(({ kind }) => kind === "variable") ||
+    (count?.kind === "integer" && new Set(subscripts.map(expressionKey)).size >= count.value)
+  );
+}
+
 /** Whether every Cartesian grid in the program wraps round in every direction. */
 function gridsArePeriodic({ flow }: Trace): boolean {
   const periods = flow.program.functionsMentioning("MPI_Cart_create").flatMap((within) => {
     flow.include(within);
     const calls = expressionsIn(within.body).filter((expr) => calleeName(expr) === "MPI_Cart_create");
-    return calls.map((call) =>
-      call.kind === "call" && call.arguments[3]
-        ? flow.ends(valueCells(call.arguments[3], within).map(pointeeCell))
-        : [],
-    );
+    return calls.map((call) => {
+      const [, dimensions, , table] = call.kind === "call" ? call.arguments : [];
+      const cells = table ? valueCells(table, within) : [];
+      const isWhole = table && (startsWithoutZeros(table, within) || isSetThroughout(table, dimensions, within));
+      const isSetElsewhere = cells.some((cell) =>
+        flow.inactiveMentions(cell).some(({ text }) => text.assigned.has(nameOf(cell) ?? "")),
+      );
+      return isWhole && !isSetElsewhere ? flow.ends(cells.map(pointeeCell)) : [];
+    });
   });
   const isTrue = (end: Cell): boolean => end.kind === "computed" && end.expr.kind === "integer" && end.expr.value !== 0;
   return periods.length > 0 && periods.every((ends) => ends.length > 0 && ends.every(isTrue));

@@ -21,6 +21,8 @@ interface TypeBase {
   readonly spelling?: string;
   /** Volatile or atomic: every access is an effect. */
   readonly volatile?: boolean;
+  /** The macro that names it, if a build may define that as another type. */
+  readonly setBy?: string;
   readonly constant?: boolean;
 }
 
@@ -56,6 +58,8 @@ export interface Field {
   readonly type: Type;
   /** It may share bytes with another member, or has no address: in a union, or a bit-field. */
   readonly overlaid: boolean;
+  /** It asks for an alignment of its own. */
+  readonly aligned?: boolean;
 }
 
 export interface RecordType extends TypeBase {
@@ -95,6 +99,7 @@ export interface Scope {
   knows(name: string): boolean;
   /** For a macro or an enumerator, a text that differs wherever the name stands for something else. */
   meaningOf(name: string): string | undefined;
+  isFunction?(name: string): boolean;
   isEnumerator?(name: string): boolean;
   /** What a text would mean here, with `added` declared too. Undefined if it is not an expression. */
   expression?(text: string, added?: readonly Variable[]): Expr | undefined;
@@ -240,7 +245,7 @@ export interface FunctionDef extends Located {
   readonly words: ReadonlySet<string>;
   /**
    * The macros that change its meaning other than through `configured` statements: by choosing between definitions of
-   * a macro, type or variable that it uses, or by an `#if` that cuts through a statement.
+   * a macro, type or variable that it uses, by an `#if` that cuts through a statement, or by replacing it.
    */
   readonly configuredBy: readonly string[];
   /** Its prototypes in the same file. */
@@ -265,6 +270,8 @@ export interface Unit {
   readonly missingHeaders: readonly { readonly name: string; readonly span: Span }[];
   /** All inactive text in the file itself, with pins that would activate it, when some do. */
   readonly inactive: readonly (InactiveText & { readonly activatedBy?: Pins })[];
+  /** That text, and the statements in which another build's macros would name more. */
+  readonly inOtherBuilds: readonly InactiveText[];
   /** Every condition that was evaluated, as an `#if` expression (`defined(X)`), and how it came out. */
   readonly conditions: readonly {
     readonly text: string;

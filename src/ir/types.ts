@@ -24,6 +24,7 @@ export function mayHoldPointers(type: Type, seen = new Set<string>()): boolean {
 
 /** Whether assigning one to the other copies the bytes unchanged. */
 export function sameRepresentation(a: Type, b: Type): boolean {
+  if (a.setBy !== b.setBy) return false;
   if (a.kind === "integer" && b.kind === "integer") {
     const isBoolean = (type: IntegerType): boolean => /bool/i.test(type.name);
     const platformSized = (type: IntegerType): boolean => type.bits === 64;

@@ -167,7 +167,7 @@ export class Escapes {
   }
 }
 
-const nameOf = (cell: Cell): string | undefined =>
+export const nameOf = (cell: Cell): string | undefined =>
   cell.kind === "field"
     ? cell.field
     : cell.kind === "object" || cell.kind === "pointee"

@@ -137,7 +137,7 @@ export class Flow {
       (owner && cell.kind === "variable" ? { word: cell.variable.name, units: [owner.unit] } : this.reachOf(cell)) ??
       {};
     return units.flatMap((unit) =>
-      unit.inactive
+      unit.inOtherBuilds
         .filter((text) => (!owner || contains(owner.span, text.span)) && text.words.has(word) && !onlyFrees(text))
         .map((text) => ({ unit, text })),
     );
@@ -186,14 +186,23 @@ export class Flow {
     return !this.callees({ call, within })?.every(({ parameters }) => position < parameters.length);
   }
 
-  /** Whether one call is all that can run a function, in any build. */
   hasOneCaller(definition: FunctionDef): boolean {
+    return this.onlyCallers(definition)?.length === 1;
+  }
+
+  /** The calls of a function, if they are all that can run it, in any build. */
+  onlyCallers(definition: FunctionDef): readonly CallSite[] | undefined {
     const [{ name, local, unit }, { program }] = [definition, this];
-    if (!local && (!program.isClosed || program.others.unreadable(name) !== undefined)) return false;
+    if (!local && (!program.isClosed || program.others.unreadable(name) !== undefined)) return undefined;
     const isHidden = program
       .unitsMentioning(name, local ? unit : undefined)
-      .some(({ inactive }) => inactive.some(({ words }) => words.has(name)));
-    return !isHidden && this.callSites(definition).length === 1 && !this.isAddressTaken(definition);
+      .some(({ inactive, inOtherBuilds }) =>
+        inOtherBuilds.some(
+          (text) => text.words.has(name) && (inactive.includes(text) || program.unpinned(text.macros).length > 0),
+        ),
+      );
+    const calls = isHidden ? undefined : this.callSites(definition);
+    return calls && !this.isAddressTaken(definition) ? calls : undefined;
   }
 
   isAddressTaken(definition: FunctionDef): boolean {

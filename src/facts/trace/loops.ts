@@ -81,6 +81,7 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
     tracer.exits,
     tracer.memory.stores,
     tracer.memory.forwarded,
+    tracer.memory.otherBuilds,
     tracer.posted,
   ].map((list) => ({
     list,

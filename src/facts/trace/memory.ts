@@ -30,6 +30,13 @@ export interface Store {
   readonly value?: Poly;
 }
 
+/** Text that another build runs at event `order`: what it may assign by name, and the objects that it hands to calls. */
+interface OtherBuild {
+  readonly order: number;
+  readonly words: ReadonlySet<string>;
+  readonly bases: readonly (string | undefined)[];
+}
+
 const STORES_PER_STEP = 32;
 
 type Read = Place & { readonly type: Type; readonly base: Atom | undefined };
@@ -62,6 +69,7 @@ export class Memory {
   readonly stores: Store[] = [];
   /** The reads that were given the value of an earlier write, and so may have left no load in what follows. */
   readonly forwarded: { readonly value: Poly; readonly order: number; readonly load: Atom }[] = [];
+  readonly otherBuilds: OtherBuild[] = [];
   /** The objects whose address has been given away, and from which event on. */
   private readonly escaped = new Map<string, number>();
 
@@ -111,7 +119,12 @@ export class Memory {
       last.place.size?.key === place.size?.key &&
       open.length === last.loops.length &&
       last.guard.every((condition) => at.guard.some((each) => equal(each, condition)));
-    const stored = certain ? last.value : undefined;
+    const name = member?.field ?? (read.base?.kind === "object" ? read.base.variable.name : undefined);
+    const mayBeReplaced = ({ order, words, bases }: OtherBuild): boolean =>
+      order > (last?.order ?? 0) &&
+      order < at.order &&
+      (words.has(name ?? "") || (type.kind === "integer" && bases.includes(read.base?.key)));
+    const stored = certain && !this.otherBuilds.some(mayBeReplaced) ? last.value : undefined;
     const version = last ? last.order + 1 : 0;
     if (stored) {
       const load = makeAtom({ kind: "load", version, type, member }, [address]);

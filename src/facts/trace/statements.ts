@@ -3,11 +3,12 @@ import { spend } from "../../ir/limit.js";
 import type { Declarator, Stmt, StmtOf } from "../../ir/model.js";
 import { makesPrivateCopies } from "../../ir/pragmas.js";
 import { assignedVariables } from "../../ir/registers.js";
-import { onlyFrees } from "../../ir/routines.js";
-import { INT, memberOf } from "../../ir/types.js";
+import { onlyFrees, routine } from "../../ir/routines.js";
+import { INT, memberOf, pointee } from "../../ir/types.js";
 import { allStatements, arrayLengths } from "../../ir/walk.js";
 import { equals, not, truthy } from "../../symbolic/build.js";
 import { add, atomic, type Poly } from "../../symbolic/poly.js";
+import { baseOf } from "./bases.js";
 import type { Visit } from "./events.js";
 import { assignedValue, branch, conditionOf, convertValue, runUnknown, setRegister, valueOf } from "./expressions.js";
 import { runLoop } from "./loops.js";
@@ -168,6 +169,16 @@ function runConfigured(tracer: Tracer, statement: StmtOf<"configured">): void {
     for (const text of statement.inactive) {
       const mentions = [...text.words].flatMap((word) => scope.variable(word) ?? []);
       const [variable] = mentions;
+      const pointers = mentions.filter((each) => each.type.kind === "pointer" && tracer.isRegister(each));
+      const mayWrite = (word: string): boolean => !routine(word) && scope.isFunction?.(word) === true;
+      const given = [...text.words].some(mayWrite)
+        ? pointers
+        : pointers.filter(({ name, type }) => text.assigned.has(name) && pointee(type)?.kind !== "record");
+      tracer.memory.otherBuilds.push({
+        order: tracer.events.length,
+        words: text.assigned,
+        bases: given.map((each) => baseOf(tracer.get(each))?.key),
+      });
       if (variable && onlyFrees(text) && tracer.isRegister(variable)) {
         const expr = { kind: "variable", variable, type: variable.type, span: text.span, exact: false } as const;
         write(tracer, { address: tracer.get(variable), size: undefined, type: undefined }, expr, { frees: true });

@@ -20,7 +20,7 @@ export interface Exit extends Path {
 
 const isNamedOutside = (root: FunctionDef, name: string): boolean =>
   root.unit.functions.some((each) => each !== root && each.words.has(name)) ||
-  root.unit.inactive.some(({ span, words }) => !contains(root.span, span) && words.has(name));
+  root.unit.inOtherBuilds.some(({ span, words }) => !contains(root.span, span) && words.has(name));
 
 export class Tracer {
   readonly events: Event[] = [];

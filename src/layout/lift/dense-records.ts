@@ -7,7 +7,8 @@ import { asAtom, divideExactly, multiply, ofAtom, type Poly } from "../../symbol
 
 const holdsOnly = (type: Type, scalar: Type): boolean =>
   type.kind === "record"
-    ? type.fields.length > 0 && type.fields.every((field) => !field.overlaid && holdsOnly(field.type, scalar))
+    ? type.fields.length > 0 &&
+      type.fields.every((field) => !field.overlaid && !field.aligned && holdsOnly(field.type, scalar))
     : type.kind === "array"
       ? holdsOnly(type.of, scalar)
       : sameRepresentation(type, scalar);

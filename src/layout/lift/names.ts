@@ -4,6 +4,7 @@
  */
 import { baseOf } from "../../facts/trace/bases.js";
 import { callChain } from "../../facts/trace/events.js";
+import { INT } from "../../ir/types.js";
 import type { Move, Pairing } from "../../sites/pairing.js";
 import { type Atom, makeAtom, operand } from "../../symbolic/atom.js";
 import { rewriter } from "../../symbolic/build.js";
@@ -26,11 +27,11 @@ export class Names {
     const holdsAll = moves.every(({ write }) => callChain(write.visit.frame).includes(frame));
     const parameters = frame.caller && holdsAll ? frame.definition.parameters : [];
     this.seal = keepingNames((atom) => {
-      if (atom.kind !== "named") return undefined;
-      const usual = expand(ofAtom(atom));
-      const isLiteral = atomsOf(operand(atom, 0)).length === 0;
-      if (!isLiteral && (!parameters.includes(atom.variable) || atom.indices.size > 0)) return undefined;
-      const sealed = makeAtom({ kind: "constant", name: atom.variable.id, type: atom.variable.type, usual });
+      const value = atom.kind === "named" ? operand(atom, 0) : atom.kind === "load" ? atom.stored : undefined;
+      const isPassed = atom.kind === "named" && parameters.includes(atom.variable);
+      if (!value || (atomsOf(value).length > 0 && (!isPassed || atom.indices.size > 0))) return undefined;
+      const [name, type] = atom.kind === "named" ? [atom.variable.id, atom.variable.type] : [atom.key, INT];
+      const sealed = makeAtom({ kind: "constant", name, type, usual: expand(ofAtom(atom)) });
       this.originals.set(sealed.key, ofAtom(atom));
       return ofAtom(sealed);
     });
@@ -84,7 +85,8 @@ export class Names {
 /** A rewrite that leaves reads of memory alone, and other names in place around their new definitions. */
 function keepingNames(replace: (atom: Atom) => Poly | undefined): (poly: Poly) => Poly {
   return rewriter((atom, inner) => {
-    if (atom.kind === "load" || atom.kind === "unknown" || atom.kind === "allocation") return "keep";
+    if (atom.kind === "load") return replace(atom) ?? "keep";
+    if (atom.kind === "unknown" || atom.kind === "allocation") return "keep";
     return replace(atom) ?? (atom.kind === "named" ? atomic(atom, atom.operands.map(inner)) : undefined);
   });
 }

@@ -38,7 +38,7 @@ export function eliminate(
   const own = unit.functions.filter(({ span }) => span.file === unit.file);
   const [anyFunction] = edited;
   const isInOtherBuilds = (name: string): boolean =>
-    openText(program, unit.inactive).some(({ words }) => words.has(name));
+    openText(program, unit.inOtherBuilds).some(({ words }) => words.has(name));
   const left = (definition: FunctionDef): Expr[] =>
     changes.surviving(definition.body).flatMap((each) => changes.ownExpressions(each));
   const touch = (exprs: readonly Expr[]): void =>
@@ -77,7 +77,7 @@ export function eliminate(
     const isPrivate = (variable: Variable): boolean => variable.storage === "local" || variable.storage === "static";
     const candidates = [...changes.touched].filter((each) => isPrivate(each) && !isInOtherBuildsOf(each));
     function isInOtherBuildsOf(variable: Variable): boolean {
-      const texts = openText(program, unit.inactive).filter(({ words }) => words.has(variable.name));
+      const texts = openText(program, unit.inOtherBuilds).filter(({ words }) => words.has(variable.name));
       return globals.has(variable)
         ? texts.length > 0
         : texts.some(({ span }) =>
@@ -123,7 +123,9 @@ function noteUnread(definition: FunctionDef, changes: Changes): void {
       ...changes.added.values(),
       ...[...changes.gone.values(), ...changes.initials.values()].map((each) => each?.uses),
     ].some((uses) => uses?.has(variable)) ||
-    definition.unit.inactive.some(({ span, words }) => contains(definition.span, span) && words.has(variable.name));
+    definition.unit.inOtherBuilds.some(
+      ({ span, words }) => contains(definition.span, span) && words.has(variable.name),
+    );
   for (const statement of statements)
     for (const declarator of statement.kind === "declare" ? statement.declarators : [])
       if (changes.touched.has(declarator.variable) && !changes.unused.has(declarator) && !isRead(declarator.variable))

@@ -3,11 +3,19 @@ import { allocates } from "../../facts/pointers/allocators.js";
 import type { Program } from "../../facts/program.js";
 import type { Expr, FunctionDef, Stmt, Variable } from "../../ir/model.js";
 import { registersOf } from "../../ir/registers.js";
-import { allocatesThrough, routineOf } from "../../ir/routines.js";
-import { calleeName, withoutCasts } from "../../ir/types.js";
-import { allExpressions, allStatements, expressionsIn, mentionedVariables } from "../../ir/walk.js";
+import { allocatesThrough, type Routine, routine, routineOf } from "../../ir/routines.js";
+import { withoutCasts } from "../../ir/types.js";
+import { allExpressions, allStatements, contains, expressionsIn, mentionedVariables } from "../../ir/walk.js";
 
 const isFree = (expr: Expr): boolean => routineOf(expr)?.roles[0] === "frees";
+
+const isQuiet = (row: Routine | undefined): boolean =>
+  row !== undefined &&
+  (row.returns === "new" ||
+    row.pure === true ||
+    row.roles[0] === "frees" ||
+    allocatesThrough(row) >= 0 ||
+    ["assert", "memset", "getenv"].includes(row.name));
 
 export class Purity {
   private readonly pureFunctions = new Map<FunctionDef, boolean>();
@@ -25,6 +33,7 @@ export class Purity {
   private doesMore(definition: FunctionDef, seen: Set<FunctionDef>, onFailure = false): boolean {
     if (seen.has(definition)) return false;
     seen.add(definition);
+    if (this.doesMoreElsewhere(definition)) return true;
     // Only a test of its own locals can be one for failure. Any other is a choice that the caller may rely on.
     const tests = allStatements(definition.body).filter((each) => each.kind === "if");
     const failures = tests.filter(({ test }) => mentionedVariables(test).every(({ storage }) => storage === "local"));
@@ -41,15 +50,25 @@ export class Purity {
       const callee = this.program.calledBy(expr, definition);
       const mayReport = onFailure || conditional.has(expr);
       if (callee) return this.doesMore(callee, seen, mayReport);
-      const [name, row] = [calleeName(expr) ?? "", routineOf(expr)];
-      const isQuiet =
-        row?.returns === "new" ||
-        row?.pure ||
-        isFree(expr) ||
-        allocatesThrough(row) >= 0 ||
-        ["assert", "memset", "getenv"].includes(name);
-      return !isQuiet && !mayReport;
+      return !isQuiet(routineOf(expr)) && !mayReport;
     });
+  }
+
+  /** Whether another build may give a function an effect that this one does not have. */
+  private doesMoreElsewhere({ span, unit, body, parameters }: FunctionDef): boolean {
+    const groups = allStatements(body).flatMap((each) => (each.kind === "configured" ? each.inactive : []));
+    const texts = [...groups, ...unit.inOtherBuilds.filter((text) => contains(span, text.span))];
+    // A counter may be declared under the same `#ifdef` as its use, so only what this build declares is known to be local.
+    const locals = allStatements(body)
+      .flatMap((each) => (each.kind === "declare" ? each.declarators : []))
+      .map(({ variable }) => variable);
+    const isLocal = (name: string): boolean =>
+      [...parameters, ...locals].some((each) => each.name === name && each.storage !== "static");
+    return texts.some(
+      ({ words, assigned }) =>
+        ![...assigned].every(isLocal) ||
+        [...words].some((word) => (routine(word) ? !isQuiet(routine(word)) : body.scope.isFunction?.(word))),
+    );
   }
 
   /** `free`, or a function that does nothing else. */
@@ -63,7 +82,7 @@ export class Purity {
         each.kind === "unknown" ||
         (each.kind === "assign" && (each.target.kind !== "variable" || isShared(each.target))),
     );
-    return !assigns && calls.length > 0 && calls.every(isFree);
+    return !assigns && !this.doesMoreElsewhere(callee) && calls.length > 0 && calls.every(isFree);
   }
 
   /** The registers that an expression sets, if that is all that it does. */
@@ -88,7 +107,9 @@ export class Purity {
     if (!callee) return routineOf(expr)?.pure === true;
     if (!this.pureFunctions.has(callee)) {
       this.pureFunctions.set(callee, false);
-      const isPlain = allStatements(callee.body).every(({ kind }) => kind !== "unknown" && kind !== "configured");
+      const isPlain =
+        !this.doesMoreElsewhere(callee) &&
+        allStatements(callee.body).every(({ kind }) => kind !== "unknown" && kind !== "configured");
       this.pureFunctions.set(
         callee,
         isPlain && expressionsIn(callee.body).every((each) => this.onlySets(each, callee)),

@@ -20,7 +20,7 @@ export function notACopy({ write, buffer, data }: Move): Obstacle {
   return refusal(
     "not-a-copy",
     write.span,
-    converts ? `converts ${typeName(from)} to ${typeName(to)}` : "computes a new value",
+    converts ? `converts ${from.setBy ?? typeName(from)} to ${to.setBy ?? typeName(to)}` : "computes a new value",
   );
 }
 

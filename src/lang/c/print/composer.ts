@@ -14,6 +14,7 @@ import { hasEffects, type NewCall, rewriteCall } from "./call.js";
 import type { Written } from "./checks.js";
 import { settle } from "./counters.js";
 import type { Emitting } from "./emitting.js";
+import { clashWithHeaders } from "./includes.js";
 import { type NewLoop, replaceLoop } from "./loop.js";
 import { callEdit } from "./statement.js";
 
@@ -76,6 +77,8 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
     return orUnplannable(fixes, call.span, () => {
       const fresh = namer(this.taken, visit);
       const code = rewriteCall(step, this.emittingAt(visit, trace), fresh, this.written(trace));
+      const clash = clashWithHeaders(visit.frame.definition.unit, code.headers);
+      if (clash !== undefined) throw new Unplaceable(`code that needs a header which declares ${clash} too`);
       const runsFirst =
         call.guard.length === visit.before.guard.length &&
         call.loops.length === visit.before.loops.length &&

@@ -1,11 +1,24 @@
 /** Adds the `#include` lines that emitted code needs. */
 import type { Unit } from "../../../ir/model.js";
+import { routine } from "../../../ir/routines.js";
 import { type Edit, lineEndAt, lineStart, nextLine } from "../../text/edits.js";
 
 const isConditional = (text: string, offset: number): boolean => {
   const above = text.slice(0, offset);
   return (above.match(/^[ \t]*#[ \t]*if/gm)?.length ?? 0) > (above.match(/^[ \t]*#[ \t]*endif/gm)?.length ?? 0);
 };
+
+/** A name of the unit's own that a system header which it lacks may declare. */
+export function clashWithHeaders(
+  { includes, globals, functions }: Unit,
+  headers: ReadonlySet<string>,
+): string | undefined {
+  const isNew = (header: string): boolean =>
+    /^std(lib|io)\.h$/.test(header) && !includes.some((each) => each.headers.includes(header));
+  if (![...headers].some(isNew)) return undefined;
+  const variables = globals.flatMap(({ declarators }) => declarators.map(({ variable }) => variable));
+  return [...variables, ...functions].map(({ name }) => name).find((name) => routine(name)?.isMpi === false);
+}
 
 /** `headers` are spelled as they are included; `firstUse` is the offset of the first code that needs one. */
 export function includeEdit(text: string, unit: Unit, headers: readonly string[], firstUse: number): Edit | undefined {

@@ -240,7 +240,7 @@ export class RuntimeTarget implements Target {
     if (
       entry.kind !== "load" ||
       entry.type.kind !== kind ||
-      (entry.type.kind === "integer" && entry.type.name !== "int")
+      (entry.type.kind === "integer" && (entry.type.name !== "int" || entry.type.setBy !== undefined))
     )
       return undefined;
     const address = operand(entry, 0);

@@ -87,6 +87,7 @@ export class Builder {
       includes: [],
       missingHeaders: [],
       inactive: [],
+      inOtherBuilds: [],
       conditions: [],
       rejected: false,
       settingsOf: () => [],

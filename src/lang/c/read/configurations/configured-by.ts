@@ -69,7 +69,12 @@ export class ConfigurationFinder {
       choose(declarations.filter(({ record }) => record === definition.record));
     }
     for (const used of names) choose(this.macroAlternatives(used, isDeclared(used)));
-    return [...new Set([...groups].flatMap((group) => (enclosing.has(group) ? [] : group.macros)))].sort();
+    const replacing = enclosing.size > 0 ? choosingGroups(this.declarations().get(name) ?? [], new Set()) : [];
+    return [
+      ...new Set(
+        [...[...groups].filter((group) => !enclosing.has(group)), ...replacing].flatMap(({ macros }) => macros),
+      ),
+    ].sort();
   }
 
   private groupsCutting({ first, last }: Range): Group[] {

@@ -1,22 +1,35 @@
 /** What can be said of text that is not compiled, from its tokens alone. */
-import type { InactiveText } from "../../../../ir/model.js";
 import { lazy } from "../../../../collections.js";
-import { macroWords, type Macro } from "../preprocess/macro.js";
-import { leavesOf, type Item } from "../preprocess/outline.js";
+import type { InactiveText, Span } from "../../../../ir/model.js";
+import { type Macro, macroWords } from "../preprocess/macro.js";
+import { type Item, leavesOf } from "../preprocess/outline.js";
 import { bracketStep, closingBracket, type Token } from "../preprocess/token.js";
 import { ASSIGNMENT_OPERATORS, isIdentifier, SPECIFIER_KEYWORDS } from "../syntax/keywords.js";
-import { pathOf, type Branch, type Choices } from "./choices.js";
+import { type Branch, type Choices, pathOf } from "./choices.js";
 
 export function describeInactive(branch: Branch, choices: Choices): InactiveText {
-  const tokens = lazy(() =>
-    leavesOf(branch.arm.items).flatMap((leaf) => (leaf.kind === "text" ? leaf.tokens : leaf.operands)),
+  const tokens = (): Token[] =>
+    leavesOf(branch.arm.items).flatMap((leaf) => (leaf.kind === "text" ? leaf.tokens : leaf.operands));
+  const deciding = pathOf(branch).filter(({ active }) => !active);
+  return describeText(
+    branch.arm.span,
+    deciding.flatMap(({ group }) => group.macros),
+    tokens,
+    choices,
   );
+}
+
+export function describeText(
+  span: Span,
+  macros: readonly string[],
+  tokens: () => readonly Token[],
+  choices: Choices,
+): InactiveText {
   const words = lazy(() => withMacroWords(identifiersIn(tokens()), choices));
   const assigned = lazy(() => assignedThroughMacros(tokens(), words(), choices));
-  const deciding = pathOf(branch).filter(({ active }) => !active);
   return {
-    span: branch.arm.span,
-    macros: [...new Set(deciding.flatMap(({ group }) => group.macros))].sort(),
+    span,
+    macros: [...new Set(macros)].sort(),
     get words() {
       return words();
     },

@@ -81,6 +81,14 @@ export class MacroNames {
     return false;
   }
 
+  /** The macro that a token comes from, if its definition is only a default that a build may replace. */
+  defaultAt(index: number): string | undefined {
+    const { macros } = this.text.preprocessed;
+    for (let alias = this.text.tokens[index]?.alias; alias; alias = alias.outer)
+      if (macros.definitionsOf(alias.macro.name).some(({ from }) => from === "default")) return alias.macro.name;
+    return undefined;
+  }
+
   /** Whether an enumerator is a size. One that is `counted` has no `=` of its own, and so is one of a series. */
   isSize(name: string, value: Expr, counted: boolean): boolean {
     return isConstant(value, false) && !FIXED_VALUE.test(name) && !this.labels().has(name, counted);

@@ -37,6 +37,7 @@ function scan(context: Context, first: number, last: number, typeRequired: boole
   const qualifiers: string[] = [];
   const keywords: number[] = [];
   let named: Type | undefined;
+  let nameAt = -1;
   let body: Range | undefined;
   let at = first;
   while (at <= last) {
@@ -55,7 +56,7 @@ function scan(context: Context, first: number, last: number, typeRequired: boole
       (QUALIFIERS.has(word) ? qualifiers : storage).push(word);
       at++;
     } else if (!named && keywords.length === 0 && text.isIdentifier(at) && namesType(context, at, typeRequired)) {
-      named = lowerTypedefName(context, at++);
+      named = lowerTypedefName(context, (nameAt = at++));
     } else {
       break;
     }
@@ -64,6 +65,8 @@ function scan(context: Context, first: number, last: number, typeRequired: boole
 
   let type = named ?? basicType(keywords.map((index) => text.at(index)));
   if (keywords.length > 0 && type !== UNKNOWN) type = spelledAs(type, context.unit.macroNames.spell(keywords));
+  const setBy = context.unit.macroNames.defaultAt(keywords[0] ?? nameAt);
+  if (setBy !== undefined) type = { ...type, setBy };
   const ranges = body
     ? [
         { first, last: body.first },

@@ -137,6 +137,11 @@ export class ScopeSnapshot implements Scope {
     return this.#symbols.variablesAt(this.#position);
   }
 
+  isFunction(name: string): boolean {
+    const entry = this.#symbols.lookup(name, Infinity);
+    return entry ? entry.meaning.kind === "function" : (this.#symbols.outer ?? this.#symbols).reserved.includes(name);
+  }
+
   isEnumerator(name: string): boolean {
     return this.#symbols.lookup(name, this.#position)?.meaning?.kind === "enumerator";
   }
@@ -158,7 +163,7 @@ export class ScopeSnapshot implements Scope {
     if (this.#owner.macros.at(name, this.#position)) return true;
     const entry = this.#symbols.lookup(name.replace(/^(union|enum) /, "struct "), this.#position);
     if (entry) return entry.meaning.kind !== "variable";
-    if ((this.#symbols.outer ?? this.#symbols).reserved.includes(name)) return true;
+    if (this.isFunction(name)) return true;
     return builtInTypedef(name) !== undefined || name.split(" ").every((word) => TYPE_KEYWORDS.has(word));
   }
 }

@@ -1,14 +1,13 @@
 /** Lowers structs, unions and enums. */
+import { joined, wordSet } from "../../../../collections.js";
 import type { Expr, Field, RecordType, Type } from "../../../../ir/model.js";
-import { joined } from "../../../../collections.js";
-import type { Range } from "../syntax/expanded-text.js";
-import { ParseError } from "../syntax/expanded-text.js";
+import { ParseError, type Range } from "../syntax/expanded-text.js";
 import { skipAttribute } from "../syntax/fragments.js";
-import { implied, type Context } from "./context.js";
+import { type Context, implied } from "./context.js";
 import { lowerDeclarator } from "./declarators.js";
 import { lowerExpression } from "./expressions.js";
 import { lowerSpecifiers } from "./specifiers.js";
-import { plainDefinition, tagKey, type Definition } from "./symbols.js";
+import { type Definition, plainDefinition, tagKey } from "./symbols.js";
 import { INT, UNKNOWN } from "./types.js";
 
 interface Tagged {
@@ -17,6 +16,8 @@ interface Tagged {
   readonly body: Range | undefined;
   readonly end: number;
 }
+
+const ALIGNMENT = wordSet("_Alignas alignas aligned __aligned__");
 
 export function lowerTagged(context: Context, keyword: number, last: number, inTypedef: boolean): Tagged {
   const { text, symbols } = context;
@@ -93,12 +94,19 @@ function lowerMembers(context: Context, { first, last }: Range, body: Range, inU
     });
   }
   const fields: Field[] = [];
+  let isAligned = false;
+  for (let at = first; at <= last; at++) isAligned ||= ALIGNMENT.has(text.at(at));
   for (const range of text.split(",", specifiers.end, last)) {
     const colon = text.find(":", range.first, range.last);
     const declared = context.collecting(() => lowerDeclarator(context, specifiers.type, range.first, colon - 1));
     const { nameAt, type } = declared.result;
     if (nameAt === undefined) continue;
-    const field = { name: text.at(nameAt), type, overlaid: inUnion || colon <= range.last };
+    const field = {
+      name: text.at(nameAt),
+      type,
+      overlaid: inUnion || colon <= range.last,
+      ...(isAligned && { aligned: true }),
+    };
     unit.members.set(field, {
       key: `.${field.name}`,
       record: text.tokens[body.first],

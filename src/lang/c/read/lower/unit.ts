@@ -1,16 +1,17 @@
-import type { FunctionDef, Span, StmtOf, Unit } from "../../../../ir/model.js";
 import { append, lazy, NONE } from "../../../../collections.js";
+import type { FunctionDef, Span, StmtOf, Unit } from "../../../../ir/model.js";
 import { ConfigurationFinder } from "../configurations/configured-by.js";
 import { describeInactive } from "../configurations/inactive-text.js";
+import { otherExpansions } from "../configurations/other-expansions.js";
 import { Settings } from "../configurations/settings.js";
 import type { Preprocessed } from "../preprocess/preprocessor.js";
 import { ExpandedText, ParseError, type Range } from "../syntax/expanded-text.js";
 import { ASM_KEYWORDS } from "../syntax/keywords.js";
 import { Context, UnitContext } from "./context.js";
 import { lowerDeclaration } from "./declarations.js";
-import { brokenHead, LazyFunction, lowerHead, type FunctionHead } from "./functions.js";
+import { brokenHead, type FunctionHead, LazyFunction, lowerHead } from "./functions.js";
 import { plainDefinition } from "./symbols.js";
-import { topLevelOf, type FunctionRange, type TopLevel } from "./top-level.js";
+import { type FunctionRange, type TopLevel, topLevelOf } from "./top-level.js";
 import { UNKNOWN } from "./types.js";
 
 /** How many unknown words in front of a declaration are passed over before it is given up. */
@@ -27,6 +28,7 @@ export function lowerUnit(preprocessed: Preprocessed): Unit {
 
   const settings = new Settings(choices, pins);
   const inactive = lazy(() => inactiveTextOf(preprocessed, settings));
+  const inOtherBuilds = lazy(() => [...inactive(), ...otherExpansions(preprocessed)]);
   const functions: FunctionDef[] = [];
   const unit: Unit = {
     file,
@@ -38,6 +40,9 @@ export function lowerUnit(preprocessed: Preprocessed): Unit {
     rejected,
     get inactive() {
       return inactive();
+    },
+    get inOtherBuilds() {
+      return inOtherBuilds();
     },
     settingsOf: (macro) => settings.of(macro),
   };

@@ -14,7 +14,7 @@ export interface TokenSource {
 export interface MacroEnvironment {
   /** `token` is given for the sake of `__LINE__` and `__FILE__`. */
   macroFor(name: string, token: Token): Macro | undefined;
-  onExpand?(macro: Macro): void;
+  onExpand?(macro: Macro, invocation: Invocation): void;
   /** Whether a build may give a function-like macro another body. */
   isReplaceable?(macro: Macro): boolean;
 }
@@ -96,7 +96,7 @@ export class Expander {
     const { file, start, end } = name;
     const invocation = name.origin?.invocation ?? { file, start, end, interrupted: false };
     const origin: Origin = { invocation, argument: undefined, index: 0, inner: undefined };
-    this.environment.onExpand?.(macro);
+    this.environment.onExpand?.(macro, invocation);
     this.spend(1);
 
     let alias: Alias | undefined;

@@ -37,7 +37,7 @@ export interface Preprocessed extends Pick<Unit, "file" | "includes" | "missingH
   readonly pins: Pins;
   readonly tokens: readonly Token[];
   readonly marks: readonly Mark[];
-  readonly expansions: readonly { readonly at: number; readonly macro: Macro }[];
+  readonly expansions: readonly { readonly at: number; readonly macro: Macro; readonly invocation: Span }[];
   readonly macros: MacroTable;
   readonly choices: Choices;
   /** The files whose text is compiled more than once. */
@@ -63,7 +63,7 @@ export function preprocess(source: Source, sources: Sources, flags: FileFlags, p
 class Preprocessor implements TokenSource {
   private readonly output: Token[] = [];
   private readonly marks: Mark[] = [];
-  private readonly expansions: { at: number; macro: Macro }[] = [];
+  private readonly expansions: { at: number; macro: Macro; invocation: Span }[] = [];
   private readonly includes: Unit["includes"][number][] = [];
   private readonly missingHeaders: Unit["missingHeaders"][number][] = [];
   private readonly macros: MacroTable;
@@ -94,7 +94,8 @@ class Preprocessor implements TokenSource {
     this.choices = new Choices(pins, this.macros);
     const macroFor = (name: string, token: Token): Macro | undefined =>
       this.macros.at(name) ?? (name.startsWith("__") ? this.dynamicMacro(name, token) : undefined);
-    const onExpand = (macro: Macro): void => void this.expansions.push({ at: this.output.length, macro });
+    const onExpand = (macro: Macro, invocation: Span): void =>
+      void this.expansions.push({ at: this.output.length, macro, invocation });
     const isReplaceable = (macro: Macro): boolean => this.choices.replaceable.has(macro.name) && !isSelector(macro);
     this.expander = new Expander({ macroFor, onExpand, isReplaceable });
     this.directiveExpander = new Expander({ macroFor }, true);

@@ -1,0 +1,17 @@
+/* Another file defines the index helper twice, and WIDE chooses between the two.
+ * expect: same also=-DWIDE */
+#include "case.h"
+
+#include "sizes.h"
+int main(void) {
+  int rank = case_start(), peer = 1 - rank;
+  double u[64], v[8];
+  case_fill(u, 64);
+  case_fill(v, 8);
+  double out[8];
+  for (int j = 0; j < 8; j++) out[j] = u[at(j)];
+  MPI_Sendrecv(out, 8, MPI_DOUBLE, peer, 0, v, 8, MPI_DOUBLE, peer, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  case_digest(u, sizeof u);
+  case_digest(v, sizeof v);
+  return case_finish();
+}

@@ -1,0 +1,5 @@
+#ifdef CLAMP
+void clamp(double *g) { g[8] = 0; }
+#else
+void clamp(double *g) {}
+#endif
