@@ -12,7 +12,7 @@ import type { Site } from "../layout/lift/site.js";
 import type { TraceSites } from "../layout/lift/trace-sites.js";
 import { proveMerged } from "../prove/prove.js";
 import { isFix, type Ruling } from "../prove/verdict.js";
-import { placeOfCall } from "../sites/editable.js";
+import { placeOfCall } from "../sites/call-place.js";
 import type { Move } from "../sites/pairing.js";
 import { asAtom, ZERO } from "../symbolic/poly.js";
 import type { FixLevel } from "../types.js";

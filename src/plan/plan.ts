@@ -25,6 +25,8 @@ export type LoopCode = Omit<Replacement, "sets">;
 export interface Composer<NewCall extends CallCode, NewLoop extends LoopCode> {
   readonly hasRuntime: boolean;
   call(step: CallStep): NewCall;
+  /** Calls in one helper share the code that calls it. */
+  together(calls: Plan<NewCall>["calls"]): Plan<NewCall>["calls"];
   loop(step: LoopStep): NewLoop;
   readonly settle: Settle;
 }
@@ -56,7 +58,7 @@ function composeCalls<NewCall extends CallCode>(
     }
   });
   if (failures.length > 0) throw new Unplannable(failures);
-  return calls;
+  return composer.together(calls);
 }
 
 function doomedBy(fixes: readonly Fix[], loops: Plan["loops"], settle: Settle): Map<Stmt, Doomed> {
@@ -120,6 +122,7 @@ export function planFixes<NewCall extends CallCode, NewLoop extends LoopCode>(
     const owners = fixes.filter((fix) => aroundCopies(fix).some(({ statement }) => statement === error.statement));
     throw Unplannable.of(owners, refusal("cannot-edit", error.statement.span, "this copy"));
   }
+  for (const { place } of calls) if (place.helper) functions.add(place.helper.definition);
   return { calls, loops, changes, units, functions };
 }
 

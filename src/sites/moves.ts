@@ -1,4 +1,5 @@
 /** Finds the assignments that may fill a send's buffer or drain a receive's. */
+import { cached } from "../collections.js";
 import { baseOf, isSameBase, possibleBases } from "../facts/trace/bases.js";
 import { type Access, type Event, exclusive, factsAt, sharedLoops, type Transfer } from "../facts/trace/events.js";
 import type { Trace } from "../facts/trace/trace.js";
@@ -102,13 +103,17 @@ function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
   return moves;
 }
 
-export const pairingsIn = (trace: Trace): Pairing[] =>
-  trace.transfers.map((transfer) => ({
-    trace,
-    transfer,
-    sends: transfer.side.direction === "send",
-    moves: candidateMoves(trace, transfer),
-  }));
+const pairings = new WeakMap<Trace, readonly Pairing[]>();
+
+export const pairingsIn = (trace: Trace): readonly Pairing[] =>
+  cached(pairings, trace, () =>
+    trace.transfers.map((transfer) => ({
+      trace,
+      transfer,
+      sends: transfer.side.direction === "send",
+      moves: candidateMoves(trace, transfer),
+    })),
+  );
 
 /** Unpacking reads one element at a time, or the two halves of a complex number. */
 const MIN_STENCIL_POINTS = 3;

@@ -224,7 +224,7 @@ export class Machine extends Evaluator {
   }
 
   /** Only the functions that the trace followed are run. */
-  private calleeOf(call: ExprOf<"call">): FunctionDef | undefined {
+  protected calleeOf(call: ExprOf<"call">): FunctionDef | undefined {
     const { trace, place } = this.start;
     const name = calleeName(call);
     if (name !== undefined && ![...trace.callees].some((each) => each.name === name)) return undefined;

@@ -20,17 +20,24 @@ export function validatePlans(
       fixes,
       isConverted,
       visit: place.visit,
+      helper: place.helper,
       replaces: "call" as const,
     })),
-    ...loops.map(({ fix, visit }) => ({ fixes: [fix], isConverted: never, visit, replaces: "loop" as const })),
+    ...loops.map(({ fix, visit }) => ({
+      fixes: [fix],
+      isConverted: never,
+      visit,
+      helper: undefined,
+      replaces: "loop" as const,
+    })),
   ]);
-  const failures = steps.flatMap(({ fixes, visit, replaces, isConverted }) => {
+  const failures = steps.flatMap(({ fixes, isConverted, ...where }) => {
     const checks = fixes
       .flatMap((fix) => fix.checks)
       .filter(({ against }) => !against || isConverted(against))
       .map(({ condition, excuses }) => or(condition, ...excuses));
     return fixes.flatMap(({ site }): Unplannable["failures"] => {
-      const verdict = validate({ site, checks, replaces, visit }, edits, reread);
+      const verdict = validate({ site, checks, ...where }, edits, reread);
       return verdict.kind === "agrees"
         ? []
         : [

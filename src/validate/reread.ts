@@ -1,8 +1,10 @@
 /** Finds the new statements in the edited file, and ties their names to those of the original. */
 import { cached } from "../collections.js";
-import type { Visit } from "../facts/trace/events.js";
+import type { Call, Frame, Visit } from "../facts/trace/events.js";
 import type { Trace } from "../facts/trace/trace.js";
 import type { Expr, FunctionDef, Span, Stmt, Unit, Variable } from "../ir/model.js";
+import { routineOf } from "../ir/routines.js";
+import { calleeName } from "../ir/types.js";
 import { allStatements, contains, expressionsIn, substatements } from "../ir/walk.js";
 
 /** A range of the original text, and what replaces it. */
@@ -12,6 +14,8 @@ export interface NewCode {
   readonly statements: readonly Stmt[];
   /** The trace's variable for one that the statements use and do not declare. */
   readonly original: (variable: Variable) => Variable;
+  /** The edited helper that they call, and the call in it that stands for the original one. */
+  readonly helper?: { readonly definition: FunctionDef; readonly call: Expr };
 }
 
 const FROM_LIBRARIES = /^(MPI_|PL_|stderr$)/;
@@ -73,4 +77,14 @@ export function newCodeAt(visit: Visit, trace: Trace, edits: readonly Edit[], un
   const [lost] = statements.flatMap(expressionsIn).flatMap(lostName);
   if (lost !== undefined) return `the new code uses ${lost}, whose declaration it cannot see`;
   return { statements, original: (variable) => scope.variable(variable.name) ?? variable };
+}
+
+/** Adds the helper that the statements call now, which is the old one or a copy under a longer name. */
+export function withHelper(code: NewCode, { definition: old }: Frame, call: Call, unit: Unit): NewCode | string {
+  const transfers = ({ body }: FunctionDef): Expr[] =>
+    expressionsIn(body).filter((each) => routineOf(each)?.sides.length);
+  const names = code.statements.flatMap(expressionsIn).map(calleeName);
+  const definition = unit.functions.find(({ name }) => name.startsWith(old.name) && names.includes(name));
+  const now = definition && !definition.error ? transfers(definition)[transfers(old).indexOf(call.expr)] : undefined;
+  return definition && now ? { ...code, helper: { definition, call: now } } : `${old.name}() has lost its call`;
 }

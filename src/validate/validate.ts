@@ -3,7 +3,7 @@
  * the addresses that the first copies with the type map that the second builds. Neither side comes from the layout.
  */
 import { hasPeer } from "../facts/peers.js";
-import type { Visit } from "../facts/trace/events.js";
+import type { Frame, Visit } from "../facts/trace/events.js";
 import type { Unit } from "../ir/model.js";
 import { contains } from "../ir/walk.js";
 import type { Shape } from "../layout/lift/site.js";
@@ -11,7 +11,7 @@ import type { Condition } from "../symbolic/build.js";
 import { NoValue } from "../symbolic/evaluate.js";
 import { compare, untested, type Verdict } from "./compare.js";
 import { runOriginal, type Subject } from "./original.js";
-import { afterEdits, type Edit, newCodeAt } from "./reread.js";
+import { afterEdits, type Edit, newCodeAt, withHelper } from "./reread.js";
 import { sampleFor } from "./samples.js";
 import { placesOf, Start } from "./start.js";
 import { Names, type World } from "./world.js";
@@ -25,6 +25,8 @@ export interface Rewritten {
   readonly replaces: "call" | "loop";
   /** The original statement whose place the new code takes. */
   readonly visit: Visit;
+  /** The call is in this helper, which the new code hands its layout to. */
+  readonly helper?: Frame;
 }
 
 export type { Verdict };
@@ -43,8 +45,12 @@ const KINDS = [
 
 /** `edits` are all those of the rewrite, and `reread` gives a unit as they leave it. */
 export function validate(rewritten: Rewritten, edits: readonly Edit[], reread: (unit: Unit) => Unit): Verdict {
-  const { site, checks, replaces, visit } = rewritten;
-  const code = newCodeAt(visit, site.trace, edits, reread(visit.frame.definition.unit));
+  const { site, checks, replaces, visit, helper } = rewritten;
+  const own = newCodeAt(visit, site.trace, edits, reread(visit.frame.definition.unit));
+  const code =
+    helper && typeof own !== "string"
+      ? withHelper(own, helper, site.transfer.call, reread(helper.definition.unit))
+      : own;
   if (typeof code === "string") return { kind: "differs", detail: code };
   const { span } = site.transfer.call;
   const range = afterEdits(contains(visit.statement.span, span) ? span : visit.statement.span, edits);

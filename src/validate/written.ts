@@ -2,9 +2,9 @@
 import { append, cached } from "../collections.js";
 import { argument } from "../facts/trace/events.js";
 import { rankIn, sizeOfGroup } from "../facts/trace/transfers.js";
-import type { ExprOf, Span } from "../ir/model.js";
+import type { ExprOf, FunctionDef, Span } from "../ir/model.js";
 import { mpiCall } from "../ir/routines.js";
-import { INT, pointee } from "../ir/types.js";
+import { calleeName, INT, pointee } from "../ir/types.js";
 import { type Arguments, block, MPI_CONSTRUCTORS, RUNTIME_CONSTRUCTORS } from "./constructors.js";
 import { Machine } from "./machine.js";
 import { datatypeSize, type Subject } from "./original.js";
@@ -30,7 +30,7 @@ export class NewCodeMachine extends Machine {
   /** The call to stop at lies in `range`. */
   constructor(
     start: Start,
-    code: NewCode,
+    private readonly code: NewCode,
     private readonly site: Subject,
     private readonly range: Span,
   ) {
@@ -61,11 +61,16 @@ export class NewCodeMachine extends Machine {
     // A grid has two neighbours in each dimension.
     else if (name === "MPI_Cartdim_get") this.store(last, this.start.value(this.site.transfer.parts) / 2);
     else if (name === "MPI_Abort" || (name === "pl_require" && first === 0)) this.halted = true;
-    else if (meet(call.span, this.range) && !this.halted) {
+    else if ((this.code.helper ? call === this.code.helper.call : meet(call.span, this.range)) && !this.halted) {
       this.written = this.messagesOf(name, given);
       this.halted = this.written !== undefined;
     }
     return name === "__builtin_expect" ? first : NaN;
+  }
+
+  protected override calleeOf(call: ExprOf<"call">): FunctionDef | undefined {
+    const definition = this.code.helper?.definition;
+    return definition && calleeName(call) === definition.name ? definition : super.calleeOf(call);
   }
 
   private handleFor(type: TypeMap): number {

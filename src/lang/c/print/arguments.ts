@@ -8,11 +8,13 @@ import { isAbsolute, itemsOf, type Layout } from "../../../layout/ir.js";
 import type { ShapedSite, Site } from "../../../layout/lift/site.js";
 import type { CallStep } from "../../../plan/steps.js";
 import type { Fix } from "../../../prove/verdict.js";
+import { writtenAt } from "../../../sites/call-place.js";
 import { operand } from "../../../symbolic/atom.js";
 import { and, positive, TRUE } from "../../../symbolic/build.js";
 import { inThisBuild } from "../../../symbolic/forms.js";
 import { allAtoms, asNumber, equal, multiply, variesInLoops, ZERO } from "../../../symbolic/poly.js";
 import { attempt, type Read, Unplaceable } from "../../text/code.js";
+import { usedWhere } from "./checks.js";
 import { spellerAtCall } from "./context.js";
 import type { Emitting } from "./emitting.js";
 import { faultTest } from "./faults.js";
@@ -42,6 +44,8 @@ function shapeWord(layout: Layout): string {
   return layout.kind === "hvector" ? "slab" : layout.kind === "contiguous" ? "run" : "layout";
 }
 
+export const isBuffered = ({ form }: Fix, { route }: CallStep): boolean => form === "buffered" && route === "runtime";
+
 export class Arguments {
   readonly writer: Writer;
   readonly target: Target;
@@ -68,7 +72,13 @@ export class Arguments {
       trial: emitting.trial,
     }));
     const datatype = (): string => this.original(this.current.transfer.side.type ?? 0);
-    this.writer = new Writer({ speller, facts: factsAt(this.call), datatype, fresh, mayFault: faultTest(sites) });
+    this.writer = new Writer({
+      speller,
+      facts: factsAt(writtenAt(this.current.trace, this.call)),
+      datatype,
+      fresh,
+      mayFault: faultTest(sites),
+    });
     this.target =
       emitting.target === "runtime"
         ? new RuntimeTarget(this.writer)
@@ -114,18 +124,18 @@ export class Arguments {
     const fix = this.fixOf(direction);
     const side = this.call.mpi?.sides.find((each) => each.direction === direction);
     if (!fix) return [side?.buffer, side?.count, side?.type].map((position) => this.original(position ?? 0));
-    const { usedWhen, shape } = fix.site;
-    const { layout } = shape.message;
+    const usedWhen = usedWhere(fix.site);
+    const { layout } = fix.site.shape.message;
     const [address = "", count = "", type = ""] = writer.onlyUsedIf(usedWhen, layout, () => this.converted(fix.site));
     // Open MPI refuses a null buffer even with no peer. The runtime sees to that for its own types.
     const mayBeNull =
       !isAbsolute(layout) && baseOf(layout.at)?.kind !== "object" && !/^&\w+\[[1-9]\d*\]$/.test(address);
     const needsZero =
       mayBeNull &&
-      !equal(usedWhen, TRUE) &&
+      !equal(fix.site.usedWhen, TRUE) &&
       side?.peer !== undefined &&
       (step.route === "mpi" || layout.kind === "element");
-    const isMarked = fix.form === "buffered" && step.route === "runtime";
+    const isMarked = isBuffered(fix, step) && !step.place.helper;
     return [
       address,
       needsZero ? `${writer.test(usedWhen)} ? ${count} : 0` : count,
@@ -160,7 +170,7 @@ export class Arguments {
       own &&
       !mentionedVariables(own).some((each) => this.speller.holders.avoid.has(each));
     if (!keeps) return [address, writer.exactCount(count), type];
-    const clamps = allAtoms([factsAt(call).simplify(count)]).filter(
+    const clamps = allAtoms([this.writer.setting.facts.simplify(count)]).filter(
       (atom) => atom.kind === "clamp" && asNumber(inThisBuild(operand(atom, 0))) === undefined,
     );
     const text = this.original(site.transfer.side.count ?? 0);

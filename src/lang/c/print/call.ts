@@ -2,15 +2,17 @@
 import { isBlocking } from "../../../facts/requests.js";
 import type { Call, Transfer } from "../../../facts/trace/events.js";
 import type { Expr } from "../../../ir/model.js";
-import { DETACHED_SEND, runtimeName } from "../../../ir/routines.js";
+import { DETACHED_SEND, runtimeName, type Side } from "../../../ir/routines.js";
 import { allExpressions } from "../../../ir/walk.js";
 import type { Site } from "../../../layout/lift/site.js";
 import type { CallCode } from "../../../plan/plan.js";
-import type { CallStep } from "../../../plan/steps.js";
-import type { CallPlace } from "../../../sites/editable.js";
+import { type CallStep, Unplannable } from "../../../plan/steps.js";
+import { refusal } from "../../../prove/reasons.js";
+import type { Fix } from "../../../prove/verdict.js";
+import { bufferParameter, type CallPlace } from "../../../sites/call-place.js";
 import { ZERO } from "../../../symbolic/poly.js";
 import { Unplaceable } from "../../text/code.js";
-import { Arguments } from "./arguments.js";
+import { Arguments, isBuffered } from "./arguments.js";
 import { writeChecks, type Written } from "./checks.js";
 import { runtimeHeaders } from "./context.js";
 import type { Emitting } from "./emitting.js";
@@ -22,9 +24,19 @@ export interface NewCall extends CallCode {
   readonly name: string;
   /** `from` is the position of the argument whose place it takes, if there is one. */
   readonly arguments: readonly { readonly text: string; readonly from?: number }[];
+  /** For a call in a helper, these take the place of `arguments`. */
+  readonly handed: readonly Handed[];
   readonly before: readonly string[];
   readonly after: readonly string[];
   readonly headers: ReadonlySet<string>;
+}
+
+/** What a helper is given instead of the buffer at `position` among its parameters. */
+export interface Handed {
+  readonly position: number;
+  readonly side: Side;
+  readonly texts: readonly string[];
+  readonly isBuffered: boolean;
 }
 
 /** The texts that stand in place of the argument at each position. */
@@ -94,6 +106,16 @@ function replaceBuffers({ fixes }: CallStep, args: Arguments): { name: string; r
   return { name: mpi.name, replaced };
 }
 
+function handedFor(fix: Fix, step: CallStep, replaced: Replaced): Handed {
+  const { transfer } = fix.site;
+  const { side, call } = transfer;
+  const { name, parameters } = call.visit.frame.definition;
+  const parameter = bufferParameter(transfer);
+  if (!parameter) throw Unplannable.of([fix], refusal("shared-helper", call.span, name));
+  const texts = [side.buffer, side.count, side.type].flatMap((position) => replaced.get(position ?? -1) ?? []);
+  return { position: parameters.indexOf(parameter), side, texts, isBuffered: isBuffered(fix, step) };
+}
+
 export function rewriteCall(
   step: CallStep,
   emitting: Emitting,
@@ -109,15 +131,20 @@ export function rewriteCall(
   const { name, replaced } = replaceBuffers(step, args);
   if (emitting.target === "runtime")
     shareRepeatedTypes(replaced, writer, () => fresh(args.nameFor(shape.message.layout)));
-  const texts = call.values.flatMap((_, position) =>
+  const texts = (place.helper ? [] : call.values).flatMap((_, position) =>
     (replaced.get(position) ?? [args.original(position)]).map((text, i, all) => ({
       text,
       from: i === all.length - 1 ? position : undefined,
     })),
   );
 
+  const handed = place.helper ? fixes.map((fix) => handedFor(fix, step, replaced)) : [];
   const among = (test: (position: number) => boolean): readonly Expr[] =>
-    place.throughWrapper ? place.expr.arguments : call.expr.arguments.filter((_, position) => test(position));
+    place.helper
+      ? handed.flatMap(({ position }) => place.expr.arguments[position] ?? [])
+      : place.throughWrapper
+        ? place.expr.arguments
+        : call.expr.arguments.filter((_, position) => test(position));
   const hasEffect = (expr: Expr): boolean =>
     expr.kind === "assign" || (expr.kind === "call" && hasEffects(place, call, trace));
   if (
@@ -130,6 +157,7 @@ export function rewriteCall(
   return {
     name: route === "detached" || transfer.mpi.detached ? DETACHED_SEND : usesRuntime ? runtimeName(name) : name,
     arguments: texts,
+    handed,
     before: [...args.preamble.lines, ...writer.before],
     after: writer.after,
     dropped: among((position) => !args.kept.has(position)),
@@ -139,5 +167,5 @@ export function rewriteCall(
 }
 
 /** Whether the statement does anything but read before it gets to the call. */
-export const hasEffects = ({ visit }: CallPlace, call: Call, trace: Site["trace"]): boolean =>
-  trace.events.slice(visit.before.order, call.order).some((event) => event.kind !== "read");
+export const hasEffects = ({ visit, helper }: CallPlace, call: Call, trace: Site["trace"]): boolean =>
+  trace.events.slice(visit.before.order, helper?.first ?? call.order).some((event) => event.kind !== "read");

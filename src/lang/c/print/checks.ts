@@ -1,9 +1,10 @@
 /** Writes the run-time checks that a call's sites rest on, leaving out those that an earlier one implies. */
 import { distinct, groupBy } from "../../../collections.js";
-import { type Call, factsAt } from "../../../facts/trace/events.js";
+import { type Call, factsAt, type Point } from "../../../facts/trace/events.js";
 import type { Site } from "../../../layout/lift/site.js";
 import { necessary } from "../../../prove/necessary.js";
 import type { Check, Fix } from "../../../prove/verdict.js";
+import { writtenAt } from "../../../sites/call-place.js";
 import { and, type Condition, not, or, TRUE } from "../../../symbolic/build.js";
 import type { Facts } from "../../../symbolic/facts.js";
 import { allAtoms, equal } from "../../../symbolic/poly.js";
@@ -12,7 +13,7 @@ import type { Writer } from "./writer.js";
 
 /** A check that has been written, in front of `call`. */
 export interface Written {
-  readonly call: Call;
+  readonly call: Point;
   readonly condition: Condition;
   readonly stops: boolean;
 }
@@ -45,8 +46,13 @@ function excused(checks: readonly Check[], facts: Facts, given: Facts): Conditio
   );
 }
 
+/** The tests that decide whether the data is used, and that the new code stands outside of. */
+export function usedWhere({ trace, transfer: { call }, usedWhen }: Site): Condition {
+  return and(...call.guard.slice(writtenAt(trace, call).guard.length), usedWhen);
+}
+
 export interface Checking {
-  readonly fixes: readonly Fix[];
+  readonly fixes: readonly [Fix, ...Fix[]];
   readonly isConverted: (site: Site) => boolean;
   /** The call goes through the runtime, which can stage its data. */
   readonly canStage: boolean;
@@ -60,19 +66,20 @@ export function writeChecks(
   call: Call,
   { fixes, isConverted, canStage, written }: Checking,
 ): void {
-  const facts = factsAt(call);
+  const point = writtenAt(fixes[0].site.trace, call);
+  const facts = factsAt(point);
   const stages = (check: Check): boolean => canStage && !check.loops?.length && check.stages(isConverted);
   // Where the call ignores its buffer, the sizes may be anything, or not there to be read.
-  const whereUsed = ({ usedWhen }: Site, check: Check): Check =>
+  const whereUsed = (site: Site, check: Check): Check =>
     check.isUnconditional || (stages(check) && !allAtoms([check.condition]).some(writer.setting.mayFault))
       ? check
-      : { ...check, condition: or(not(usedWhen), check.condition) };
+      : { ...check, condition: or(not(usedWhere(site)), check.condition) };
   const checks = fixes
     .flatMap((fix) => fix.checks.map((check) => whereUsed(fix.site, check)))
     .filter(({ against }) => !against || isConverted(against));
   const passed = written.filter(
     (each) =>
-      each.call.order < call.order &&
+      each.call.order <= point.order &&
       each.call.loops.every((loop) => call.loops.includes(loop)) &&
       each.call.guard.every((condition) => facts.implies(condition)),
   );
@@ -93,8 +100,8 @@ export function writeChecks(
   if (required.length > 0) require(and(...required));
   if (assumed.length > 0) writer.line(`pl_assume(${writer.test(and(...assumed))});`);
   written.push(
-    ...required.map((condition) => ({ call, condition, stops: true })),
-    ...assumed.map((condition) => ({ call, condition, stops: false })),
+    ...required.map((condition) => ({ call: point, condition, stops: true })),
+    ...assumed.map((condition) => ({ call: point, condition, stops: false })),
   );
 
   for (const { loops = [], condition, excuses } of checks.filter((check) => check.loops?.length)) {

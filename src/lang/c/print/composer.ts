@@ -1,10 +1,10 @@
 /** Writes the new calls and loops of one plan in C. */
-import { memoised } from "../../../collections.js";
+import { groupBy, memoised } from "../../../collections.js";
 import { ancestors, type Visit } from "../../../facts/trace/events.js";
 import type { Trace } from "../../../facts/trace/trace.js";
 import type { FunctionDef, Span } from "../../../ir/model.js";
 import { isOpenMp } from "../../../ir/pragmas.js";
-import type { Composer } from "../../../plan/plan.js";
+import type { Composer, Plan } from "../../../plan/plan.js";
 import { type CallStep, type LoopStep, Unplannable } from "../../../plan/steps.js";
 import { refusal } from "../../../prove/reasons.js";
 import type { Fix } from "../../../prove/verdict.js";
@@ -14,9 +14,11 @@ import { hasEffects, type NewCall, rewriteCall } from "./call.js";
 import type { Written } from "./checks.js";
 import { settle } from "./counters.js";
 import type { Emitting } from "./emitting.js";
+import { HandOver } from "./hand-over.js";
 import { clashWithHeaders } from "./includes.js";
 import { type NewLoop, replaceLoop } from "./loop.js";
 import { callEdit } from "./statement.js";
+import type { TypedHelper } from "./typed-helper.js";
 
 /** Hands out names that nothing in a function uses. */
 function namer(
@@ -55,7 +57,8 @@ function orUnplannable<Result>(fixes: readonly Fix[], span: Span, write: () => R
   }
 }
 
-export type PlacedCall = NewCall & { readonly edit: Edit };
+/** `helper` is set for the first call that needs it. */
+export type PlacedCall = NewCall & { readonly edits: readonly Edit[]; readonly helper?: TypedHelper };
 
 export class CComposer implements Composer<PlacedCall, NewLoop> {
   readonly hasRuntime: boolean;
@@ -79,12 +82,32 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
       const code = rewriteCall(step, this.emittingAt(visit, trace), fresh, this.written(trace));
       const clash = clashWithHeaders(visit.frame.definition.unit, code.headers);
       if (clash !== undefined) throw new Unplaceable(`code that needs a header which declares ${clash} too`);
+      const { guard, loops } = place.helper
+        ? (trace.visits.find(({ frame }) => frame === place.helper)?.before ?? call)
+        : call;
       const runsFirst =
-        call.guard.length === visit.before.guard.length &&
-        call.loops.length === visit.before.loops.length &&
+        guard.length === visit.before.guard.length &&
+        loops.length === visit.before.loops.length &&
         !hasEffects(place, call, trace);
-      if (code.before.length > 0 && !runsFirst) throw new Unplaceable("the call");
-      return { ...code, edit: callEdit(this.emitting.read(expr.span.file), place, code, fresh) };
+      if ((code.before.length > 0 || place.helper) && !runsFirst) throw new Unplaceable("the call");
+      return { ...code, edits: place.helper ? [] : [callEdit(this.emitting.read(expr.span.file), place, code, fresh)] };
+    });
+  }
+
+  together(calls: Plan<PlacedCall>["calls"]): Plan<PlacedCall>["calls"] {
+    const handOver = new HandOver(calls, this.emitting);
+    const byHelper = groupBy(calls, ({ place }) => place.helper);
+    return calls.map((step) => {
+      const { helper, visit, expr } = step.place;
+      const [first, ...others] = byHelper.get(helper) ?? [];
+      if (!helper || first !== step) return step;
+      const fixes = [first, ...others].flatMap((each) => each.fixes);
+      return {
+        ...step,
+        code: orUnplannable(fixes, expr.span, () =>
+          handOver.join([first, ...others], helper, namer(this.taken, visit)),
+        ),
+      };
     });
   }
 

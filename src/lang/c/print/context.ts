@@ -8,6 +8,7 @@ import { allStatements, mentionedVariables, ownExpressions } from "../../../ir/w
 import { polysOf } from "../../../layout/ir.js";
 import type { Site } from "../../../layout/lift/site.js";
 import type { Wording } from "../../../prove/wording.js";
+import { placeOfCall, writtenAt } from "../../../sites/call-place.js";
 import { editableAround } from "../../../sites/editable.js";
 import { type Move, unitsOf } from "../../../sites/pairing.js";
 import type { Facts } from "../../../symbolic/facts.js";
@@ -81,7 +82,9 @@ export function spellerAtCall(subjects: readonly CallSubject[], more?: Partial<S
   const [first] = subjects;
   if (!first) throw new Error("there is nothing to spell");
   const { call } = first.transfer;
-  return spellerAt(editableAround(first.trace, call.visit) ?? call.visit, call.order, subjects, more);
+  const visit = placeOfCall(first.trace, call)?.visit ?? editableAround(first.trace, call.visit) ?? call.visit;
+  const point = writtenAt(first.trace, call);
+  return spellerAt(visit, point.order, subjects, { facts: factsAt(point), ...more });
 }
 
 export function wordingFor(subject: CallSubject, textOf: TextOf): Wording {

@@ -12,13 +12,14 @@ import type { Emitting } from "./emitting.js";
 import type { NewLoop } from "./loop.js";
 import { mergeVariants } from "./merge.js";
 import { functionRemovals, removalEdits } from "./removals.js";
+import { helperEdits } from "./typed-helper.js";
 
 export type CPlan = Plan<PlacedCall, NewLoop>;
 
 function editsOf({ calls, units, changes }: CPlan, read: Emitting["read"]): Edit[] {
   const renamed = calls.flatMap(({ completions }) => completions).filter(({ name }) => name.startsWith("MPI_"));
   const edits = [
-    ...calls.map(({ code }) => code.edit),
+    ...calls.flatMap(({ code }) => code.edits),
     ...renamed.map(({ expr, name }) => ({ ...expr.callee.span, text: runtimeName(name) })),
   ];
   for (const [unit, { edited, uncalled }] of units) {
@@ -28,13 +29,19 @@ function editsOf({ calls, units, changes }: CPlan, read: Emitting["read"]): Edit
     for (const statement of unit.globals) edits.push(...removalEdits(text, statement, undefined, changes));
     for (const definition of uncalled) edits.push(...functionRemovals(text, definition));
   }
-  return edits;
+  const helpers = calls.flatMap(({ code }) => code.helper ?? []);
+  return [...edits, ...helpers.flatMap((helper) => helperEdits(helper, edits, read(helper.definition.span.file)))];
 }
 
 /** The statements whose new code needs headers. */
 export function headerUses({ calls, loops }: CPlan): { visit: Visit; headers: ReadonlySet<string> }[] {
   return [
     ...loops.map(({ visit, code }) => ({ visit, headers: code.headers })),
+    ...calls.flatMap(({ place, fixes, code }) =>
+      place.helper && code.name.startsWith("pl_")
+        ? { visit: fixes[0].site.transfer.call.visit, headers: new Set(["packlift.h"]) }
+        : [],
+    ),
     ...calls.flatMap(({ place, completions, code: { headers } }) =>
       [place, ...completions].map(({ visit }) => ({ visit, headers })),
     ),

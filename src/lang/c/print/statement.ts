@@ -3,9 +3,11 @@ import type { Span, Stmt } from "../../../ir/model.js";
 import { governsStatement } from "../../../ir/pragmas.js";
 import { substatements } from "../../../ir/walk.js";
 import { Unplaceable } from "../../text/code.js";
-import type { CallPlace } from "../../../sites/editable.js";
+import type { CallPlace } from "../../../sites/call-place.js";
 import { type Edit, indentAt, indentUnit, layOut, lineEndAt, lineStart, startsLine } from "../../text/edits.js";
 import type { NewCall } from "./call.js";
+
+type CallText = Pick<NewCall, "name" | "arguments" | "before" | "after">;
 
 const WIDTH = 100;
 
@@ -15,7 +17,7 @@ const columns = (line: string): number =>
     : [...line].reduce((at, character) => (character === "\t" ? at + 8 - (at % 8) : at + 1), 0);
 
 /** The top-level arguments of `name(a, b)`, or nothing if the text is not one call. */
-function splitCall(text: string): { head: string; parts: string[] } | undefined {
+export function splitCall(text: string): { head: string; parts: string[] } | undefined {
   const head = /^\w+\(/.exec(text)?.[0];
   const parts = [""];
   let depth = 0;
@@ -72,7 +74,16 @@ function filled(parts: readonly { text: string; separator?: string }[], margin: 
   return result;
 }
 
-function callText(text: string, { expr, throughWrapper }: CallPlace, call: NewCall, shift: string): string {
+export function wrappedHead(start: string, parameters: readonly string[], newline: string): string {
+  const margin = " ".repeat(start.length - start.lastIndexOf("\n") - 1);
+  return `${start}${filled(
+    parameters.map((text) => ({ text })),
+    margin,
+    newline,
+  )})`;
+}
+
+function callText(text: string, { expr, throughWrapper }: CallPlace, call: CallText, shift: string): string {
   const newline = lineEndAt(text, expr.span.start);
   const lead = shift + text.slice(lineStart(text, expr.span.start), expr.span.start).replace(/\S/g, " ");
   const [first, last] = [expr.arguments[0], expr.arguments.at(-1)];
@@ -115,7 +126,7 @@ function standsInList(statement: Stmt, parent: Stmt | undefined, first: string |
   return !declares || (previous?.kind !== "case" && previous?.kind !== "label");
 }
 
-export function callEdit(text: string, place: CallPlace, call: NewCall, fresh: (wanted: string) => string): Edit {
+export function callEdit(text: string, place: CallPlace, call: CallText, fresh: (wanted: string) => string): Edit {
   const { expr, visit } = place;
   const { statement } = visit;
   const { file } = expr.span;

@@ -1,0 +1,126 @@
+/** Where a call's replacement goes. */
+import { cached } from "../collections.js";
+import {
+  ancestors,
+  type Call,
+  type Frame,
+  isAccess,
+  type Point,
+  type Transfer,
+  type Visit,
+} from "../facts/trace/events.js";
+import type { Trace } from "../facts/trace/trace.js";
+import type { Expr, ExprOf, FunctionDef, Stmt, Variable } from "../ir/model.js";
+import { assignedVariables } from "../ir/registers.js";
+import { bufferArguments } from "../ir/routines.js";
+import { calleeName, withoutCasts } from "../ir/types.js";
+import { allStatements, contains, expressionsIn } from "../ir/walk.js";
+import type { Atom } from "../symbolic/atom.js";
+import { allAtoms } from "../symbolic/poly.js";
+import { editableAround, isEditable } from "./editable.js";
+import { pairingsIn } from "./moves.js";
+
+/** For a call in a wrapper that is shared, or that cannot see the data, `visit` and `expr` are the call of the wrapper. */
+export interface CallPlace {
+  readonly visit: Visit;
+  readonly expr: ExprOf<"call">;
+  readonly throughWrapper: boolean;
+  /** The wrapper does more than the call, so it stays, and is handed the layout in place of its buffer. */
+  readonly helper?: Frame;
+}
+
+/** The parameter that is a transfer's buffer, if its function does nothing with it but give it to MPI. */
+export function bufferParameter({ call, side, mpi }: Transfer): Variable | undefined {
+  const { body, parameters } = call.visit.frame.definition;
+  const buffer = call.expr.arguments[side.buffer];
+  const plain = buffer && withoutCasts(buffer);
+  if (plain?.kind !== "variable" || !parameters.includes(plain.variable) || assignedVariables(body).has(plain.variable))
+    return undefined;
+  if (mpi.persistent || side.perPeer || side.count === undefined || /both|shared/.test(mpi.roles[side.buffer] ?? ""))
+    return undefined;
+  const buffers = expressionsIn(body).flatMap(bufferArguments).map(withoutCasts);
+  return mentionsOf(plain.variable, body).every((each) => buffers.includes(each)) ? plain.variable : undefined;
+}
+
+export const mentionsOf = (variable: Variable, body: Stmt): Expr[] =>
+  expressionsIn(body).filter((each) => each.kind === "variable" && each.variable === variable);
+
+/** A copy of it would have its own static variables and its own name. */
+const canBeCopied = ({ body, words, span, unit, exact }: FunctionDef): boolean =>
+  exact &&
+  span.file === unit.file &&
+  !["__func__", "__FUNCTION__", "__PRETTY_FUNCTION__"].some((word) => words.has(word)) &&
+  !unit.inOtherBuilds.some((text) => contains(span, text.span)) &&
+  allStatements(body).every(
+    (each) =>
+      each.kind !== "unknown" &&
+      (each.kind !== "declare" || each.declarators.every(({ variable }) => variable.storage !== "static")),
+  );
+
+function atHelper(trace: Trace, call: Call): CallPlace | undefined {
+  const helper = call.visit.frame;
+  const { caller: visit, call: expr, definition } = helper;
+  if (!visit || !expr || calleeName(expr) !== definition.name || !isEditable(trace, visit.frame)) return undefined;
+  const runsOnce = trace.visitsOf(visit.statement).length === 1 && call.loops.length === visit.before.loops.length;
+  const hasParameter = trace.transfers.some((each) => each.call === call && bufferParameter(each));
+  return runsOnce && hasParameter && canBeCopied(definition)
+    ? { visit, expr, throughWrapper: true, helper }
+    : undefined;
+}
+
+/** Whether the copies rest on a variable of some caller, whose value the call's function is not given. */
+function isBlind(trace: Trace, call: Call): boolean {
+  const { statement, frame } = call.visit;
+  const moves = frame.caller
+    ? pairingsIn(trace).flatMap(({ transfer, moves }) => (transfer.call === call ? moves : []))
+    : [];
+  const own = [...call.env]
+    .filter(([variable]) => statement.scope.variable(variable.name) === variable)
+    .map(([, value]) => value);
+  const given = new Set(allAtoms(own).map(({ key }) => key));
+  const isCallers = (atom: Atom): boolean =>
+    atom.kind === "allocation" ||
+    ((atom.kind === "unknown" || atom.kind === "object") && /local|parameter/.test(atom.variable?.storage ?? ""));
+  const used = allAtoms(
+    moves.flatMap(({ write, data }) => (write.source ? data.address : [])),
+    ({ key }) => !given.has(key),
+  );
+  return used.some((atom) => isCallers(atom) && !given.has(atom.key));
+}
+
+/** A wrapper that does nothing but the call gives way to the new call. */
+function atWrapper(trace: Trace, call: Call, visit: Visit): CallPlace | undefined {
+  const wrapper = ancestors(call.visit).find(({ parent }) => parent === visit)?.frame;
+  if (!wrapper?.call) return undefined;
+  const isArgument = (expr: Expr): boolean => call.expr.arguments.includes(expr);
+  const doesOnlyThis = trace.events
+    .slice(wrapper.first, wrapper.end)
+    .every(
+      (event) =>
+        event === call ||
+        event.kind === "read" ||
+        (event.kind === "transfer" && event.call === call) ||
+        (isAccess(event) && isArgument(event.expr)),
+    );
+  const isUnconditional =
+    call.guard.length === visit.before.guard.length && call.loops.length === visit.before.loops.length;
+  const isWholeStatement = visit.statement.kind === "expression" && visit.statement.expression === wrapper.call;
+  return doesOnlyThis && isUnconditional && isWholeStatement
+    ? { visit, expr: wrapper.call, throughWrapper: true }
+    : undefined;
+}
+
+const places = new WeakMap<Call, CallPlace | undefined>();
+
+export const placeOfCall = (trace: Trace, call: Call): CallPlace | undefined =>
+  cached(places, call, () => {
+    const visit = editableAround(trace, call.visit);
+    if (visit !== call.visit) return visit && (atWrapper(trace, call, visit) ?? atHelper(trace, call));
+    return (isBlind(trace, call) && atHelper(trace, call)) || { visit, expr: call.expr, throughWrapper: false };
+  });
+
+/** The point at which the new arguments are worked out. A helper may do much before it gets to the call. */
+export function writtenAt(trace: Trace, call: Call): Point {
+  const place = placeOfCall(trace, call);
+  return place?.helper ? place.visit.before : call;
+}
