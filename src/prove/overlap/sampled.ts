@@ -14,14 +14,13 @@ import {
   usualValue,
 } from "../../symbolic/evaluate.js";
 import type { Facts } from "../../symbolic/facts.js";
-import { inThisBuild } from "../../symbolic/forms.js";
-import { allAtoms, asNumber, dependsOn, type Poly, variesInLoops } from "../../symbolic/poly.js";
+import { allAtoms, dependsOn, filterTerms, type Poly, variesInLoops } from "../../symbolic/poly.js";
 
 const MAX_POINTS = 4000;
 const LARGE_SIZE = 41;
 const MAX_VARIED = 8;
 /** A region is sampled against its own later iterations from this many of its points. */
-const MAX_TIED = 6;
+const [MAX_TIED, WHOLE_ROW] = [6, 24];
 export const SMALLEST_SAMPLE = 4;
 
 /** `outer` has the values of indices that belong to another region. */
@@ -53,11 +52,11 @@ function pointsOf(
 }
 
 /** Whether the regions meet in one sample. Undefined if one is empty in it, or too large to list. */
-function meetIn(a: Region, b: Region, sample: Sample): boolean | undefined {
+function meetIn(a: Region, b: Region, sample: Sample, tied: number = MAX_TIED): boolean | undefined {
   try {
     const first = pointsOf(a, sample);
     const isTied = a.loops.some(({ index }) => dependsOn(b.address, index));
-    const groups = isTied ? first.slice(0, MAX_TIED).map((point) => [point]) : [first];
+    const groups = isTied ? first.slice(0, tied).map((point) => [point]) : [first];
     const pairs = groups.map((own) => ({ own, others: pointsOf(b, sample, isTied ? own[0]?.indices : undefined) }));
     if (first.length === 0 || pairs.every(({ others }) => others.length === 0)) return undefined;
     return pairs.some(({ own, others }) => own.some((x) => others.some((y) => x.start < y.end && y.start < x.end)));
@@ -135,20 +134,26 @@ export function asksMore(needs: readonly Poly[], other: readonly Poly[]): boolea
   });
 }
 
-/** A bound between two macros may only stop a program if edits that break it can make the regions meet at large sizes. */
-export function ordersMacrosNeedlessly(need: Poly, a: Region, b: Region): boolean {
-  const signs = need.terms.filter(({ atoms }) => atoms.length > 0).map(({ coefficient }) => Math.sign(coefficient));
-  if (new Set(signs).size < 2 || asNumber(inThisBuild(need)) === undefined) return false;
+/** Whether raising a small macro, such as a width or a step, breaks a bound and yet never makes the regions meet. */
+export function limitsMacroNeedlessly(need: Poly, a: Region, b: Region): boolean {
+  const limited = allAtoms([filterTerms(need, ({ coefficient }) => coefficient < 0)]);
+  const isSmall = (atom: Atom): boolean => isInput(atom) && (usualValue(atom) ?? Infinity) < SMALLEST_SAMPLE;
+  if (!limited.some(isSmall)) return false;
   const varied = new Set(
     allAtoms([need])
-      .filter(isInput)
+      .filter(isSmall)
       .map(({ key }) => key),
   );
-  const outcomes = Array.from({ length: 12 }, (_, seed) => {
+  const pick = (random: number): number => 9 + (random % 7);
+  let apart = 0;
+  for (let seed = 0; seed < 16 && apart < 3; seed++) {
     const edited = (atom: Atom): number | undefined =>
-      varied.has(atom.key) ? 1 + (scramble(`${seed}${atom.key}`) % 5) : usualValue(atom);
-    const sample = new Sample(seed, (random) => 13 + (random % 7), edited);
-    return holdsIn(atLeastZero(need), sample) ? undefined : meetIn(a, b, sample);
-  });
-  return outcomes.includes(false) && !outcomes.includes(true);
+      varied.has(atom.key) ? 1 + (scramble(`${seed}${atom.key}`) % 3) : usualValue(atom);
+    const [before, after] = [new Sample(seed, pick, usualValue), new Sample(seed, pick, edited)];
+    const breaks = !holdsIn(atLeastZero(need), after) && (holdsIn(atLeastZero(need), before) || seed >= 12);
+    const meets = breaks ? meetIn(a, b, after, WHOLE_ROW) : undefined;
+    if (meets) return false;
+    if (meets === false) apart++;
+  }
+  return apart > 0;
 }

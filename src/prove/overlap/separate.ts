@@ -41,7 +41,7 @@ import {
   variesInLoops,
 } from "../../symbolic/poly.js";
 import { better, type Needs, NonZero } from "./non-zero.js";
-import { allowsLargeSizes, keepsApart, ordersMacrosNeedlessly, SMALLEST_SAMPLE, usuallyMeet } from "./sampled.js";
+import { allowsLargeSizes, keepsApart, limitsMacroNeedlessly, SMALLEST_SAMPLE, usuallyMeet } from "./sampled.js";
 
 export type Separation =
   /** `needs` must be at least zero. They fail only for degenerate sizes, unless `speculative`. */
@@ -144,7 +144,6 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
     attempt(
       (value) =>
         !capsTightly(value) &&
-        !ordersMacrosNeedlessly(value, a, b) &&
         isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) &&
         (rivals(value).length === 0
           ? constantTerm(value) >= -SMALLEST_SAMPLE || keepsApart(value, a, b)
@@ -153,7 +152,8 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
             isShownOrder(value, [a, b], extents, setting.written ?? []) &&
             allowsLargeSizes(value, [a, b]) &&
             keepsApart(value, a, b)) &&
-        setting.canCheck(value),
+        setting.canCheck(value) &&
+        !limitsMacroNeedlessly(value, a, b),
     ),
     () => byEntries,
   );
