@@ -35,7 +35,7 @@ function hasBuffers(definition: FunctionDef): boolean {
 export function keyOf({ trace, transfer }: Pick<Site, "trace" | "transfer">): string {
   const { call, side } = transfer;
   const span = placeOfCall(trace, call)?.expr.span ?? call.span;
-  return `${spanKey(span)}:${side.buffer}:${side.direction}`;
+  return `${spanKey(span)}:${call.span.start}:${side.buffer}:${side.direction}`;
 }
 
 /** Whether the copies or the completion of a transfer may be in a caller of the trace's root. */

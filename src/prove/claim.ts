@@ -3,7 +3,6 @@ import { cached } from "../collections.js";
 import type { Doubt } from "../facts/pointers/escapes.js";
 import { baseOf } from "../facts/trace/bases.js";
 import type { Access, Event, Transfer } from "../facts/trace/events.js";
-import { cellOfValue } from "../facts/trace/transfers.js";
 import type { FunctionDef } from "../ir/model.js";
 import { Names } from "../layout/lift/names.js";
 import type { ShapedSite, Site } from "../layout/lift/site.js";
@@ -11,11 +10,9 @@ import type { TraceSites } from "../layout/lift/trace-sites.js";
 import type { Region } from "../layout/regions.js";
 import type { Pairing } from "../sites/pairing.js";
 import { atLeastZero, not, positive, substitute } from "../symbolic/build.js";
-import { holdsIn, Sample } from "../symbolic/evaluate.js";
 import type { Facts } from "../symbolic/facts.js";
-import { expand, inThisBuild } from "../symbolic/forms.js";
-import { asNumber, atomsOf, dependsOn, integer, ofAtom, type Poly } from "../symbolic/poly.js";
-import { SMALLEST_SAMPLE } from "./overlap/sampled.js";
+import { inThisBuild } from "../symbolic/forms.js";
+import { asNumber, atomsOf, dependsOn, integer, type Poly } from "../symbolic/poly.js";
 import { mapRegion, regionKey, separate, type Separation, type Setting } from "./overlap/separate.js";
 import { configuration, missingFact, type Obstacle } from "./reasons.js";
 import type { Argument, Check, Fix, Form, Grounds, Verdict } from "./verdict.js";
@@ -87,20 +84,6 @@ function isBrokenByACaller({ trace }: Site, need: Poly): boolean {
   });
 }
 
-/** Whether a bound fails at ordinary sizes, given the literals that constant variables hold. */
-function isBrokenByAConstant({ trace }: Site, need: Poly): boolean {
-  const literals = atomsOf(expand(need)).flatMap((atom): [string, Poly][] => {
-    const cell = atom.kind === "load" && atom.type.constant ? cellOfValue(ofAtom(atom)) : undefined;
-    const [only, ...others] = cell ? trace.flow.ends([cell]) : [];
-    return only?.kind === "computed" && only.expr.kind === "integer" && others.length === 0
-      ? [[atom.key, integer(only.expr.value)]]
-      : [];
-  });
-  const rest = inThisBuild(substitute(expand(need), new Map(literals)));
-  const shrinks = rest.terms.every(({ key, coefficient }) => key === "" || coefficient < 0);
-  return literals.length > 0 && shrinks && !holdsIn(atLeastZero(rest), new Sample(0, () => SMALLEST_SAMPLE));
-}
-
 export interface Keeping {
   readonly stages?: Check["stages"];
   /** Staging is known now to make up for any overlap. */
@@ -140,8 +123,7 @@ export function keepApart(
   const written = site.moves.map(({ data }) => data.address);
   const found = separateByName(site, a, b, { trace, facts, canCheck, maySpeculate: isHarmless, isOftenEmpty, written });
   if (found.kind !== "apart") return found.kind;
-  if (!isHarmless && found.needs.some((need) => isBrokenByACaller(site, need) || isBrokenByAConstant(site, need)))
-    return "unknown";
+  if (!isHarmless && found.needs.some((need) => isBrokenByACaller(site, need))) return "unknown";
   if (baseOf(a.address)?.key !== baseOf(b.address)?.key) argument.assume(DIFFERENT_POINTERS);
   if (found.needs.length === 0) return "apart";
   const excuses = [a, b].flatMap((region) => emptiness(region, canCheck));

@@ -49,6 +49,8 @@ export type AtomData =
       readonly type: Type;
       readonly member?: Member;
       readonly stored?: Poly;
+      /** The literal that a constant variable is given. */
+      readonly usual?: Poly;
     }
   /** The bytes in a type; for an array, its length and the size of an element. */
   | { readonly kind: "size"; readonly name: string; readonly type: Type }

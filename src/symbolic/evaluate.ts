@@ -126,9 +126,13 @@ export const isInput = (atom: Atom): boolean =>
   ((atom.kind === "unknown" || (atom.kind === "load" && !atom.stored)) && atom.type?.kind !== "pointer") ||
   (atom.kind === "constant" && atom.operands.length === 0);
 
-/** The value that a macro has in this build. */
+/** The value that a macro or a constant variable has in this build. */
 export const usualValue = (atom: Atom): number | undefined =>
-  atom.kind === "constant" ? asNumber(inThisBuild(ofAtom(atom))) : undefined;
+  atom.kind === "constant"
+    ? asNumber(inThisBuild(ofAtom(atom)))
+    : atom.kind === "load" && atom.usual
+      ? asNumber(atom.usual)
+      : undefined;
 
 /** Searches for a sample in which the conditions hold, by changing one input of a failed condition at a time. */
 export function sampleWhere(

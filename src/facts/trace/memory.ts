@@ -101,7 +101,7 @@ export class Memory {
     });
   }
 
-  load(place: Place & { readonly type: Type }, at: Point): Poly {
+  load(place: Place & { readonly type: Type }, at: Point, usual?: Poly): Poly {
     const { address, type, member } = place;
     const read = { address, size: place.size, type, member, base: baseOf(address) };
     const isOnAnotherPath = ({ guard }: Store): boolean =>
@@ -131,7 +131,7 @@ export class Memory {
       this.forwarded.push({ value: stored, order: at.order, load });
       if (type.kind !== "integer" || variesInLoops(stored) || variesInLoops(address)) return stored;
     }
-    return atomic({ kind: "load", version, type, member, stored }, [
+    return atomic({ kind: "load", version, type, member, stored, usual }, [
       address,
       ...open.map((loop) => ofAtom(loop.index)),
     ]);

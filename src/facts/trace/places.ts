@@ -1,7 +1,8 @@
 /** Addresses, reads and writes. Sizes and member offsets stay atoms, so an address keeps the shape of its subscripts. */
+import { firstOf } from "../../collections.js";
 import type { Expr, Member, Type, Variable } from "../../ir/model.js";
 import { enclosingMember, isAggregate, memberOf, UNTYPED } from "../../ir/types.js";
-import { add, atomic, multiply, ONE, type Poly } from "../../symbolic/poly.js";
+import { add, atomic, integer, multiply, ONE, type Poly } from "../../symbolic/poly.js";
 import { notNull } from "./bases.js";
 import type { Access } from "./events.js";
 import { valueOf } from "./expressions.js";
@@ -75,10 +76,19 @@ export function placeOf(tracer: Tracer, expr: Expr): Place {
   return { address, size: tracedSize(tracer, expr.type), type: expr.type, member: enclosingMember(expr) };
 }
 
+function literalIn({ frame }: Tracer, expr: Expr): Poly | undefined {
+  if (expr.kind !== "variable" || expr.type.kind !== "integer" || !expr.type.constant) return undefined;
+  const initial = firstOf(
+    frame.definition.unit.globals,
+    ({ declarators }) => declarators.find(({ variable }) => variable === expr.variable)?.initial,
+  );
+  return initial?.kind === "integer" ? integer(initial.value) : undefined;
+}
+
 export function read(tracer: Tracer, place: Place, expr: Expr): Access {
   const { type } = place;
   const isTracked = type && !type.volatile && type.kind !== "float" && !isAggregate(type);
-  const value = isTracked ? tracer.memory.load({ ...place, type }, tracer.here()) : undefined;
+  const value = isTracked ? tracer.memory.load({ ...place, type }, tracer.here(), literalIn(tracer, expr)) : undefined;
   return tracer.record<Access>({ kind: "read", ...place, expr, span: expr.span, value });
 }
 

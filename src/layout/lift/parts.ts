@@ -60,8 +60,10 @@ function withinPart(
 
 function sameForEachRank(lifting: Lifting, copies: readonly Copy<Move>[], length: Poly, parts: Poly): Found {
   const isRankLoop = (copy: Copy<Move>, { index }: Dimension): boolean => {
-    const step = stepIn(copy.position, index);
-    return equalGiven(step, length, lifting.facts) !== undefined;
+    const { names, facts } = lifting;
+    return (
+      equalGiven(stepIn(names.seal(copy.position), index), names.seal(length), names.factsFor(facts)) !== undefined
+    );
   };
   const ranks = copies.flatMap((copy) => copy.loops.find((loop) => isRankLoop(copy, loop)) ?? [])[0];
   if (!ranks) return undefined;

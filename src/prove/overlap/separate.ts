@@ -91,14 +91,18 @@ const boundsOf = ({ loops, conditions }: Region): Condition[] => [
   ...loops.flatMap(({ index, count }) => (count ? [greater(count, ofAtom(index))] : [])),
 ];
 
-/** A bound such as `WIDTH < 2` fails at ordinary sizes, even if it holds in this build. */
-const capsTightly = (need: Poly): boolean =>
-  constantTerm(need) < SMALLEST_SAMPLE &&
-  atomsOf(need).length > 0 &&
-  need.terms.every(
-    ({ atoms, coefficient }) =>
-      atoms.length === 0 || (coefficient < 0 && atoms.every(({ kind }) => kind === "constant")),
+/** A bound such as `WIDTH < 2`, or `PITCH * WIDTH <= PITCH`, fails at ordinary sizes, even if it holds in this build. */
+function capsTightly(bound: Poly): boolean {
+  const need = atomsOf(bound).reduce((rest, atom) => divideExactly(rest, ofAtom(atom)) ?? rest, bound);
+  return (
+    constantTerm(need) < SMALLEST_SAMPLE &&
+    atomsOf(need).length > 0 &&
+    need.terms.every(
+      ({ atoms, coefficient }) =>
+        atoms.length === 0 || (coefficient < 0 && atoms.every(({ kind }) => kind === "constant")),
+    )
   );
+}
 
 /** The regions must not share an index, unless it is to have the same value in both. */
 export function separate(a: Region, b: Region, setting: Setting): Separation {

@@ -245,7 +245,7 @@ export const HAZARDS = {
     draft.slots.packed.push("for (int j = 0; j < 6; j++) entry_@[j] ^= 1;");
   },
   "private buffer": (draft) => {
-    draft.slots.posted.push("#pragma omp task if (0) firstprivate(out)", "{");
+    draft.slots.posted.push("#pragma omp task if (0) default(shared) firstprivate(out)", "{");
     draft.slots.packed.push("}");
   },
   "early exit": spoiling(
