@@ -1,4 +1,5 @@
 /** Chooses the settings of macros under which some functions are analysed. Only those that their sites depend on vary. */
+import type { Program } from "../facts/program.js";
 import type { Pins, Unit } from "../ir/model.js";
 import { configuration, missingFact, type Obstacle } from "../prove/reasons.js";
 import { isFix, lowered, type Ruling } from "../prove/verdict.js";
@@ -17,9 +18,10 @@ export type Analyse = (pins: Pins) => Build;
 export type HiddenText = Unit["inactive"][number];
 
 /** A macro that only another file tests is a plain switch. */
-function settingsIn(unit: Unit, macro: string): readonly (string | undefined)[] {
+function settingsIn(unit: Unit, macro: string, program: Program | undefined): readonly (string | undefined)[] {
   const settings = unit.settingsOf(macro);
-  return settings.length > 1 ? settings : [undefined, "0", "1"];
+  if (settings.length > 1) return settings;
+  return program?.others.readsValueOf(macro) === false ? [undefined, "1"] : [undefined, "0", "1"];
 }
 
 class Search {
@@ -62,7 +64,9 @@ class Search {
     const trace = waiting[0]?.site.trace;
     const trials = trace
       ? macros.flatMap((macro) =>
-          settingsIn(trace.root.unit, macro).map((value) => new Map(trace.flow.program.pins).set(macro, value)),
+          settingsIn(trace.root.unit, macro, trace.flow.program).map((value) =>
+            new Map(trace.flow.program.pins).set(macro, value),
+          ),
         )
       : [];
     if (trials.length > MAX_BUILDS) return [];
@@ -73,7 +77,7 @@ class Search {
   private pinIfRoom(macros: readonly string[], unit: Unit): void {
     const added = macros
       .filter((macro) => !this.settings.has(macro))
-      .map((macro) => [macro, settingsIn(unit, macro)] as const);
+      .map((macro) => [macro, settingsIn(unit, macro, this.rulings[0]?.site.trace.flow.program)] as const);
     const count = [...this.settings, ...added].reduce((product, [, values]) => product * values.length, 1);
     if (count <= MAX_BUILDS) for (const [macro, values] of added) this.settings.set(macro, values);
   }

@@ -15,6 +15,8 @@ export interface Neighbourhood {
   mentions(words: readonly string[]): boolean;
   /** How many have the word, which is known in the same way. */
   count(word: string): number;
+  /** Whether some `#if` may read more of a macro than whether it is defined. */
+  readsValueOf(macro: string): boolean;
   hasMain(): boolean;
   /** A file that mentions the word but could not be read, if there is one. */
   unreadable(word: string): string | undefined;

@@ -13,6 +13,7 @@ import { atLeastZero, not, positive, substitute } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
 import { inThisBuild } from "../symbolic/forms.js";
 import { asNumber, atomsOf, dependsOn, integer, type Poly } from "../symbolic/poly.js";
+import { asksMore } from "./overlap/sampled.js";
 import { mapRegion, regionKey, separate, type Separation, type Setting } from "./overlap/separate.js";
 import { configuration, missingFact, type Obstacle } from "./reasons.js";
 import type { Argument, Check, Fix, Form, Grounds, Verdict } from "./verdict.js";
@@ -102,7 +103,7 @@ function separateByName(site: Site, a: Region, b: Region, setting: Setting): Sep
   if (regionKey(first) === regionKey(a) && regionKey(second) === regionKey(b)) return byValue;
   const canCheck = (value: Poly): boolean => setting.canCheck(names.unseal(value));
   const byName = separate(first, second, { ...setting, facts: names.factsFor(setting.facts), canCheck });
-  return byName.kind === "apart" && byName.speculative === byValue.speculative
+  return byName.kind === "apart" && byName.speculative === byValue.speculative && !asksMore(byName.needs, byValue.needs)
     ? { ...byName, needs: byName.needs.map(names.unseal) }
     : byValue;
 }

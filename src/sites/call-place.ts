@@ -110,13 +110,26 @@ function atWrapper(trace: Trace, call: Call, visit: Visit): CallPlace | undefine
     : undefined;
 }
 
+/** For a call in the argument of a macro such as `CHECK(…)`, the statement that the macro stands for. */
+function asWritten(visit: Visit): Visit {
+  const whole = ancestors(visit).find(({ statement }) => statement.exact);
+  const isOneInvocation = whole?.frame === visit.frame && whole.statement.span.start === visit.statement.span.start;
+  return isOneInvocation && whole.before.loops.length === visit.before.loops.length ? whole : visit;
+}
+
 const places = new WeakMap<Call, CallPlace | undefined>();
 
 export const placeOfCall = (trace: Trace, call: Call): CallPlace | undefined =>
   cached(places, call, () => {
     const visit = editableAround(trace, call.visit);
     if (visit !== call.visit) return visit && (atWrapper(trace, call, visit) ?? atHelper(trace, call));
-    return (isBlind(trace, call) && atHelper(trace, call)) || { visit, expr: call.expr, throughWrapper: false };
+    return (
+      (isBlind(trace, call) && atHelper(trace, call)) || {
+        visit: asWritten(visit),
+        expr: call.expr,
+        throughWrapper: false,
+      }
+    );
   });
 
 /** The point at which the new arguments are worked out. A helper may do much before it gets to the call. */

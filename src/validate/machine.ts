@@ -230,9 +230,11 @@ export class Machine extends Evaluator {
     if (name !== undefined && ![...trace.callees].some((each) => each.name === name)) return undefined;
     const followed = cached(this.callees, call, () => {
       const frames = trace.visits.filter(
-        ({ frame, before }) => frame.call === call && before.order >= place.visit.before.order,
+        ({ frame, before, statement }) =>
+          frame.call === call && statement === frame.definition.body && before.order >= place.visit.before.order,
       );
-      return [...new Set(frames.map(({ frame }) => frame.definition))];
+      const taken = frames.filter(({ before }) => before.guard.every((each) => this.start.value(each) !== 0));
+      return [...new Set((taken.length > 0 ? taken : frames).map(({ frame }) => frame.definition))];
     });
     this.guessed ||= followed.length > 1;
     // A call in edited text is not one that the trace has seen.

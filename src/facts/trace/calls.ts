@@ -4,12 +4,14 @@ import { assignedVariables } from "../../ir/registers.js";
 import { mentionsTransfer, routine } from "../../ir/routines.js";
 import { calleeName, holdsRecord, INT, isPlace, memberOf } from "../../ir/types.js";
 import { allExpressions, expressionsIn, subexpressions } from "../../ir/walk.js";
-import { truthy } from "../../symbolic/build.js";
-import { add, asAtom, atomic, type Poly, ZERO } from "../../symbolic/poly.js";
+import { operand } from "../../symbolic/atom.js";
+import { type Condition, conjuncts, not, truthy } from "../../symbolic/build.js";
+import { add, asAtom, atomic, equal, type Poly, ZERO } from "../../symbolic/poly.js";
 import { allocatedArgument, allocates } from "../pointers/allocators.js";
 import { escapesIn } from "../pointers/escapes.js";
 import type { Flow } from "../pointers/flow.js";
 import { type Effect, summaryOf } from "../summary.js";
+import { possibleBases } from "./bases.js";
 import { callChain, type Frame, type Opaque } from "./events.js";
 import { branch, convertValue, valueOf } from "./expressions.js";
 import { callLibrary } from "./library-calls.js";
@@ -23,6 +25,17 @@ import type { Tracer } from "./tracer.js";
 export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
   const within = tracer.frame.definition;
   const pointer = calleeName(expr) === undefined ? asAtom(valueOf(tracer, expr.callee)) : undefined;
+  if (
+    pointer?.kind === "choice" &&
+    !expr.arguments.some(hasEffects) &&
+    !hasEffects(expr.callee) &&
+    possibleBases(pointer).every(({ kind }) => kind === "function") &&
+    isUndecided(tracer, operand(pointer, 0))
+  ) {
+    // Each side reads the pointer again, and finds the choice made.
+    const again = (): Poly => evaluateCall(tracer, expr);
+    return branch(tracer, operand(pointer, 0), again, again) ?? ZERO;
+  }
   const name = calleeName(expr) ?? (pointer?.kind === "function" ? pointer.name : undefined);
   const own = name === undefined ? undefined : tracer.flow.program.resolve(name, within.unit);
   const row = own ? undefined : routine(name ?? "");
@@ -63,6 +76,10 @@ export function runForeign(
   tracer.record<Opaque>({ kind: "opaque", name, span, passed, macros });
   tracer.clobber();
 }
+
+const isUndecided = ({ state }: Tracer, test: Condition): boolean =>
+  [test, not(test)].every((each) => conjuncts(each).length === 1) &&
+  !state.guard.some((each) => equal(each, test) || equal(each, not(test)));
 
 const hasEffects = (expr: Expr): boolean =>
   allExpressions(expr).some((each) => each.kind === "assign" || each.kind === "call");

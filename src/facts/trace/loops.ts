@@ -48,7 +48,7 @@ import type { Store } from "./memory.js";
 import { join } from "./merge.js";
 import { run } from "./statements.js";
 import type { Tracer } from "./tracer.js";
-import { computesSizes, fewTurns, picksArrays, repeatsTransfer } from "./unrolling.js";
+import { computesSizes, fewTurns, picksCopies, repeatsTransfer } from "./unrolling.js";
 
 type LoopStmt = StmtOf<"loop">;
 
@@ -155,7 +155,7 @@ function turnsToUnroll(
   const trial = events.slice(loop.first);
   const hasOpenRegister = changing.some(({ closed, variable }) => !closed && variable.type.kind === "integer");
   const counters = changing.map(({ head }) => head);
-  return computesSizes(trial, loops.length, hasOpenRegister) || picksArrays(trial, loops.length, counters)
+  return computesSizes(trial, loops.length, hasOpenRegister) || picksCopies(trial, loops.length, counters)
     ? turns
     : undefined;
 }

@@ -23,15 +23,21 @@ export const computesSizes = (events: readonly Event[], depth: number, hasOpenRe
         (event.kind === "write" && event.type?.kind === "integer" && !event.source && event.size !== undefined)),
   );
 
-/** Whether each turn picks another array or buffer for a loop that copies. */
-export const picksArrays = (events: readonly Event[], depth: number, counters: readonly Atom[]): boolean =>
-  events.some((event) => {
-    const copied = event.kind === "write" && event.source && event.loops.length > depth ? [event, event.source] : [];
-    return copied.some(({ address }) => {
-      const base = baseOf(address);
-      return base?.kind === "choice" && counters.some((counter) => mentions(ofAtom(base), counter));
-    });
-  });
+/** Whether the turn decides which array or buffer a loop copies, or whether the transfers happen. */
+export function picksCopies(events: readonly Event[], depth: number, counters: readonly Atom[]): boolean {
+  const isByTurn = (value: Poly): boolean => counters.some((counter) => mentions(value, counter));
+  const copied = events.flatMap((event) =>
+    event.kind === "write" && event.source && event.loops.length > depth ? [event, event.source] : [],
+  );
+  const bases = copied.flatMap(({ address }) => baseOf(address) ?? []);
+  const transfers = events.filter(({ kind }) => kind === "transfer");
+  return (
+    bases.some((base) => base.kind === "choice" && isByTurn(ofAtom(base))) ||
+    (bases.length > 0 &&
+      transfers.length > 0 &&
+      transfers.every(({ guard }) => guard.some((test) => isByTurn(test) && asAtom(test)?.kind === "isZero")))
+  );
+}
 
 /** One call cannot be given a datatype for each turn. */
 export function repeatsTransfer(events: readonly Event[]): boolean {

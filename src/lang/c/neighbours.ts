@@ -78,6 +78,16 @@ export class ProjectIndex {
     }),
   );
 
+  readonly readsValueOf = memoised((macro: string) => {
+    const use = new RegExp(
+      `^[ \\t]*#[ \\t]*(?:if|elif|define[ \\t]+\\w+)\\b(?:.*\\\\\\r?\\n)*.*(?<!defined[ \\t(]*)\\b${macro}\\b`,
+      "m",
+    );
+    return this.holdersOf(macro, new RegExp(`\\b${macro}\\b`)).some((file) =>
+      use.test(this.text(file) ?? `#if ${macro}`),
+    );
+  });
+
   /** The names from MPI that the project has. Most questions about them end here. */
   readonly mpiWords = lazy(() => new Set(this.files.flatMap((file) => this.text(file)?.match(/\bMPI_\w+/g) ?? [])));
 
@@ -180,6 +190,10 @@ export class Neighbours implements Neighbourhood {
 
   count(word: string): number {
     return this.index.mentioning(word).length;
+  }
+
+  readsValueOf(macro: string): boolean {
+    return this.index.readsValueOf(macro);
   }
 
   hasMain(): boolean {

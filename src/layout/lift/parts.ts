@@ -7,17 +7,32 @@ import {
   and,
   atIndex,
   atLeast,
+  clamp,
   type Condition,
   equals,
   greater,
+  indexAtom,
   openNames,
   stepIn,
   sum,
 } from "../../symbolic/build.js";
-import { unclamped } from "../../symbolic/forms.js";
-import { add, dependsOn, integer, multiply, ofAtom, ONE, type Poly, subtract, ZERO } from "../../symbolic/poly.js";
+import type { Facts } from "../../symbolic/facts.js";
+import { expand, unclamped } from "../../symbolic/forms.js";
+import {
+  add,
+  dependsOn,
+  divideExactly,
+  equal,
+  integer,
+  multiply,
+  ofAtom,
+  ONE,
+  type Poly,
+  subtract,
+  ZERO,
+} from "../../symbolic/poly.js";
 import { type Arrangement, equalGiven, struct } from "../arrange.js";
-import type { Copy, Dimension } from "../copy.js";
+import { type Copy, type Dimension, rewritten } from "../copy.js";
 import {
   block,
   type Element,
@@ -58,7 +73,21 @@ function withinPart(
   });
 }
 
-function sameForEachRank(lifting: Lifting, copies: readonly Copy<Move>[], length: Poly, parts: Poly): Found {
+/** A loop that runs through the parts of all ranks is one over ranks around one within a part. */
+function splitByRank(copy: Copy<Move>, ranks: Dimension, length: Poly, facts: Facts): Copy<Move> {
+  const [loop, ...inner] = copy.loops;
+  const step = loop && stepIn(openNames(copy.position, [loop.index]), loop.index);
+  const each = step && (divideExactly(length, step) ?? divideExactly(expand(length), expand(step)));
+  if (!loop || !each || equal(each, ONE) || !facts.same(unclamped(loop.count), multiply(each, ranks.count)))
+    return copy;
+  const whole = add(multiply(ofAtom(ranks.index), each), ofAtom(loop.index));
+  const loops = [ranks, { index: loop.index, count: clamp(each) }, ...inner];
+  return rewritten({ ...copy, loops }, (poly) => atIndex(openNames(poly, [loop.index]), loop.index, whole));
+}
+
+function sameForEachRank(lifting: Lifting, flat: readonly Copy<Move>[], length: Poly, parts: Poly): Found {
+  const allRanks = { index: indexAtom("rank"), count: parts };
+  const copies = flat.map((copy) => splitByRank(copy, allRanks, length, lifting.facts));
   const isRankLoop = (copy: Copy<Move>, { index }: Dimension): boolean => {
     const { names, facts } = lifting;
     return (

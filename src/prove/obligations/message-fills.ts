@@ -97,7 +97,8 @@ function sendsLess({ trace, transfer, shape, facts }: ShapedSite): Event | undef
   const { call, side } = transfer;
   const sent =
     side.peer === undefined ? undefined : trace.transfers.find((each) => each.call === call && !writes(each));
-  const [size, read] = [sent && regionOf(sent).size, add(...shape.filled.map((each) => each.size))];
+  const size = sent && regionOf(sent).size;
+  const read = shape.fillsCount ? sizeOfLayout(shape.built) : add(...shape.filled.map((each) => each.size));
   const [ownTag = ZERO, sentTag = ONE] = [side, sent?.side].map((each) => call.values[(each?.peer ?? -2) + 1]);
   // Half of a count may be no less than a count of 1.
   const large = facts.with(greater(read, integer(LONG_MESSAGE)));

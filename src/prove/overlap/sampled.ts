@@ -127,8 +127,12 @@ export function allowsLargeSizes(need: Poly, regions: readonly Region[]): boolea
 /** Whether some ordinary sizes meet the bounds of `other`, and not those of `needs`. */
 export function asksMore(needs: readonly Poly[], other: readonly Poly[]): boolean {
   if (needs.length === 0) return false;
-  return Array.from({ length: 8 }).some((_, seed) => {
-    const sample = new Sample(seed, (random) => SMALLEST_SAMPLE + (random % 9), usualValue);
+  return Array.from({ length: 16 }).some((_, seed) => {
+    const sample = new Sample(
+      seed,
+      (random) => (random % 3 === 0 ? 1 + (random % 2) : SMALLEST_SAMPLE + (random % 9)),
+      usualValue,
+    );
     const holds = (need: Poly): boolean => holdsIn(atLeastZero(need), sample);
     return other.every(holds) && !needs.every(holds);
   });

@@ -131,11 +131,14 @@ export function callEdit(text: string, place: CallPlace, call: CallText, fresh: 
   const { statement } = visit;
   const { file } = expr.span;
   const [before, after] = [[...call.before], [...call.after]];
+  const isMacro =
+    ["loop", "block"].includes(statement.kind) &&
+    /^(?!for\b|while\b|do\b)\w/.test(text.slice(statement.span.start, expr.span.start));
   if (before.length + after.length === 0 && !(statement.exact && statement.kind === "expression"))
     return { file, start: expr.span.start, end: expr.span.end, text: callText(text, place, call, "") };
   if (
     !statement.exact ||
-    !["expression", "declare", "return", "if"].includes(statement.kind) ||
+    !(["expression", "declare", "return", "if"].includes(statement.kind) || isMacro) ||
     (visit.parent?.statement.kind === "loop" && visit.parent.statement.init === statement)
   )
     throw new Unplaceable("the call");
@@ -159,7 +162,7 @@ export function callEdit(text: string, place: CallPlace, call: CallText, fresh: 
   let head = text.slice(start, expr.span.start);
   let tail = text.slice(expr.span.end, end);
   let main = callText(moved, offset === 0 ? place : { ...place, expr: shifted(expr, offset) }, call, unit);
-  if (after.length > 0 && (statement.kind === "return" || statement.kind === "if")) {
+  if (after.length > 0 && (statement.kind === "return" || (statement.kind === "if" && /^if\b/.test(head)))) {
     const result = fresh("result");
     before.push(`int ${result} = ${main};`, ...after.splice(0));
     main = result;

@@ -73,6 +73,7 @@ const ALONE: Neighbourhood = {
   takingAddressOf: () => [],
   mentions: () => false,
   count: () => 0,
+  readsValueOf: () => false,
   hasMain: () => false,
   unreadable: () => undefined,
 };

@@ -20,13 +20,14 @@ interface Frame {
 }
 
 /** `slot` is where the value goes: a variable, a parameter or one dimension of an array. */
-type Use = "size" | "tag" | "neutral" | { readonly slot: string; readonly selects: boolean };
+type Use = "size" | "last" | "tag" | "neutral" | { readonly slot: string; readonly selects: boolean };
 
 const NEUTRAL_BEFORE = wordSet("; { } , ? : return");
 const NEUTRAL_AFTER = wordSet("; } , : )");
 
 export class Labels {
   private readonly sizes = new Set<string>();
+  private readonly lasts = new Set<string>();
   private readonly tags = new Set<string>();
   /** The names that are compared, switched on, or make up a subscript. */
   private readonly selectors = new Set<string>();
@@ -57,7 +58,7 @@ export class Labels {
 
   /** `hasSibling` is for a name that its definition alone shows to be one of several. */
   has(name: string, hasSibling: boolean = false): boolean {
-    if (this.isSize(name)) return false;
+    if (this.isSize(name, hasSibling)) return false;
     return (
       hasSibling ||
       this.tags.has(name) ||
@@ -69,13 +70,16 @@ export class Labels {
     );
   }
 
-  private isSize(name: string): boolean {
+  /** One of a series that a loop runs up to and that is also compared with is the last label, not their number. */
+  private isSize(name: string, hasSibling = false): boolean {
     const slots = [...(this.slotsOf.get(name) ?? [])];
-    return this.sizes.has(name) || slots.some((slot) => this.bounds.has(this.parameters.get(slot) ?? slot));
+    const isBound = this.lasts.has(name) && !(hasSibling && slots.some((slot) => this.selectors.has(slot)));
+    return this.sizes.has(name) || isBound || slots.some((slot) => this.bounds.has(this.parameters.get(slot) ?? slot));
   }
 
   private note(name: string, use: Use): void {
     if (use === "size") this.sizes.add(name);
+    if (use === "last") this.lasts.add(name);
     if (use === "tag") this.tags.add(name);
     if (typeof use === "string") return;
     cached(this.slotsOf, name, () => new Set<string>()).add(use.slot);
@@ -124,6 +128,7 @@ export class Labels {
       if (endsLoop || isSetting || /^[-+*/%]$|^(<<|>>)$/.test(beyond)) return "size";
       return { slot: text.tokens[other]?.alias?.macro.name ?? text.at(other), selects: true };
     }
+    if (before === "<=" && after === ";") return "last";
     if (after === "=") return "neutral";
     if (!NEUTRAL_AFTER.has(after)) return "size";
     if (before === "=") return { slot: text.at(first - 2), selects: false };
