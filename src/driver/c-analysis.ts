@@ -12,13 +12,13 @@ import { loopDatatypes } from "../lang/c/selection.js";
 import { Unplannable } from "../plan/steps.js";
 import { refusal } from "../prove/reasons.js";
 import { unitsOf } from "../sites/pairing.js";
-import { suspectsIn } from "../sites/suspects.js";
 import type { Analysis, AnalysisOptions, Finding, Problem, Rewrite } from "../types.js";
 import type { Hooks, Workspace } from "../workspace.js";
 import { Batch } from "./batch.js";
 import { type Edited, FileAnalysis, functionsOf } from "./file.js";
 import { explainSite, findingOf, findingOfSuspect, type Locate } from "./findings.js";
 import { entriesOf, type ViewOf } from "./groups.js";
+import { unpairedIn } from "./unpaired.js";
 
 const MAX_WEIGHT = 4_000_000;
 const SITE_WEIGHT = 2000;
@@ -116,6 +116,8 @@ class CAnalysis implements Analysis {
       this.findings.push(finding);
       this.owners.set(finding, { path, key });
     }
+    for (const { limit, ...suspect } of unpairedIn(file))
+      this.findings.push(findingOfSuspect(suspect, limit, this.emitting.textOf, this.locate));
     const note = (span: Span, message: string): void =>
       void this.problems.push({
         severity: "note",
@@ -126,10 +128,7 @@ class CAnalysis implements Analysis {
     const { unit, view } = file.viewOf(new Map());
     for (const entry of entriesOf(unit)) {
       const limit = view.overLimit.get(entry);
-      const suspects = limit === undefined ? [] : suspectsIn(entry, view.flow);
-      this.findings.push(
-        ...suspects.map((each) => findingOfSuspect(each, limit ?? "", this.emitting.textOf, this.locate)),
-      );
+
       const message = entry.error?.message ?? limit;
       if (message !== undefined)
         note((entry.error?.span.file === path ? entry.error : entry).span, `${entry.name}() was skipped: ${message}`);

@@ -112,7 +112,7 @@ export function findingOf(versions: readonly Ruling[], abilities: Abilities, loc
 /** For a function that could not be traced. `limit` says why. */
 export function findingOfSuspect(
   { call, side, loops }: Suspect,
-  limit: string,
+  limit: string | undefined,
   textOf: TextOf,
   locate: Locate,
 ): Finding {
@@ -128,7 +128,11 @@ export function findingOfSuspect(
     call: { name, file: call.span.file, line: locate(call.span.file, call.span.start).line },
     layout: null,
     fix: "none",
-    reasons: reasonsOf([refusal("too-complex", call.span, limit)], "none", locate),
+    reasons: reasonsOf(
+      [limit === undefined ? refusal("not-followed", call.span, name) : refusal("too-complex", call.span, limit)],
+      "none",
+      locate,
+    ),
     assumptions: [],
   };
 }

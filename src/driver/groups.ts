@@ -2,7 +2,7 @@
 import { groupBy, lazy } from "../collections.js";
 import type { FunctionDef, Pins, Span, Unit } from "../ir/model.js";
 import { mentionsTransfer } from "../ir/routines.js";
-import { contains } from "../ir/walk.js";
+import { contains, meet } from "../ir/walk.js";
 import type { Ruling } from "../prove/verdict.js";
 import { agree, type Analyse, type Build, buildsFor, covering, type HiddenText } from "./builds.js";
 import { isRefusedForGood } from "./macros.js";
@@ -16,8 +16,6 @@ export interface Group {
 
 export type ViewOf = (pins: Pins) => { unit: Unit; view: ProgramView };
 
-const overlaps = (a: Span, b: Span): boolean => a.file === b.file && a.start < b.end && b.start < a.end;
-
 export const entriesOf = (unit: Unit): FunctionDef[] =>
   unit.functions.filter(({ span, words }) => span.file === unit.file && mentionsTransfer(words));
 
@@ -25,14 +23,11 @@ export const entriesOf = (unit: Unit): FunctionDef[] =>
 function regionsOf(unit: Unit, view: ProgramView, hidden: readonly HiddenText[]): Span[][] {
   const ties = [
     ...entriesOf(unit).map((entry) => [entry, ...rootsFor(entry, view)].map(({ span }) => span)),
-    ...hidden.map(({ span }) => [
-      span,
-      ...unit.functions.map((each) => each.span).filter((each) => overlaps(each, span)),
-    ]),
+    ...hidden.map(({ span }) => [span, ...unit.functions.map((each) => each.span).filter((each) => meet(each, span))]),
   ];
   let regions: Span[][] = [];
   for (const spans of ties) {
-    const tied = regions.filter((region) => region.some((a) => spans.some((b) => overlaps(a, b))));
+    const tied = regions.filter((region) => region.some((a) => spans.some((b) => meet(a, b))));
     regions = [...regions.filter((region) => !tied.includes(region)), [...tied.flat(), ...spans]];
   }
   return regions;
@@ -66,7 +61,7 @@ function analyser(
 ): Analyse {
   const under = (pins: Pins, ranges: readonly Span[], needsCallers: (entry: FunctionDef) => boolean): Build => {
     const { unit, view } = viewOf(pins);
-    const entries = entriesOf(unit).filter(({ span }) => ranges.some((each) => overlaps(each, span)));
+    const entries = entriesOf(unit).filter(({ span }) => ranges.some((each) => meet(each, span)));
     return { unit, pins, rulings: rule(entries, view, needsCallers) };
   };
   const base = lazy(() => under(new Map(), region, () => true));
@@ -80,7 +75,7 @@ function analyser(
       Span[],
       Span[],
     ];
-    const build = under(pins, all, ({ span }) => reached.some((each) => overlaps(each, span)));
+    const build = under(pins, all, ({ span }) => reached.some((each) => meet(each, span)));
     return {
       ...build,
       rulings: new Map([...first.filter(([, ruling]) => isRefusedForGood(ruling)), ...build.rulings]),
@@ -97,11 +92,11 @@ function withSites(viewOf: ViewOf, hidden: readonly HiddenText[]): HiddenText[] 
     const shown = unit.rejected
       ? []
       : [...open].filter((text) => text.activatedBy && agree(text.activatedBy, pins) && isActive(text));
-    const entries = entriesOf(unit).filter(({ span }) => shown.some((text) => overlaps(text.span, span)));
+    const entries = entriesOf(unit).filter(({ span }) => shown.some((text) => meet(text.span, span)));
     const rulings = [...rulingsFor(entries, view, () => true).values(), ...mergedRulingsFor(entries, view).values()];
     const unknown = entries.filter((entry) => entry.error ?? view.overLimit.has(entry));
     for (const text of shown)
-      if (!rulings.some((each) => isIn(text.span, each)) && !unknown.some(({ span }) => overlaps(span, text.span)))
+      if (!rulings.some((each) => isIn(text.span, each)) && !unknown.some(({ span }) => meet(span, text.span)))
         open.delete(text);
   }
   return [...open];

@@ -140,3 +140,5 @@ export function unreadPart(expr: Expr): Expr | undefined {
   if (expr.kind === "address") return expr.operand;
   return expr.kind === "member" ? expr.object : expr.kind === "assign" && !expr.operator ? expr.target : undefined;
 }
+
+export const meet = (a: Span, b: Span): boolean => a.file === b.file && a.start < b.end && b.start < a.end;

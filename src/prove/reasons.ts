@@ -265,6 +265,11 @@ export const REASONS = {
     about: "A documented limit of the analysis was reached, such as the budget of steps for one function.",
     message: (limit) => limit,
   },
+  "not-followed": {
+    about:
+      "The loop copies to or from memory that the call may be given, but the way from one to the other was not followed: it leads through too many calls, or through tables of pointers.",
+    message: (call) => `the way between this loop and ${call} was not followed`,
+  },
   untested: {
     about:
       "Every fix is read again and compared with its loop for some small sizes. None were found for which this loop runs.",

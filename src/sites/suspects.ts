@@ -1,12 +1,12 @@
-/** Packing loops as the pointers alone show them, for a function that is too large to trace. */
-import { memoised } from "../collections.js";
+/** Packing loops as the pointers alone show them, for the transfers that no trace pairs with a loop. */
+import { cached } from "../collections.js";
+import { type Cell, containers, isShared, valueCells } from "../facts/pointers/cells.js";
 import type { Flow } from "../facts/pointers/flow.js";
-import { rootsIn } from "../facts/roots.js";
-import { summaryOf } from "../facts/summary.js";
+import type { Use } from "../facts/pointers/usage.js";
 import type { Expr, ExprOf, FunctionDef, Span, Stmt } from "../ir/model.js";
-import { routineOf, type Side } from "../ir/routines.js";
-import { isPlace } from "../ir/types.js";
-import { expressionsIn, substatements } from "../ir/walk.js";
+import { bufferArguments, mentionsTransfer, routineOf, type Side } from "../ir/routines.js";
+import { isPlace, withoutCasts } from "../ir/types.js";
+import { allExpressions, expressionsIn, ownExpressions, substatements } from "../ir/walk.js";
 
 export interface Suspect {
   readonly call: ExprOf<"call">;
@@ -14,46 +14,91 @@ export interface Suspect {
   readonly loops: readonly Span[];
 }
 
-/** The outermost loops that copy an element to or from one of the named buffers. */
-function copyLoops(within: FunctionDef, names: ReadonlySet<string>, sends: boolean, flow: Flow): Span[] {
-  const roots = rootsIn(within, flow.program);
-  const isBuffer = (place: Expr): boolean => roots.ofPlace(place).some(({ name }) => names.has(name));
-  const isCopy = (expr: Expr): boolean =>
-    expr.kind === "assign" &&
-    [expr.target, expr.value].every((side) => isPlace(side) && side.kind !== "variable") &&
-    isBuffer(sends ? expr.target : expr.value) &&
-    !isBuffer(sends ? expr.value : expr.target);
-  const inCallee = (expr: Expr): Span[] => {
-    const callee = flow.program.calledBy(expr, within);
-    if (!callee || expr.kind !== "call" || !summaryOf(callee, flow).copies) return [];
-    const given = callee.parameters.filter(
-      (_, at) => expr.arguments[at] && roots.of(expr.arguments[at]).some(({ name }) => names.has(name)),
-    );
-    return given.length > 0 && !names.has(given[0]?.id ?? "")
-      ? copyLoops(callee, new Set([...names, ...given.map(({ id }) => id)]), sends, flow)
-      : [];
-  };
-  const innermost = (statement: Stmt): Span[] => {
-    const isNest = statement.kind === "loop" && expressionsIn(statement).every((expr) => expr.kind !== "call");
-    return isNest
-      ? expressionsIn(statement).some(isCopy)
-        ? [statement.span]
-        : []
-      : substatements(statement).flatMap(innermost);
-  };
-  return [...innermost(within.body), ...expressionsIn(within.body).flatMap(inCallee)];
+/** One assignment or `memcpy`. `from` and `to` are the pointers into whose memory its two sides fall. */
+interface PlainCopy {
+  readonly source: Expr;
+  readonly from: readonly Cell[];
+  readonly to: readonly Cell[];
+  /** The outermost loop around it that makes no MPI call. */
+  readonly loop: Span | undefined;
 }
 
-export function suspectsIn(within: FunctionDef, flow: Flow): Suspect[] {
-  const roots = rootsIn(within, flow.program);
-  const loopsFor = memoised((key: string) =>
-    copyLoops(within, new Set(key.split("\n").slice(1)), key.startsWith("send"), flow),
-  );
-  return expressionsIn(within.body).flatMap((call) =>
-    (routineOf(call)?.sides ?? []).flatMap((side) => {
-      const buffer = call.kind === "call" ? call.arguments[side.buffer] : undefined;
-      const loops = buffer ? loopsFor([side.direction, ...roots.of(buffer).map(({ name }) => name)].join("\n")) : [];
-      return call.kind === "call" && loops.length > 0 ? [{ call, side, loops }] : [];
-    }),
-  );
+/** A wrapper that gets more arrays than this is given the program's data as well as its buffers. */
+const MAX_BUFFERS = 40;
+
+function asCopy(expr: Expr, within: FunctionDef): Omit<PlainCopy, "loop"> | undefined {
+  if (expr.kind === "call") {
+    const [target, source] = (routineOf(expr)?.copies ?? []).map((position) => expr.arguments[position]);
+    return source && target && { source, from: valueCells(source, within), to: valueCells(target, within) };
+  }
+  if (expr.kind !== "assign" || expr.operator) return undefined;
+  const [source, { target }] = [withoutCasts(expr.value), expr];
+  const isData = (side: Expr): boolean => isPlace(side) && side.kind !== "variable" && side.type.kind !== "pointer";
+  return isData(source) && isData(target)
+    ? { source, from: containers(source, within), to: containers(target, within) }
+    : undefined;
+}
+
+const copies = new WeakMap<FunctionDef, readonly PlainCopy[]>();
+
+function copiesIn(within: FunctionDef): readonly PlainCopy[] {
+  const inside = (statement: Stmt, outer: Span | undefined): PlainCopy[] => {
+    const isNest =
+      !outer && statement.kind === "loop" && expressionsIn(statement).every((each) => !routineOf(each)?.isMpi);
+    const loop = isNest ? statement.span : outer;
+    const own = ownExpressions(statement)
+      .flatMap(allExpressions)
+      .flatMap((each) => asCopy(each, within) ?? []);
+    return [
+      ...own.map((each) => ({ ...each, loop })),
+      ...substatements(statement).flatMap((each) => inside(each, loop)),
+    ];
+  };
+  return cached(copies, within, () => inside(within.body, undefined));
+}
+
+/** Whether a read hands the memory on unchanged. An array that anything computes with is no buffer. */
+const onlyMoves = ({ kind, expr, within }: Use): boolean =>
+  kind !== "read" ||
+  copiesIn(within).some(({ source }) => source === expr) ||
+  expressionsIn(within.body).some((each) => bufferArguments(each).includes(expr));
+
+function functionsNaming(cell: Cell, flow: Flow): FunctionDef[] {
+  if (cell.kind === "object" || cell.kind === "pointee") return functionsNaming(cell.of, flow);
+  const owner = flow.ownerOf(cell);
+  const { word = "", units = [] } = (owner ? undefined : flow.reachOf(cell)) ?? {};
+  return owner ? [owner] : units.flatMap(({ functions }) => functions.filter(({ words }) => words.has(word)));
+}
+
+/** The loops that copy to a buffer, or from it. */
+function loopsAround(buffer: Cell, { direction }: Side, caller: FunctionDef, flow: Flow): Span[] {
+  const sends = direction === "send";
+  // A buffer may serve many exchanges, and a function with a transfer of its own packs for that one.
+  const isForCaller = (each: FunctionDef): boolean =>
+    each === caller || !(mentionsTransfer(each.words) || flow.program.isRival(each.unit, caller.unit));
+  const holders = flow.aliases(buffer);
+  if (!holders.every((cell) => flow.usesOf(cell).every(onlyMoves))) return [];
+  const keys = new Set(holders.map(({ key }) => key));
+  const isBuffer = (cells: readonly Cell[]): boolean => cells.some(({ key }) => keys.has(key));
+  return [...new Set(holders.flatMap((cell) => functionsNaming(cell, flow)))]
+    .filter(isForCaller)
+    .flatMap(copiesIn)
+    .flatMap(({ from, to, loop }) => (loop && isBuffer(sends ? to : from) && !isBuffer(sends ? from : to) ? loop : []));
+}
+
+export function suspectsIn(within: FunctionDef, flow: Flow, isPaired: (call: Expr, side: Side) => boolean): Suspect[] {
+  flow.include(within);
+  return expressionsIn(within.body).flatMap((call) => {
+    const row = routineOf(call);
+    if (call.kind !== "call" || !row || row.reduces) return [];
+    return row.sides.flatMap((side) => {
+      const [buffer, count] = [call.arguments[side.buffer], call.arguments[side.count ?? -1]];
+      const isScalar = count?.kind === "integer" && count.value === 1 && !side.perPeer;
+      if (!buffer || isScalar || row.roles[side.buffer] === "shared" || isPaired(call, side)) return [];
+      const origins = flow.ends(valueCells(buffer, within)).filter(isShared);
+      const loops =
+        origins.length > MAX_BUFFERS ? [] : origins.flatMap((each) => loopsAround(each, side, within, flow));
+      return loops.length > 0 ? { call, side, loops: [...new Set(loops)] } : [];
+    });
+  });
 }

@@ -5,7 +5,7 @@ import type { Trace } from "../facts/trace/trace.js";
 import type { Expr, FunctionDef, Span, Stmt, Unit, Variable } from "../ir/model.js";
 import { routineOf } from "../ir/routines.js";
 import { calleeName } from "../ir/types.js";
-import { allStatements, contains, expressionsIn, substatements } from "../ir/walk.js";
+import { allStatements, contains, expressionsIn, meet, substatements } from "../ir/walk.js";
 
 /** A range of the original text, and what replaces it. */
 export type Edit = Span & { readonly text: string };
@@ -31,8 +31,6 @@ export function afterEdits({ file, start, end }: Span, edits: readonly Edit[]): 
   }
   return moved;
 }
-
-export const meet = (a: Span, b: Span): boolean => a.file === b.file && a.start < b.end && b.start < a.end;
 
 const within = (range: Span, statement: Stmt): Stmt[] =>
   contains(range, statement.span)

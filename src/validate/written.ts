@@ -5,10 +5,11 @@ import { rankIn, sizeOfGroup } from "../facts/trace/transfers.js";
 import type { ExprOf, FunctionDef, Span } from "../ir/model.js";
 import { mpiCall } from "../ir/routines.js";
 import { calleeName, INT, pointee } from "../ir/types.js";
+import { meet } from "../ir/walk.js";
 import { type Arguments, block, MPI_CONSTRUCTORS, RUNTIME_CONSTRUCTORS } from "./constructors.js";
 import { Machine } from "./machine.js";
 import { datatypeSize, type Subject } from "./original.js";
-import { meet, type NewCode } from "./reread.js";
+import type { NewCode } from "./reread.js";
 import type { Start } from "./start.js";
 import { dense, joined, repeated, shifted, type TypeMap, UNKNOWN } from "./type-map.js";
 

@@ -28,6 +28,7 @@ export interface CallSite {
 }
 
 const usages = new WeakMap<FunctionDef, Usage>();
+const STEPS_PER_FUNCTION = 100;
 const MAX_POINTER_DEPTH = 4;
 /** A member that more files name is a method of many classes, and finding them all would gain nothing. */
 const MAX_FILES_FOR_A_CALL = 32;
@@ -54,12 +55,17 @@ export class Flow {
   private readonly sets = new Fixpoint();
   private readonly twinSets = new Map<readonly Cell[], Cell[]>();
 
-  constructor(readonly program: Program) {}
+  /** `step` is told of all work. If it throws, the answers are left half made, and must not be used again. */
+  constructor(
+    readonly program: Program,
+    private readonly step?: (steps: number) => void,
+  ) {}
 
   /** Must be called for a function before its local variables are asked about. */
   include(definition: FunctionDef): void {
     if (this.included.has(definition)) return;
     this.included.add(definition);
+    this.step?.(STEPS_PER_FUNCTION);
     let usage = usages.get(definition);
     if (!usage) usages.set(definition, (usage = usageOf(definition)));
     this.index(usage, definition);
@@ -312,8 +318,11 @@ export class Flow {
 
   private closure(start: readonly Cell[], next: (cell: Cell) => readonly Cell[]): Cell[] {
     const found = new Map(start.map((cell) => [cell.key, cell]));
-    for (const cell of found.values())
-      for (const each of next(cell)) if (!found.has(each.key)) found.set(each.key, each);
+    for (const cell of found.values()) {
+      const others = next(cell);
+      this.step?.(1 + others.length);
+      for (const each of others) if (!found.has(each.key)) found.set(each.key, each);
+    }
     return [...found.values()];
   }
 

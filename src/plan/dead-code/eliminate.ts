@@ -20,6 +20,8 @@ export interface Eliminated {
   readonly edited: ReadonlySet<FunctionDef>;
   /** Private functions that nothing calls any more. */
   readonly uncalled: ReadonlySet<FunctionDef>;
+  /** Those that only other builds still call. */
+  readonly calledElsewhere: ReadonlySet<FunctionDef>;
 }
 
 const functionNames = (exprs: readonly Expr[]): string[] =>
@@ -34,7 +36,7 @@ export function eliminate(
 ): Eliminated {
   const purity = new Purity(program);
   const edited = new Set(first);
-  const uncalled = new Set<FunctionDef>();
+  const [uncalled, calledElsewhere] = [new Set<FunctionDef>(), new Set<FunctionDef>()];
   const own = unit.functions.filter(({ span }) => span.file === unit.file);
   const [anyFunction] = edited;
   const isInOtherBuilds = (name: string): boolean =>
@@ -63,13 +65,8 @@ export function eliminate(
         caller !== callee &&
         caller.words.has(name) &&
         (!edited.has(caller) || functionNames(left(caller)).includes(name));
-      if (
-        callee &&
-        !callers.some(calls) &&
-        !isInOtherBuilds(name) &&
-        !functionNames(unit.globals.flatMap(ownExpressions)).includes(name)
-      )
-        uncalled.add(callee);
+      if (callee && !callers.some(calls) && !functionNames(unit.globals.flatMap(ownExpressions)).includes(name))
+        (isInOtherBuilds(name) ? calledElsewhere : uncalled).add(callee);
     }
 
     const finder = new UnusedVariables(changes, purity);
@@ -104,7 +101,7 @@ export function eliminate(
     removedAny = finder.remove(candidates);
   }
   for (const definition of edited) noteUnread(definition, changes);
-  return { edited, uncalled };
+  return { edited, uncalled, calledElsewhere };
 }
 
 function noteUnread(definition: FunctionDef, changes: Changes): void {
@@ -123,9 +120,7 @@ function noteUnread(definition: FunctionDef, changes: Changes): void {
       ...changes.added.values(),
       ...[...changes.gone.values(), ...changes.initials.values()].map((each) => each?.uses),
     ].some((uses) => uses?.has(variable)) ||
-    definition.unit.inOtherBuilds.some(
-      ({ span, words }) => contains(definition.span, span) && words.has(variable.name),
-    );
+    definition.unit.inactive.some(({ span, words }) => contains(definition.span, span) && words.has(variable.name));
   for (const statement of statements)
     for (const declarator of statement.kind === "declare" ? statement.declarators : [])
       if (changes.touched.has(declarator.variable) && !changes.unused.has(declarator) && !isRead(declarator.variable))

@@ -18,6 +18,7 @@ import type { Facts } from "../../symbolic/facts.js";
 import { expand, inThisBuild, unclamped, withoutPadding } from "../../symbolic/forms.js";
 import {
   add,
+  allAtoms,
   asNumber,
   atomsOf,
   constantTerm,
@@ -313,11 +314,15 @@ function rivals(need: Poly): { large: Atom[]; small: Atom[] }[][] {
 /** The values in subscripts that a declared length bounds, such as `j` and `step` in `a[i][j * step]`. */
 function inDeclaredRows(address: Poly): Atom[] {
   const elements = atomsOf(address).flatMap(({ kind, operands }) => (kind === "size" ? (operands[1]?.key ?? []) : []));
+  const lengths = allAtoms(atomsOf(address).flatMap((atom) => (atom.kind === "size" ? expand(ofAtom(atom)) : []))).map(
+    ({ key }) => key,
+  );
   const isElement = (atom: Atom): boolean => elements.includes(ofAtom(atom).key);
   return address.terms
     .filter(({ atoms }) => atoms.some(isElement))
     .flatMap(({ atoms }) => atoms)
-    .flatMap((atom) => atomsOf(expand(ofAtom(atom))));
+    .flatMap((atom) => atomsOf(expand(ofAtom(atom))))
+    .filter(({ key }) => !lengths.includes(key));
 }
 
 /** Whether the source shows which of two sizes is meant to be the larger, for each pair that a bound compares. */

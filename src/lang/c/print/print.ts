@@ -11,7 +11,7 @@ import type { PlacedCall } from "./composer.js";
 import type { Emitting } from "./emitting.js";
 import type { NewLoop } from "./loop.js";
 import { mergeVariants } from "./merge.js";
-import { functionRemovals, removalEdits } from "./removals.js";
+import { functionRemovals, removalEdits, silencing } from "./removals.js";
 import { helperEdits } from "./typed-helper.js";
 
 export type CPlan = Plan<PlacedCall, NewLoop>;
@@ -22,11 +22,12 @@ function editsOf({ calls, units, changes }: CPlan, read: Emitting["read"]): Edit
     ...calls.flatMap(({ code }) => code.edits),
     ...renamed.map(({ expr, name }) => ({ ...expr.callee.span, text: runtimeName(name) })),
   ];
-  for (const [unit, { edited, uncalled }] of units) {
+  for (const [unit, { edited, uncalled, calledElsewhere }] of units) {
     const text = read(unit.file);
     for (const definition of edited)
       if (!uncalled.has(definition)) edits.push(...removalEdits(text, definition.body, undefined, changes));
     for (const statement of unit.globals) edits.push(...removalEdits(text, statement, undefined, changes));
+    for (const definition of calledElsewhere) edits.push(...silencing(text, definition));
     for (const definition of uncalled) edits.push(...functionRemovals(text, definition));
   }
   const helpers = calls.flatMap(({ code }) => code.helper ?? []);

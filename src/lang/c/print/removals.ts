@@ -112,3 +112,12 @@ export function functionRemovals(text: string, definition: FunctionDef): Edit[] 
     removal(text, each, false),
   );
 }
+
+/** GCC does not warn of an inline function that nothing calls. */
+export function silencing(text: string, { span, body }: FunctionDef): Edit[] {
+  const head = text.slice(span.start, body.span.start);
+  const start = span.start + "static".length;
+  return /^static\s/.test(head) && !head.includes("inline")
+    ? [{ file: span.file, start, end: start, text: " inline" }]
+    : [];
+}
