@@ -3,7 +3,18 @@ import { type Atom, operand, typeOf } from "../symbolic/atom.js";
 import { atLeast, type Condition, equals, greater } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
 import { expand, inThisBuild, unclamped } from "../symbolic/forms.js";
-import { allAtoms, asAtom, ofAtom, type Poly, subtract, ZERO } from "../symbolic/poly.js";
+import {
+  allAtoms,
+  asAtom,
+  asNumber,
+  atomsOf,
+  divideExactly,
+  isZero,
+  ofAtom,
+  type Poly,
+  subtract,
+  ZERO,
+} from "../symbolic/poly.js";
 
 /** The number of elements in a record is as open to an edit as a macro is. */
 const isMacro = (atom: Atom): boolean =>
@@ -35,4 +46,14 @@ export function repeatsMacro(a: Poly, b: Poly, facts: Facts): Condition[] | unde
 export function leavesRoom(a: Poly, b: Poly, facts: Facts): Condition[] | undefined {
   const gap = gapOf(a, b);
   return hasMacros([gap]) && facts.atLeastZero(inThisBuild(gap)) ? [atLeast(gap, ZERO)] : undefined;
+}
+
+/** Of `n * NVAR == n * 5`, the part that an edit can break. */
+export function amongMacros(equation: Condition): Condition {
+  const atom = asAtom(equation);
+  if (atom?.kind !== "isZero") return equation;
+  const gap = operand(atom, 0);
+  const sizes = atomsOf(gap).filter((each) => asNumber(inThisBuild(ofAtom(each))) === undefined);
+  const rest = sizes.reduce((left, size) => divideExactly(left, ofAtom(size)) ?? left, gap);
+  return isZero(inThisBuild(rest)) ? equals(rest, ZERO) : equation;
 }

@@ -112,11 +112,3 @@ test.for([
     { fix: "safe", form: "direct", layout: "vector(n, width, nx, double)" },
   ]);
 });
-
-test("a loop is reported even where the way to its call is too long to follow", async () => {
-  const relays = [3, 2, 1].map((n) => `static void relay${n}(double *out, int n) { relay${n + 1}(out, n); }`);
-  const last = `static void relay4(double *out, int n) { ${SEND} }`;
-  expect(await findingsOf([last, ...relays, exchange(`${PACK} relay1(out, n);`)].join(" "))).toMatchObject([
-    { rule: "manual-pack", fix: "none", reasons: [{ code: "not-followed" }] },
-  ]);
-});

@@ -155,6 +155,16 @@ const NEAR_MISSES: NearMiss[] = [
     `int packed; static void pack(double *out, double *a, int n, int nx) { ${PACK} packed++; }`,
   ],
   [
+    "not-followed",
+    "none",
+    "a call that is four calls down",
+    `${PACK} relay1(out, n, comm);`,
+    `static void relay4(double *out, int n, MPI_Comm comm) { ${SEND} }` +
+      [3, 2, 1]
+        .map((n) => `static void relay${n}(double *out, int n, MPI_Comm comm) { relay${n + 1}(out, n, comm); }`)
+        .join(" "),
+  ],
+  [
     "partner-stays",
     "none",
     "one statement for two messages",

@@ -24,6 +24,7 @@ import {
   ZERO,
 } from "../../symbolic/poly.js";
 import { type Arrangement, equalGiven, type Filler, type Range, run, struct, unlessEmpty } from "../arrange.js";
+import { amongMacros } from "../by-value.js";
 import type { Copy } from "../copy.js";
 import { block, type Element, type Entry, type Layout, mapEntries, type Message } from "../ir.js";
 import { regionsOf } from "../regions.js";
@@ -196,7 +197,7 @@ export function fitToCount(
       : counted && packed
         ? equals(counted, unclamped(packed))
         : equals(length, unclamped(size));
-    if (usual !== undefined) lifting.needs.push(fact);
+    if (usual !== undefined) lifting.needs.push(usual === 0 ? amongMacros(fact) : fact);
     else misfits.push({ kind: "count-assumed", count, copied, fact, macros });
     if (!usual) {
       lifting.facts = lifting.facts.with(fact);

@@ -23,6 +23,9 @@ const MAX_VARIED = 8;
 const [MAX_TIED, WHOLE_ROW] = [6, 24];
 export const SMALLEST_SAMPLE = 4;
 
+/** Whether `b` is `a` in a later iteration. */
+export const isTied = (a: Region, b: Region): boolean => a.loops.some(({ index }) => dependsOn(b.address, index));
+
 /** `outer` has the values of indices that belong to another region. */
 function pointsOf(
   region: Region,
@@ -55,9 +58,11 @@ function pointsOf(
 function meetIn(a: Region, b: Region, sample: Sample, tied: number = MAX_TIED): boolean | undefined {
   try {
     const first = pointsOf(a, sample);
-    const isTied = a.loops.some(({ index }) => dependsOn(b.address, index));
-    const groups = isTied ? first.slice(0, tied).map((point) => [point]) : [first];
-    const pairs = groups.map((own) => ({ own, others: pointsOf(b, sample, isTied ? own[0]?.indices : undefined) }));
+    const groups = isTied(a, b) ? first.slice(0, tied).map((point) => [point]) : [first];
+    const pairs = groups.map((own) => ({
+      own,
+      others: pointsOf(b, sample, isTied(a, b) ? own[0]?.indices : undefined),
+    }));
     if (first.length === 0 || pairs.every(({ others }) => others.length === 0)) return undefined;
     return pairs.some(({ own, others }) => own.some((x) => others.some((y) => x.start < y.end && y.start < x.end)));
   } catch (error) {
@@ -97,7 +102,7 @@ export function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
 /** A bound between two sizes may only stop a program if ordinary sizes that break it can make the regions meet. */
 export function keepsApart(need: Poly, a: Region, b: Region): boolean {
   // A region is sampled against its own later iterations from its first points only, which shows too little.
-  if (a.loops.some(({ index }) => dependsOn(b.address, index))) return true;
+  if (isTied(a, b)) return true;
   let apart = 0;
   for (let seed = 0; seed < 60 && apart < 8; seed++) {
     const sample = new Sample(seed, (random) => SMALLEST_SAMPLE + (random % 12), usualValue);

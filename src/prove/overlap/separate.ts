@@ -15,10 +15,9 @@ import {
   positive,
 } from "../../symbolic/build.js";
 import type { Facts } from "../../symbolic/facts.js";
-import { expand, inThisBuild, unclamped, withoutPadding } from "../../symbolic/forms.js";
+import { inThisBuild, unclamped, withoutPadding } from "../../symbolic/forms.js";
 import {
   add,
-  allAtoms,
   asNumber,
   atomsOf,
   constantTerm,
@@ -41,8 +40,16 @@ import {
   tighten,
   variesInLoops,
 } from "../../symbolic/poly.js";
+import { fitsDeclaredRow, inDeclaredRows } from "./declared-rows.js";
 import { better, type Needs, NonZero } from "./non-zero.js";
-import { allowsLargeSizes, keepsApart, limitsMacroNeedlessly, SMALLEST_SAMPLE, usuallyMeet } from "./sampled.js";
+import {
+  allowsLargeSizes,
+  isTied,
+  keepsApart,
+  limitsMacroNeedlessly,
+  SMALLEST_SAMPLE,
+  usuallyMeet,
+} from "./sampled.js";
 
 export type Separation =
   /** `needs` must be at least zero. They fail only for degenerate sizes, unless `speculative`. */
@@ -148,17 +155,18 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
   const needs = better(
     attempt(
       (value) =>
-        !capsTightly(value) &&
-        isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) &&
-        (rivals(value).length === 0
-          ? constantTerm(value) >= -SMALLEST_SAMPLE || keepsApart(value, a, b)
-          : // A wide margin between two sizes comes from a loose proof, and ordinary sizes would fail it.
-            constantTerm(value) >= -SMALLEST_SAMPLE &&
-            isShownOrder(value, [a, b], extents, setting.written ?? []) &&
-            allowsLargeSizes(value, [a, b]) &&
-            keepsApart(value, a, b)) &&
-        setting.canCheck(value) &&
-        !limitsMacroNeedlessly(value, a, b),
+        (fitsDeclaredRow(value, setting.written ?? []) && isTied(a, b) && setting.canCheck(value)) ||
+        (!capsTightly(value) &&
+          isAboutSizes(value, (extents ??= extentsOf(setting.trace, [a, b]))) &&
+          (rivals(value).length === 0
+            ? constantTerm(value) >= -SMALLEST_SAMPLE || keepsApart(value, a, b)
+            : // A wide margin between two sizes comes from a loose proof, and ordinary sizes would fail it.
+              constantTerm(value) >= -SMALLEST_SAMPLE &&
+              isShownOrder(value, [a, b], extents, setting.written ?? []) &&
+              allowsLargeSizes(value, [a, b]) &&
+              keepsApart(value, a, b)) &&
+          setting.canCheck(value) &&
+          !limitsMacroNeedlessly(value, a, b)),
     ),
     () => byEntries,
   );
@@ -309,20 +317,6 @@ function rivals(need: Poly): { large: Atom[]; small: Atom[] }[][] {
         .map((large) => ({ large: apart(large, small), small: apart(small, large) })),
     )
     .filter((pairs) => !pairs.some(({ large, small }) => large.length > 0 && small.length === 0));
-}
-
-/** The values in subscripts that a declared length bounds, such as `j` and `step` in `a[i][j * step]`. */
-function inDeclaredRows(address: Poly): Atom[] {
-  const elements = atomsOf(address).flatMap(({ kind, operands }) => (kind === "size" ? (operands[1]?.key ?? []) : []));
-  const lengths = allAtoms(atomsOf(address).flatMap((atom) => (atom.kind === "size" ? expand(ofAtom(atom)) : []))).map(
-    ({ key }) => key,
-  );
-  const isElement = (atom: Atom): boolean => elements.includes(ofAtom(atom).key);
-  return address.terms
-    .filter(({ atoms }) => atoms.some(isElement))
-    .flatMap(({ atoms }) => atoms)
-    .flatMap((atom) => atomsOf(expand(ofAtom(atom))))
-    .filter(({ key }) => !lengths.includes(key));
 }
 
 /** Whether the source shows which of two sizes is meant to be the larger, for each pair that a bound compares. */

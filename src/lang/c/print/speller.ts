@@ -345,7 +345,8 @@ export class Speller {
       case "operation": {
         const side = (value: Poly): Code => {
           const code = this.code(value, { compared: atom.type.signed, inBytes: atom.type.bits === 64 });
-          const isPlain = atom.type.signed || this.loose || (asNumber(value) ?? -1) >= 0;
+          const isPlain =
+            atom.type.signed || this.loose || asAtom(value)?.kind === "size" || (asNumber(value) ?? -1) >= 0;
           return isPlain ? code : compose(Level.unary, Level.unary, `(${atom.type.name})`, code);
         };
         const level = OPERATOR_LEVELS[atom.operator] ?? Level.conditional;
