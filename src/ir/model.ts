@@ -58,7 +58,7 @@ export interface Field {
   readonly type: Type;
   /** It may share bytes with another member, or has no address: in a union, or a bit-field. */
   readonly overlaid: boolean;
-  /** It asks for an alignment of its own. */
+  /** It, its type or its record asks for a special alignment. */
   readonly aligned?: boolean;
 }
 
@@ -250,6 +250,8 @@ export interface FunctionDef extends Located {
   readonly configuredBy: readonly string[];
   /** Its prototypes in the same file. */
   readonly prototypes: readonly Span[];
+  /** Its text would do the same in a copy with another name and more parameters, and its prototypes can follow. */
+  readonly adaptable?: boolean;
   readonly unit: Unit;
 }
 

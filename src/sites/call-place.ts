@@ -45,17 +45,12 @@ export function bufferParameter({ call, side, mpi }: Transfer): Variable | undef
 export const mentionsOf = (variable: Variable, body: Stmt): Expr[] =>
   expressionsIn(body).filter((each) => each.kind === "variable" && each.variable === variable);
 
-/** A copy of it would have its own static variables and its own name. */
-const canBeCopied = ({ body, words, span, unit, exact }: FunctionDef): boolean =>
+const canBeCopied = ({ adaptable, body, span, unit, exact }: FunctionDef): boolean =>
   exact &&
+  adaptable === true &&
   span.file === unit.file &&
-  !["__func__", "__FUNCTION__", "__PRETTY_FUNCTION__"].some((word) => words.has(word)) &&
   !unit.inOtherBuilds.some((text) => contains(span, text.span)) &&
-  allStatements(body).every(
-    (each) =>
-      each.kind !== "unknown" &&
-      (each.kind !== "declare" || each.declarators.every(({ variable }) => variable.storage !== "static")),
-  );
+  allStatements(body).every(({ kind }) => kind !== "unknown");
 
 function atHelper(trace: Trace, call: Call): CallPlace | undefined {
   const helper = call.visit.frame;

@@ -43,10 +43,10 @@ export class HandOver {
         own.length < mentionsOf(parameter, definition.body).length ||
         new Set(own.map(({ texts }) => texts.join())).size > 1
       )
-        throw new Unplaceable(`${definition.name}(), which uses this buffer in other ways too`);
+        throw new Unplaceable(`${definition.name}(), which uses this buffer in other ways too,`);
     }
     const stays = unused.find(({ storage }) => storage === "local");
-    if (stays) throw new Unplaceable(`${definition.name}(), which would no longer use ${stays.name}`);
+    if (stays) throw new Unplaceable(`${definition.name}(), which would no longer use ${stays.name},`);
     const dropped = unused.filter((parameter) => {
       const position = definition.parameters.indexOf(parameter);
       const passed = place.expr.arguments[position];
@@ -107,6 +107,8 @@ export class HandOver {
     const follows = ({ call }: CallSite): boolean => this.all.some(({ place }) => place.helper && place.expr === call);
     if (definition.local && !taken.includes(definition.name) && flow.onlyCallers(definition)?.every(follows))
       return definition.name;
+    if (definition.local && !taken.includes(definition.name) && flow.callSites(definition).every(follows))
+      throw new Unplaceable(`${definition.name}(), which a typed copy would leave unused in this build,`);
     const isFree = (name: string): boolean =>
       !taken.includes(name) &&
       flow.program.others.count(name) === 0 &&

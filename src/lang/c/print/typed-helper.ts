@@ -2,6 +2,7 @@
 import type { Call } from "../../../facts/trace/events.js";
 import { applyEdits } from "../../../files/text.js";
 import type { Expr, FunctionDef, Variable } from "../../../ir/model.js";
+import { typeName } from "../../../ir/types.js";
 import { allExpressions, contains, mentionedVariables } from "../../../ir/walk.js";
 import { mentionsOf } from "../../../sites/call-place.js";
 import { Unplaceable } from "../../text/code.js";
@@ -23,6 +24,8 @@ export interface Inner {
   readonly code: NewCall;
 }
 
+const wordsOf = (text: string): string[] => text.replace(/\s+/g, " ").match(/(\b(struct|union|enum) )?\w+/g) ?? [];
+
 const replacedIn = ({ call, code }: Inner): Expr[] =>
   code.handed.flatMap(({ side }) =>
     [side.buffer, side.count, side.type].flatMap((at) => call.expr.arguments[at ?? -1] ?? []),
@@ -31,7 +34,7 @@ const replacedIn = ({ call, code }: Inner): Expr[] =>
 /** The variables that only the old counts and datatypes name. */
 export function leftUnused({ body }: FunctionDef, calls: readonly Inner[]): Variable[] {
   const gone = calls.flatMap(replacedIn).flatMap(allExpressions);
-  if (gone.some(({ kind, exact }) => kind === "assign" || kind === "call"))
+  if (gone.some(({ kind }) => kind === "assign" || kind === "call"))
     throw new Unplaceable("an argument with a side effect");
   return [...new Set(gone.flatMap(mentionedVariables))].filter(
     (variable) =>
@@ -66,6 +69,8 @@ export function typedHelper(
     const constant = own.every(({ side }) => side.direction === "send") ? "const " : "";
     return [`${constant}void *${parameter.name}`, `int ${count}`, `MPI_Datatype ${type}`];
   });
+  const needed = dropped.find((each) => declarations.some((text) => wordsOf(text).includes(each.name)));
+  if (needed) throw new Unplaceable(`${definition.name}(), whose other parameters need ${needed.name},`);
   const replacing = (expr: Expr | undefined, by: string): Edit => {
     if (!expr?.exact) throw new Unplaceable("a call inside a macro");
     return { ...expr.span, text: by };
@@ -110,6 +115,14 @@ export function prototypeFor(
 ): Edit | undefined {
   const { span } = definition;
   if (name === definition.name || (caller.span.file === span.file && caller.span.start > span.start)) return undefined;
+  const senseOf = (word: string, { body: { scope } }: FunctionDef): string => {
+    const type = scope.knows(word) && !scope.isFunction?.(word) ? scope.expression?.(`(${word} *)0`)?.type : undefined;
+    return JSON.stringify([scope.meaningOf(word), type && typeName(type)]);
+  };
+  const isGlobal = (word: string): boolean =>
+    /static|external/.test(definition.body.scope.variable(word)?.storage ?? "");
+  const stranger = wordsOf(head).find((word) => isGlobal(word) || senseOf(word, definition) !== senseOf(word, caller));
+  if (stranger) throw new Unplaceable(`${definition.name}(), whose declaration needs ${stranger},`);
   const above = /(?:^|\n)((?:[ \t]*\/\/.*\r?\n|[ \t]*\/\*(?:(?!\*\/)[^])*\*\/[ \t]*\r?\n)*)$/.exec(
     text.slice(Math.max(0, caller.span.start - 4000), caller.span.start),
   );

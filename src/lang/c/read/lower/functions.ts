@@ -10,6 +10,9 @@ import { BodyLowering } from "./statements.js";
 import { plainDefinition, SymbolTable } from "./symbols.js";
 import type { FunctionRange } from "./top-level.js";
 import { functionReturning, INT, returnTypeOf, UNKNOWN } from "./types.js";
+import { wordSet } from "../../../../collections.js";
+import type { Token } from "../preprocess/token.js";
+import { ATTRIBUTE_KEYWORDS } from "../syntax/keywords.js";
 
 export interface FunctionHead {
   readonly name: string;
@@ -131,8 +134,16 @@ export interface FunctionLinks {
   readonly unit: Unit;
   readonly prototypes: readonly Span[];
   readonly declaredStatic: boolean;
+  /** One of its declarations has attributes, or cannot be replaced by itself. */
+  readonly hasFixedPrototype: boolean;
   readonly configurations: ConfigurationFinder;
 }
+
+const OWN_TO_EACH_COPY = wordSet("static __func__ __FUNCTION__ __PRETTY_FUNCTION__ __LINE__ __COUNTER__");
+
+/** Those such as `nonnull(2)` go by the positions of parameters. */
+export const hasAttributes = (tokens: readonly Token[]): boolean =>
+  tokens.some(({ text }) => ATTRIBUTE_KEYWORDS.has(text));
 
 /** A class, because an object literal with getters is slow to make and to read. */
 export class LazyFunction implements FunctionDef {
@@ -148,6 +159,7 @@ export class LazyFunction implements FunctionDef {
   readonly #head: FunctionHead;
   readonly #range: FunctionRange;
   readonly #configurations: ConfigurationFinder;
+  readonly #isDeclaredForGood: boolean;
   #body: Body | undefined;
   #words: ReadonlySet<string> | undefined;
   #configuredBy: readonly string[] | undefined;
@@ -166,6 +178,8 @@ export class LazyFunction implements FunctionDef {
     this.#head = head;
     this.#range = range;
     this.#configurations = links.configurations;
+    this.#isDeclaredForGood =
+      this.local && (links.hasFixedPrototype || this.prototypes.length < links.prototypes.length);
   }
 
   private get lowered(): Body {
@@ -182,6 +196,18 @@ export class LazyFunction implements FunctionDef {
 
   get words(): ReadonlySet<string> {
     return (this.#words ??= this.#head.context.text.wordsIn(this.#range.first, this.#range.last));
+  }
+
+  get adaptable(): boolean {
+    const { first, open, last } = this.#range;
+    const { tokens } = this.#head.context.text;
+    return (
+      !this.#isDeclaredForGood &&
+      !hasAttributes(tokens.slice(first, open)) &&
+      !tokens
+        .slice(open, last)
+        .some(({ text, alias }) => OWN_TO_EACH_COPY.has(text) || OWN_TO_EACH_COPY.has(alias?.macro.name ?? ""))
+    );
   }
 
   get configuredBy(): readonly string[] {

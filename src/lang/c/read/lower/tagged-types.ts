@@ -19,6 +19,12 @@ interface Tagged {
 
 const ALIGNMENT = wordSet("_Alignas alignas aligned __aligned__");
 
+function asksAlignment({ text }: Context, ranges: readonly Range[]): boolean {
+  for (const { first, last } of ranges)
+    for (let at = first; at <= last; at++) if (ALIGNMENT.has(text.at(at))) return true;
+  return false;
+}
+
 export function lowerTagged(context: Context, keyword: number, last: number, inTypedef: boolean): Tagged {
   const { text, symbols } = context;
   let at = keyword + 1;
@@ -46,7 +52,15 @@ export function lowerTagged(context: Context, keyword: number, last: number, inT
   }
 
   if (body && isEnum) declareEnumerators(context, body);
-  else if (body && type.kind === "record") defineMembers(context, type, body, text.at(keyword) === "union");
+  else if (body && type.kind === "record") {
+    let after = end;
+    while (skipAttribute(text, after) > after) after = skipAttribute(text, after);
+    const attributes = [
+      { first: keyword, last: body.first },
+      { first: end, last: after - 1 },
+    ];
+    defineMembers(context, type, body, text.at(keyword) === "union", attributes);
+  }
   const spelling = tag === undefined ? undefined : context.unit.macroNames.spell([keyword, tag]);
   return { type: { ...type, spelling }, body, end };
 }
@@ -64,14 +78,20 @@ function anonymousName({ text }: Context, keyword: number, first: number, last: 
   return `${sources.label(file)}:${above.length}`;
 }
 
-function defineMembers(context: Context, record: RecordType, body: Range, inUnion: boolean): void {
+function defineMembers(
+  context: Context,
+  record: RecordType,
+  body: Range,
+  inUnion: boolean,
+  attributes: readonly Range[],
+): void {
   const { text } = context;
   const fields = record.fields as Field[];
   fields.length = 0;
   for (const member of text.split(";", body.first + 1, body.last - 1)) {
     if (member.last < member.first || /^(_Static_assert|static_assert)$/.test(text.at(member.first))) continue;
     try {
-      const { result: members } = context.collecting(() => lowerMembers(context, member, body, inUnion));
+      const { result: members } = context.collecting(() => lowerMembers(context, member, body, inUnion, attributes));
       for (const field of members) fields.push(field);
     } catch (error) {
       if (!(error instanceof ParseError)) throw error;
@@ -81,7 +101,13 @@ function defineMembers(context: Context, record: RecordType, body: Range, inUnio
   }
 }
 
-function lowerMembers(context: Context, { first, last }: Range, body: Range, inUnion: boolean): Field[] {
+function lowerMembers(
+  context: Context,
+  { first, last }: Range,
+  body: Range,
+  inUnion: boolean,
+  attributes: readonly Range[],
+): Field[] {
   const { text, unit } = context;
   const specifiers = lowerSpecifiers(context, first, last, true);
   if (specifiers.end > last) {
@@ -94,8 +120,11 @@ function lowerMembers(context: Context, { first, last }: Range, body: Range, inU
     });
   }
   const fields: Field[] = [];
-  let isAligned = false;
-  for (let at = first; at <= last; at++) isAligned ||= ALIGNMENT.has(text.at(at));
+  const isAligned = asksAlignment(context, [
+    { first, last },
+    ...attributes,
+    ...specifiers.uses.flatMap(({ ranges }) => ranges),
+  ]);
   for (const range of text.split(",", specifiers.end, last)) {
     const colon = text.find(":", range.first, range.last);
     const declared = context.collecting(() => lowerDeclarator(context, specifiers.type, range.first, colon - 1));

@@ -9,7 +9,7 @@ import { ExpandedText, ParseError, type Range } from "../syntax/expanded-text.js
 import { ASM_KEYWORDS } from "../syntax/keywords.js";
 import { Context, UnitContext } from "./context.js";
 import { lowerDeclaration } from "./declarations.js";
-import { brokenHead, type FunctionHead, LazyFunction, lowerHead } from "./functions.js";
+import { brokenHead, type FunctionHead, hasAttributes, LazyFunction, lowerHead } from "./functions.js";
 import { plainDefinition } from "./symbols.js";
 import { type FunctionRange, type TopLevel, topLevelOf } from "./top-level.js";
 import { UNKNOWN } from "./types.js";
@@ -50,7 +50,10 @@ export function lowerUnit(preprocessed: Preprocessed): Unit {
   for (const { head, range } of fileScope.functions) {
     const declaredStatic = fileScope.localFunctions.has(head.name);
     const prototypes = fileScope.prototypes.get(head.name) ?? [];
-    functions.push(new LazyFunction(head, range, { unit, prototypes, declaredStatic, configurations }));
+    const hasFixedPrototype = fileScope.withFixedPrototype.has(head.name);
+    functions.push(
+      new LazyFunction(head, range, { unit, prototypes, declaredStatic, hasFixedPrototype, configurations }),
+    );
   }
   return unit;
 }
@@ -73,6 +76,7 @@ class FileScope {
   readonly functions: { head: FunctionHead; range: FunctionRange }[] = [];
   readonly globals: StmtOf<"declare">[] = [];
   readonly prototypes = new Map<string, Span[]>();
+  readonly withFixedPrototype = new Set<string>();
   /** Declared `static`, which the definition need not repeat. */
   readonly localFunctions = new Set<string>();
   private readonly text: ExpandedText;
@@ -125,7 +129,9 @@ class FileScope {
     for (const { name, local } of functions) {
       if (local) this.localFunctions.add(name);
       // Removing a declaration of several names would take the others along.
-      if (place.exact && functions.length === 1 && declarators.length === 0) append(this.prototypes, name, place.span);
+      const isAlone = place.exact && functions.length === 1 && declarators.length === 0;
+      if (isAlone) append(this.prototypes, name, place.span);
+      if (!isAlone || hasAttributes(this.text.tokens.slice(first, last))) this.withFixedPrototype.add(name);
     }
     if (declarators.length === 0) return;
     const scope = context.scopeAt(first);
