@@ -70,15 +70,15 @@ export class Batch {
       }
       return loaded;
     };
-    return new Neighbours(index, { load }, main, pins);
+    return new Neighbours(index, { load }, main, pins, index.hasNamesake(unit.file) ? unit.file : undefined);
   }
 
-  /** Files of one project share a view, unless they have a `main` of their own or are not among its sources. */
+  /** Files of one project share a view, unless they have a `main` or a namesake, or are not among its sources. */
   viewOf(unit: Unit, pins: Pins = new Map()): ProgramView {
     const { file } = unit;
     const index = this.indexFor(file);
     const main = unit.functions.some(({ name }) => name === "main") ? file : undefined;
-    const isShared = main === undefined && file.endsWith(".c") && index.includes(file);
+    const isShared = main === undefined && file.endsWith(".c") && index.includes(file) && !index.hasNamesake(file);
     const key = JSON.stringify([isShared ? index.root : file, pinsKey(pins)]);
     const view =
       this.views.get(key) ??

@@ -25,7 +25,7 @@ export interface Neighbourhood {
 const MAX_NAMES_COMPARED = 4;
 
 /** A second `main` may be a test of the same code. */
-const exportedNames = ({ file, functions }: Unit): string[] =>
+export const exportedNames = ({ file, functions }: Unit): string[] =>
   functions.filter(({ local, name, span }) => !local && name !== "main" && span.file === file).map(({ name }) => name);
 
 export class Program {

@@ -20,12 +20,18 @@ type CellData =
   /** A pointer that was not followed. If `foreign`, unknown code made it. */
   | { readonly kind: "lost"; readonly span: Span; readonly foreign: boolean };
 
-export type Cell = CellData & { readonly key: string };
+export type Cell = CellData & { readonly key: string; pointee?: Cell };
 
 export const variableCell = (variable: Variable): Cell => ({ kind: "variable", variable, key: `v:${variable.id}` });
 export const objectCell = (of: Cell): Cell => ({ kind: "object", of, key: `&${of.key}` });
+
+/** The deepest cell stands for all below it, or a value that is stored through itself would never stop growing. */
+const DEEPEST = "*".repeat(6);
+
 export const pointeeCell = (of: Cell): Cell =>
-  of.kind === "object" ? of.of : { kind: "pointee", of, key: `*${of.key}` };
+  of.kind === "object"
+    ? of.of
+    : (of.pointee ??= of.key.startsWith(DEEPEST) ? of : { kind: "pointee", of, key: `*${of.key}` });
 export const functionCell = (name: string): Cell => ({ kind: "function", name, key: `n:${name}` });
 export const lostCell = (span: Span, foreign: boolean = false): Cell => ({
   kind: "lost",

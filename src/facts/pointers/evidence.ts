@@ -2,6 +2,7 @@
  * Follows two pointers back together, call by call, to see whether they can come from one place at one time. Where
  * the trail of either ends early, escapes.ts decides.
  */
+import { memoisedByKey } from "../../collections.js";
 import type { Expr, FunctionDef, Span } from "../../ir/model.js";
 import { assignedVariables } from "../../ir/registers.js";
 import { isPlace, withoutCasts } from "../../ir/types.js";
@@ -121,18 +122,18 @@ export class AliasEvidence {
     return undefined;
   }
 
-  private copiesInto(cell: Cell): Edge[] {
-    return this.flow.sources(cell).filter((edge) => !edge.swaps);
-  }
+  private readonly copiesInto = memoisedByKey((cell: Cell): readonly Edge[] =>
+    this.flow.sources(cell).filter((edge) => !edge.swaps),
+  );
 
   /** The cell, and then those that it trades values with, itself included. */
-  swapClass(cell: Cell): Cell[] {
+  readonly swapClass = memoisedByKey((cell: Cell): readonly Cell[] => {
     const found = [cell];
     for (const each of found)
       for (const { from, swaps } of this.flow.sources(each))
         if (swaps && found.findLastIndex(({ key }) => key === from.key) < 1) found.push(from);
     return found;
-  }
+  });
 
   private search(first: Source, second: Source, atSameOffset: boolean): Evidence | undefined {
     const pairs: [Source, Source][] = [[first, second]];

@@ -1,9 +1,9 @@
 /** Finds the other C files of a project that bear on a question, by their text, so that only those are parsed. */
-import { dirname } from "node:path";
-import { cached, lazy, memoised } from "../../collections.js";
+import { basename, dirname, join } from "node:path";
+import { cached, groupBy, lazy, memoised } from "../../collections.js";
 import type { CFrontEnd } from "./read/index.js";
 import type { Pins, Unit } from "../../ir/model.js";
-import type { Neighbourhood } from "../../facts/program.js";
+import { exportedNames, type Neighbourhood } from "../../facts/program.js";
 import type { Workspace } from "../../workspace.js";
 import { WordIndex } from "./word-index.js";
 
@@ -50,6 +50,12 @@ export class ProjectIndex {
 
   includes(file: string): boolean {
     return (this.members ??= new Set(this.files)).has(file);
+  }
+
+  private readonly byName = lazy(() => groupBy(this.files, (file) => basename(file)));
+
+  hasNamesake(file: string): boolean {
+    return (this.byName().get(basename(file))?.length ?? 0) > 1;
   }
 
   /** A few words are cheaper to search for; many are cheaper to look up. */
@@ -135,12 +141,30 @@ export class Neighbours implements Neighbourhood {
     /** The file with the program's `main`, if it is known which. */
     private readonly main: string | undefined,
     private readonly pins: Pins,
+    /** The file that is analysed, if other folders have one of its name. */
+    private readonly home: string | undefined,
   ) {}
+
+  /** Whether two files of one name define the same function, so that no program has both. */
+  private clash(a: string, b: string): boolean {
+    const [ours = [], theirs = []] = this.load([a, b].filter((file) => this.index.includes(file))).map(exportedNames);
+    return [a, b].every((file) => this.index.mains.has(file)) || ours.some((name) => theirs.includes(name));
+  }
+
+  /** A folder with its own copy of the analysed file holds another version of the program. */
+  private readonly isInOtherVersion = memoised((file: string): boolean => {
+    const { home } = this;
+    if (home === undefined || dirname(file) === dirname(home) || !this.index.hasNamesake(file)) return false;
+    const beside = (one: string, other: string): string => join(dirname(other), basename(one));
+    return this.clash(home, beside(home, file)) && this.clash(file, beside(file, home));
+  });
 
   /** A file with another `main` is another program. */
   private linked(files: readonly string[]): string[] {
     const { mains } = this.index;
-    return files.filter((file) => file === this.main || this.main === undefined || !mains.has(file));
+    return files.filter(
+      (file) => (file === this.main || this.main === undefined || !mains.has(file)) && !this.isInOtherVersion(file),
+    );
   }
 
   private load(files: readonly string[]): Unit[] {
