@@ -4,14 +4,15 @@
  * The driver reads the text as IR, and chooses the functions and configurations to run these on.
  */
 import type { Flow } from "./facts/pointers/flow.js";
-import type { Transfer } from "./facts/trace/events.js";
+import type { Transfer, Visit } from "./facts/trace/events.js";
 import { traceFunction } from "./facts/trace/trace.js";
 import type { FunctionDef, Pins, Unit } from "./ir/model.js";
 import { liftPairing } from "./layout/lift/lift.js";
+import { loneSites } from "./layout/lift/lone-loop.js";
 import { TraceSites } from "./layout/lift/trace-sites.js";
 import type { FileEdit, Language } from "./plan/language.js";
 import { type CallCode, type LoopCode, type Plan, planFixes } from "./plan/plan.js";
-import { type ProofSetting, prove } from "./prove/prove.js";
+import { type ProofSetting, prove, proveStaged } from "./prove/prove.js";
 import type { Fix, Ruling } from "./prove/verdict.js";
 import { pairingsIn } from "./sites/moves.js";
 import { validatePlans } from "./validate/plans.js";
@@ -28,6 +29,10 @@ export function rulingsOn(transfers: readonly Transfer[], setting: ProofSetting)
   const sites = transfers.flatMap((transfer) => setting.sites.ownedByRoot(transfer) ?? []);
   return prove(sites, setting);
 }
+
+/** sites → layout → prove, for a loop that is taken by itself. */
+export const stagedRulingsOn = (loop: Visit, sends: boolean, setting: ProofSetting): Ruling[] =>
+  proveStaged(loneSites(setting.sites.trace, loop, sends), setting);
 
 /** prove → plan → print → validate → edits, with one plan for each configuration. Throws Unplannable. */
 export function editsFor<NewCall extends CallCode, NewLoop extends LoopCode>(

@@ -7,6 +7,8 @@ export interface AnalysisOptions {
   readonly cache?: "none" | "once" | "checked";
   /** Where the buffer has to stay, replace only the loop. */
   readonly staged?: boolean;
+  /** Unsafe fixes will be applied, so `staged` leaves their loops to them. */
+  readonly unsafeFixes?: boolean;
   readonly includeDirs?: readonly string[];
   /** As after `-D`: `NAME` or `NAME=VALUE`. */
   readonly defines?: readonly string[];

@@ -13,7 +13,7 @@ import {
 import { progressBar } from "./terminal.js";
 import { keepHeapSmallAtFirst } from "./tuning.js";
 
-export interface AnalysisFlags extends Pick<AnalysisOptions, "target" | "cache" | "staged"> {
+export interface AnalysisFlags extends Pick<AnalysisOptions, "target" | "cache" | "staged" | "unsafeFixes"> {
   readonly I?: string[];
   readonly D?: string[];
   readonly U?: string[];
@@ -52,8 +52,8 @@ export async function analyzeWithFlags(
   flags: AnalysisFlags,
   { findingsOnly }: Pick<AnalyzeOptions, "findingsOnly"> = {},
 ): Promise<Report> {
-  const { target, cache, staged, I: includeDirs, D: defines, U: undefines, p: compileCommandsDir } = flags;
-  const options = { target, cache, staged, includeDirs, defines, undefines, compileCommandsDir };
+  const { target, cache, staged, unsafeFixes, I: includeDirs, D: defines, U: undefines, p: compileCommandsDir } = flags;
+  const options = { target, cache, staged, unsafeFixes, includeDirs, defines, undefines, compileCommandsDir };
   const cacheDir = flags.fresh ? undefined : defaultCacheDir();
   const threads = Number.parseInt(process.env.PACKLIFT_THREADS ?? "", 10) || availableParallelism();
   const progress = progressBar();

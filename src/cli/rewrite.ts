@@ -16,7 +16,6 @@ import { EXIT, printProblems, styleFor } from "./terminal.js";
 
 export interface RewriteFlags extends AnalysisFlags {
   readonly diff?: boolean;
-  readonly unsafeFixes?: boolean;
 }
 
 /** Once writing has begun, the quickest way to leave the files whole is to finish, so an interrupt has to wait. */

@@ -15,20 +15,25 @@ import { unitsOf } from "../sites/pairing.js";
 import type { Analysis, AnalysisOptions, Finding, Problem, Rewrite } from "../types.js";
 import type { Hooks, Workspace } from "../workspace.js";
 import { Batch } from "./batch.js";
+import { type Keyed, findingsIn } from "./file-findings.js";
 import { type Edited, FileAnalysis, functionsOf } from "./file.js";
-import { explainSite, findingOf, findingOfSuspect, type Locate } from "./findings.js";
+import { explainSite, type Locate } from "./findings.js";
 import { entriesOf, type ViewOf } from "./groups.js";
-import { unpairedIn } from "./unpaired.js";
 
 const MAX_WEIGHT = 4_000_000;
 const SITE_WEIGHT = 2000;
 
+interface Analysed {
+  readonly file: FileAnalysis;
+  readonly findings: readonly Keyed[];
+}
+
 class CAnalysis implements Analysis {
   readonly findings: Finding[] = [];
   readonly problems: Problem[] = [];
-  private readonly owners = new Map<Finding, { path: string; key: string }>();
+  private readonly owners = new Map<Finding, { path: string; keys: readonly string[] }>();
   private batch: Batch;
-  private readonly kept = new Map<string, FileAnalysis>();
+  private readonly kept = new Map<string, Analysed>();
   /** The weight of the files since all was last dropped. */
   private weight = 0;
   private readonly emitting: Emitting;
@@ -46,7 +51,6 @@ class CAnalysis implements Analysis {
     this.emitting = {
       target: options.target ?? "runtime",
       caching: options.cache ?? "checked",
-      staged: options.staged ?? false,
       read,
       textOf: ({ file, start, end }) => read(file).slice(start, end),
     };
@@ -67,7 +71,7 @@ class CAnalysis implements Analysis {
   }
 
   /** The analysis of a file, made again if it has been dropped. */
-  private fileAnalysis(path: string): FileAnalysis {
+  private fileAnalysis(path: string): Analysed {
     const known = this.kept.get(path);
     if (known) return known;
     this.dropFinishedFiles();
@@ -82,11 +86,17 @@ class CAnalysis implements Analysis {
       return ignored && refusal("cannot-edit", ignored, "an ignored loop");
     });
     const sites = file.keys.flatMap((key) => file.versions(key));
-    this.kept.set(path, file);
+    const {
+      options,
+      locate,
+      emitting: { textOf },
+    } = this;
+    const analysed = { file, findings: findingsIn(file, { abilities: batch.language, options, textOf, locate }) };
+    this.kept.set(path, analysed);
     const weight = this.read(path).length + SITE_WEIGHT * sites.length;
     this.weight += weight;
     this.batch.weight += weight;
-    return file;
+    return analysed;
   }
 
   add(file: string): void {
@@ -110,14 +120,11 @@ class CAnalysis implements Analysis {
   }
 
   private analyse(path: string): void {
-    const file = this.fileAnalysis(path);
-    for (const key of file.keys) {
-      const finding = findingOf(file.versions(key), this.batch.language, this.locate);
+    const { file, findings } = this.fileAnalysis(path);
+    for (const { finding, keys } of findings) {
       this.findings.push(finding);
-      this.owners.set(finding, { path, key });
+      this.owners.set(finding, { path, keys });
     }
-    for (const { limit, ...suspect } of unpairedIn(file))
-      this.findings.push(findingOfSuspect(suspect, limit, this.emitting.textOf, this.locate));
     const note = (span: Span, message: string): void =>
       void this.problems.push({
         severity: "note",
@@ -148,9 +155,11 @@ class CAnalysis implements Analysis {
     const edited = new Set<string>();
     const byPath = groupBy(this.owners, ([, { path }]) => path);
     for (const [path, chosen] of groupBy(wanted, (each) => each.path)) {
-      const file = this.fileAnalysis(path);
-      const keys = file.withPartners(chosen.map(({ key }) => key));
-      const own = (byPath.get(path) ?? []).filter(([, { key }]) => keys.includes(key)).map(([finding]) => finding);
+      const { file } = this.fileAnalysis(path);
+      const keys = file.withPartners(chosen.flatMap((each) => each.keys));
+      const own = (byPath.get(path) ?? [])
+        .filter(([, each]) => each.keys.some((key) => keys.includes(key)))
+        .map(([finding]) => finding);
       const skip = (message: string): void =>
         void problems.push({ severity: "note", file: own[0]?.file ?? "", line: own[0]?.line, message });
       try {
@@ -174,7 +183,7 @@ class CAnalysis implements Analysis {
 
   explain(finding: Finding, sizes?: Readonly<Record<string, number>>): ReturnType<Analysis["explain"]> {
     const owner = this.owners.get(finding);
-    const versions = owner ? this.fileAnalysis(owner.path).versions(owner.key) : [];
+    const versions = owner ? owner.keys.flatMap((key) => this.fileAnalysis(owner.path).file.versions(key)) : [];
     const ruling = versions.find(({ site }) => site.shape);
     return ruling ? explainSite(ruling, sizes) : { passes: [], sample: undefined };
   }

@@ -121,6 +121,7 @@ export function mergeOptions(configured: AnalysisOptions, given: AnalysisOptions
     target: given.target ?? configured.target,
     cache: given.cache ?? configured.cache,
     staged: given.staged ?? configured.staged,
+    unsafeFixes: given.unsafeFixes,
     compileCommandsDir: given.compileCommandsDir ?? configured.compileCommandsDir,
     headerDir: given.headerDir ?? configured.headerDir,
     includeDirs: [...(given.includeDirs ?? []), ...(configured.includeDirs ?? [])],

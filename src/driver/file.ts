@@ -71,7 +71,8 @@ class Settled {
       [...rulings].flatMap(([key, ruling]) => {
         const { site } = ruling;
         const ends = site.counterpart ? [site.transfer, site.counterpart].map(({ span }) => spanKey(span)) : [];
-        const leaves = site.shape && !replacesLoop(ruling) ? leavesOf(site) : [];
+        const leaves =
+          ruling.form === "staged" ? [site.transfer.visit] : site.shape && !replacesLoop(ruling) ? leavesOf(site) : [];
         // A caller's trace may see the same statement as another copy, which has no bearing on this one.
         return [
           ...ends,
@@ -151,21 +152,30 @@ function editsIn(
 
 export class FileAnalysis {
   readonly skipped: readonly HiddenText[];
+  /** Those of its transfers. */
+  readonly keys: readonly string[];
   private readonly owners = new Map<string, Settled>();
 
   constructor(
     readonly viewOf: ViewOf,
     private readonly language: Language<PlacedCall, NewLoop>,
-    vetoOf: (ruling: Ruling) => Obstacle | undefined,
+    private readonly vetoOf: (ruling: Ruling) => Obstacle | undefined,
   ) {
     const { groups, skipped } = groupsOf(viewOf);
     this.skipped = skipped;
-    for (const settled of groups.map((group) => new Settled(group, language, vetoOf)))
-      for (const key of settled.keys) if (!this.owners.has(key)) this.owners.set(key, settled);
+    this.keys = this.settle(groups);
   }
 
-  get keys(): string[] {
-    return [...this.owners.keys()];
+  /** Adds the sites of some groups, and returns their keys. */
+  settle(groups: readonly Group[]): string[] {
+    const known = this.owners.size;
+    for (const settled of groups.map((group) => new Settled(group, this.language, this.vetoOf)))
+      for (const key of settled.keys) if (!this.owners.has(key)) this.owners.set(key, settled);
+    return [...this.owners.keys()].slice(known);
+  }
+
+  level(key: string): FixLevel {
+    return this.owners.get(key)?.level(key) ?? "none";
   }
 
   versions(key: string): Ruling[] {

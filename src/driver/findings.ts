@@ -116,7 +116,8 @@ export function findingOfSuspect(
   textOf: TextOf,
   locate: Locate,
 ): Finding {
-  const [first = call.span] = loops;
+  const spans = loops.map(({ span }) => span);
+  const [first = call.span] = spans;
   const [name, buffer] = [calleeName(call) ?? "", textOf((call.arguments[side.buffer] ?? call).span)];
   const sends = side.direction === "send";
   return {
@@ -124,7 +125,7 @@ export function findingOfSuspect(
     file: first.file,
     ...locate(first.file, first.start),
     message: sends ? `${buffer} is packed by hand for ${name}` : `${buffer} is unpacked by hand after ${name}`,
-    loops: loopsOf(loops, locate),
+    loops: loopsOf(spans, locate),
     call: { name, file: call.span.file, line: locate(call.span.file, call.span.start).line },
     layout: null,
     fix: "none",

@@ -1,7 +1,7 @@
 /** The packing loops of a file's transfers that are part of no site, so that none goes unreported. */
 import { Flow } from "../facts/pointers/flow.js";
 import { spend, withBudget } from "../ir/limit.js";
-import type { Expr, FunctionDef, Span } from "../ir/model.js";
+import type { Expr, FunctionDef, Pins, Span } from "../ir/model.js";
 import { mentionsTransfer, type Side } from "../ir/routines.js";
 import { contains, meet, spanKey } from "../ir/walk.js";
 import { type Suspect, suspectsIn } from "../sites/suspects.js";
@@ -13,7 +13,7 @@ import { entriesOf } from "./groups.js";
 const BUDGET = 60_000;
 
 /** `limit` is set where the function was too large to trace. */
-type Unpaired = Suspect & { readonly limit: string | undefined };
+type Unpaired = Suspect & { readonly limit: string | undefined; readonly pins: Pins };
 
 /** Each loop comes once. */
 export function unpairedIn(file: FileAnalysis): Unpaired[] {
@@ -31,9 +31,9 @@ export function unpairedIn(file: FileAnalysis): Unpaired[] {
     withBudget("the search for loops", BUDGET, () => {
       for (const entry of entries)
         for (const suspect of suspectsIn(entry, flow, isPaired)) {
-          const loops = suspect.loops.filter((loop) => !reported.some((each) => contains(loop, each)));
-          reported.push(...loops);
-          if (loops.length > 0) found.push({ ...suspect, loops, limit: view.overLimit.get(entry) });
+          const loops = suspect.loops.filter((loop) => !reported.some((each) => contains(loop.span, each)));
+          reported.push(...loops.map(({ span }) => span));
+          if (loops.length > 0) found.push({ ...suspect, loops, pins, limit: view.overLimit.get(entry) });
         }
     });
   }

@@ -4,9 +4,10 @@ import { Flow } from "../facts/pointers/flow.js";
 import type { Program } from "../facts/program.js";
 import type { Transfer } from "../facts/trace/events.js";
 import { LimitError, withBudget } from "../ir/limit.js";
-import type { FunctionDef } from "../ir/model.js";
+import type { FunctionDef, Span } from "../ir/model.js";
+import { spanKey } from "../ir/walk.js";
 import { TraceSites } from "../layout/lift/trace-sites.js";
-import { rulingsOn, sitesOf } from "../pipeline.js";
+import { rulingsOn, sitesOf, stagedRulingsOn } from "../pipeline.js";
 import type { Abilities } from "../prove/claim.js";
 import type { ProofSetting } from "../prove/prove.js";
 import { isFix, type Ruling } from "../prove/verdict.js";
@@ -77,7 +78,7 @@ export class ProgramView {
 
   /** Traces are most of its memory, and few are asked for by more than one file. */
   forgetTraces(): void {
-    for (const table of [this.lifted, this.rulings, this.barren]) table.clear();
+    for (const table of [this.lifted, this.rulings, this.staged, this.barren]) table.clear();
     this.barrenEvents = 0;
   }
 
@@ -95,6 +96,19 @@ export class ProgramView {
     // A recursive call finds none.
     if (!known.has(file)) known.set(file, []).set(file, this.refined(root, file));
     return known.get(file) ?? [];
+  }
+
+  private readonly staged = new Map<string, readonly Ruling[]>();
+
+  /** For the loop at `span` taken by itself. Empty unless it only copies. */
+  stagedRulingsOf(root: FunctionDef, span: Span, sends: boolean): readonly Ruling[] {
+    return cached(this.staged, `${spanKey(span)} ${sends}`, () => {
+      const sites = this.sitesOf(root);
+      const [visit, again] = (sites?.trace.visits ?? []).filter(
+        ({ statement }) => statement.kind === "loop" && spanKey(statement.span) === spanKey(span),
+      );
+      return sites && visit && !again ? stagedRulingsOn(visit, sends, this.settingFor(sites)) : [];
+    });
   }
 
   private refined(root: FunctionDef, file: string): Ruling[] {

@@ -24,6 +24,8 @@ interface TypeBase {
   /** The macro that names it, if a build may define that as another type. */
   readonly setBy?: string;
   readonly constant?: boolean;
+  /** Its definition is not visible, and this is what its use suggests. */
+  readonly inferred?: boolean;
 }
 
 /** `name` is canonical (`int`, `unsigned long`, `int32_t`, `size_t`); enums are `int`. */
@@ -117,7 +119,7 @@ export type BinaryOperator = ArithmeticOperator | "<" | "<=" | ">" | ">=" | "=="
 export type Expr = Located & { readonly type: Type } & (
     | { readonly kind: "integer"; readonly value: number }
     /** A floating or string literal, an integer too large to be exact, or the offset of a record's member. */
-    | { readonly kind: "literal"; readonly offsetOf?: { readonly record: Type; readonly field: string } }
+    | { readonly kind: "literal"; readonly offsetOf?: { readonly record: Type; readonly path: readonly string[] } }
     /**
      * An enumerator, a macro that stands for one constant operand, or a name with no visible declaration
      * (`MPI_DOUBLE`). `definition` is its value in this configuration; if it is `adjustable`, a build may give it any

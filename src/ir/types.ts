@@ -80,3 +80,6 @@ export const holdsRecord = (outer: Type, inner: Type): boolean =>
         outer.fields.some(({ type }) => holdsRecord(type, inner)));
 
 export const SIZE: IntegerType = { kind: "integer", name: "size_t", bits: 64, signed: false };
+
+/** A request, a status or the like, which only MPI looks into. */
+export const isHandle = (type: Type | undefined): boolean => type?.kind === "opaque" && type.name.startsWith("MPI_");

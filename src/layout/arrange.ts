@@ -2,10 +2,12 @@
  * Builds the IR from copies, in the order of the buffer rather than of the code. That one rule splits, fuses, reverses
  * and interchanges loops as needed: a loop becomes a level of the layout where its body fills exactly one step of it.
  */
+import { distinct } from "../collections.js";
 import { type Atom, operand } from "../symbolic/atom.js";
 import {
   and,
   atIndex,
+  atLeast,
   atLeastZero,
   type Condition,
   greater,
@@ -34,7 +36,7 @@ import {
   ZERO,
 } from "../symbolic/poly.js";
 import { exceedsByValue, hasMacros, leavesRoom, repeatsMacro, sameByValue } from "./by-value.js";
-import { type Copy, type Dimension, normalised, without } from "./copy.js";
+import { type Copy, type Dimension, normalised, unflattened, without } from "./copy.js";
 import { block, type Element, type Entry, type Layout } from "./ir.js";
 
 export interface Range {
@@ -255,8 +257,12 @@ class Arranger<Origin> {
       const isFollowed = (size: Poly): boolean =>
         (end !== undefined && equalGiven(add(cursor, size), end, unlessEmpty(then.size, facts)) !== undefined) ||
         rest.some((copy) => equalGiven(firstPosition(copy), add(cursor, size), whenItRuns(copy, facts)));
-      const isCounted =
-        isFollowed(sizeOf(ZERO)) || (!isFollowed(then.size) && rest.length === 0 && this.countsUp(end, condition));
+      // A message may end before a last part that is left out, as the odd element after an unrolled loop is.
+      const mayEndHere = (): boolean =>
+        !end ||
+        this.countsUp(end, condition) ||
+        !facts.with(not(condition)).implies(atLeast(end, add(cursor, then.size)));
+      const isCounted = isFollowed(sizeOf(ZERO)) || (!isFollowed(then.size) && rest.length === 0 && mayEndHere());
       const gap = isCounted ? NOTHING : this.gap(cursor, then.size, [not(condition)]);
       if (!gap) return undefined;
       otherwise = gap;
@@ -271,9 +277,9 @@ class Arranger<Origin> {
     return { ...both, entries: [block(struct([entry]))], size, needs };
   }
 
-  private countsUp(end: Poly | undefined, condition: Condition): boolean {
+  private countsUp(end: Poly, condition: Condition): boolean {
     const wanted = new Set(allAtoms([expand(condition)], (atom) => atom.kind === "not").map(({ key }) => key));
-    return end === undefined || allAtoms([expand(end)]).some(({ key }) => wanted.has(key));
+    return allAtoms([expand(end)]).some(({ key }) => wanted.has(key));
   }
 
   private repeated(
@@ -334,9 +340,14 @@ export function arrange<Origin>(
   facts: Facts,
   filler: Filler,
 ): Arrangement<Origin> {
-  const plain = copies.map(normalised);
+  const nested = copies.map(unflattened);
+  const plain = nested.map(({ copy }) => normalised(copy));
+  const needs = distinct(nested.flatMap((each) => each.needs));
   const attempt = (byValue?: "body" | "step"): Arrangement<Origin> =>
-    new Arranger<Origin>(filler, byValue).sequence(plain, ZERO, length, facts);
+    concatenated(new Arranger<Origin>(filler, byValue).sequence(plain, ZERO, length, facts), {
+      ...NOTHING,
+      needs,
+    });
   const fits = ({ size, used }: Arrangement<Origin>): boolean =>
     length ? used.length > 0 && equalGiven(size, length, facts) !== undefined : used.length === copies.length;
   const symbolic = attempt();

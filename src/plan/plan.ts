@@ -6,6 +6,7 @@ import type { Site } from "../layout/lift/site.js";
 import { never } from "../prove/claim.js";
 import { type Obstacle, refusal } from "../prove/reasons.js";
 import { type Fix, replacesLoop } from "../prove/verdict.js";
+import type { Move } from "../sites/pairing.js";
 import { leavesOf } from "../sites/removable.js";
 import { Changes, type Replacement } from "./dead-code/changes.js";
 import { eliminate, type Eliminated } from "./dead-code/eliminate.js";
@@ -63,11 +64,23 @@ function composeCalls<NewCall extends CallCode>(
 
 function doomedBy(fixes: readonly Fix[], loops: Plan["loops"], settle: Settle): Map<Stmt, Doomed> {
   const doomed = new Map<Stmt, Doomed>();
-  for (const { fix, visit, code } of loops) {
+  for (const [visit, steps] of groupBy(loops, (step) => step.visit)) {
+    const sites = steps.map(({ fix }) => fix.site);
+    const isCopied = (move: Move): boolean => sites.some(({ moves }) => moves.includes(move));
+    if (!sites.flatMap(({ strays }) => strays).every(isCopied))
+      throw Unplannable.of(
+        steps.map(({ fix }) => fix),
+        refusal("partner-stays", visit.statement.span),
+      );
     const leave = (variables: readonly Variable[]): Replacement | undefined => {
-      const rest = settle([fix.site], visit, variables);
+      const rest = settle(sites, visit, variables);
+      const all = rest && [...steps.map(({ code }) => code), rest];
       return (
-        rest && { lines: [...code.lines, ...rest.lines], uses: new Set([...code.uses, ...rest.uses]), sets: rest.sets }
+        all && {
+          lines: all.flatMap(({ lines }) => lines),
+          uses: new Set(all.flatMap(({ uses }) => [...uses])),
+          sets: rest.sets,
+        }
       );
     };
     doomed.set(visit.statement, { isLeaf: true, settle: leave });

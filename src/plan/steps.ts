@@ -63,7 +63,11 @@ export function callStep(
 export function loopStep(fix: Fix): LoopStep {
   const { site } = fix;
   const [visit] = unitsOf(site.moves);
-  const own = new Set<Event>([site.transfer.call, site.transfer, ...site.moves.map(({ write }) => write)]);
+  const own = new Set<Event>([
+    site.transfer.call,
+    site.transfer,
+    ...[...site.moves, ...site.strays].map(({ write }) => write),
+  ]);
   if (visit && isEditable(site.trace, visit.frame) && canGo(visit.statement) && doesOnly(site, visit, own))
     return { fix, visit };
   throw Unplannable.of([fix], refusal("cannot-edit", visit?.statement.span ?? site.transfer.span, "the loop"));

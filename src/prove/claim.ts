@@ -3,7 +3,8 @@ import { cached } from "../collections.js";
 import type { Doubt } from "../facts/pointers/escapes.js";
 import { baseOf } from "../facts/trace/bases.js";
 import type { Access, Event, Transfer } from "../facts/trace/events.js";
-import type { FunctionDef } from "../ir/model.js";
+import type { FunctionDef, Member, Type } from "../ir/model.js";
+import { isAggregate, isHandle } from "../ir/types.js";
 import { Names } from "../layout/lift/names.js";
 import type { ShapedSite, Site } from "../layout/lift/site.js";
 import type { TraceSites } from "../layout/lift/trace-sites.js";
@@ -22,8 +23,6 @@ import type { Wording } from "./wording.js";
 /** What the language and the target allow. */
 export interface Abilities {
   readonly hasRuntime: boolean;
-  /** Whether to offer a fix that keeps the buffer. */
-  readonly staged: boolean;
   wordingFor(site: Pairing): Wording;
   /** What stops the fix from being written, if anything does. */
   whyNotWritable(fix: Fix): Obstacle | undefined;
@@ -53,13 +52,36 @@ export const never = (): boolean => false;
 export const blamed = ({ via }: Event, obstacle: Obstacle): Obstacle =>
   via ? { ...obstacle, blurred: via } : obstacle;
 
-/** No language here copies single pointers, so an access to one is to no element of a scalar type. */
+/** No language here copies single pointers or MPI's handles, so an access to one is to no element of a scalar type. */
 export const isOtherKind = (event: Access | Transfer, { moves }: Pairing): boolean =>
   event.kind !== "transfer" &&
-  event.type?.kind === "pointer" &&
+  (event.type?.kind === "pointer" || isHandle(event.type)) &&
   moves.every(
     ({ write }) => write.type?.kind === "float" || (write.type?.kind === "integer" && write.type.bits === 32),
   );
+
+/** The loop reaches the buffer by subscripts of one member, and so stays out of the record's others. */
+export const isBesideBuffer = (member: Member | undefined, type: Type | undefined, { moves }: Pairing): boolean =>
+  member !== undefined &&
+  type !== undefined &&
+  !isAggregate(type) &&
+  moves.every(
+    ({ buffer }) =>
+      buffer.expr.kind === "element" &&
+      buffer.member?.record.name === member.record.name &&
+      buffer.member.field !== member.field,
+  );
+
+/** Whether an event's type or member alone shows that it is not to the buffer. A message is as long as its loop's copies. */
+export function missesBuffer(event: Access | Transfer, { site, sites }: Claim): boolean {
+  if (event.kind !== "transfer") return isOtherKind(event, site) || isBesideBuffer(event.member, event.type, site);
+  const other = site.moves[0]?.buffer.member && event !== site.transfer ? sites.of(event) : undefined;
+  return (
+    other?.shape?.fillsCount === true &&
+    other.misfits.length === 0 &&
+    other.moves.every(({ buffer }) => isBesideBuffer(buffer.member, buffer.type, site))
+  );
+}
 
 export const DIFFERENT_POINTERS = "different pointers are different memory";
 export const MESSAGE_FILLS = "the message fills what is unpacked from it";

@@ -12,6 +12,8 @@ import { dataUntouched } from "./obligations/data-untouched.js";
 import { exactCopy } from "./obligations/exact-copy.js";
 import { inputsSteady } from "./obligations/inputs-steady.js";
 import { messageFills } from "./obligations/message-fills.js";
+import { mpiAtHand } from "./obligations/mpi-at-hand.js";
+import { orderFree } from "./obligations/order-free.js";
 import { oneGroup } from "./obligations/one-group.js";
 import { pointersFollowed } from "./obligations/pointers-followed.js";
 import { receivedOnce } from "./obligations/received-once.js";
@@ -48,7 +50,7 @@ const WITHOUT_BUFFER = {
 export const OBLIGATIONS: Readonly<Record<Form, Readonly<Record<string, Obligation>>>> = {
   direct: WITHOUT_BUFFER,
   buffered: WITHOUT_BUFFER,
-  staged: { exactCopy, receivedOnce, writable },
+  staged: { exactCopy, mpiAtHand, orderFree, receivedOnce, writable },
   merged: { peerAgrees, receivedOnce, writable },
 };
 

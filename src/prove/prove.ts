@@ -9,8 +9,7 @@ import { tryForm } from "./forms.js";
 import { whyShapeless } from "./obligations/exact-copy.js";
 import { isPendingWith } from "./obligations/transfers-apart.js";
 import { type ReasonCode, refusal } from "./reasons.js";
-import { type Fix, type Form, isFix, lowered, NO_GROUNDS, type Ruling } from "./verdict.js";
-import { isWorthStaging } from "./worth-staging.js";
+import { type Fix, type Form, isFix, NO_GROUNDS, type Ruling } from "./verdict.js";
 
 export type ProofSetting = Pick<Claim, "sites" | "sitesOf" | "abilities">;
 
@@ -39,18 +38,6 @@ function withoutBuffer(site: ShapedSite, setting: ProofSetting, settled: readonl
   // Where neither works, the buffered form's refusal is the one that the user has to mend.
   const isNearer = direct.level === "none" && !buffered.obstacles.some(({ code }) => code === "never-waited");
   return { ...(isBetter || isNearer ? buffered : direct), blurred };
-}
-
-/** Where the buffer has to stay, the loop alone may still be worth replacing. */
-function orStaged(ruling: Ruling, setting: ProofSetting): Ruling {
-  const { site, obstacles } = ruling;
-  if (ruling.level !== "none" || !hasShape(site) || !isWorthStaging(site, obstacles)) return ruling;
-  const staged = tryForm(claimOf(site, "staged", setting));
-  if (staged.level !== "safe" || staged.checks.some(({ loops }) => loops)) return ruling;
-  const { abilities } = setting;
-  return abilities.staged && abilities.hasRuntime
-    ? staged
-    : lowered(ruling, [refusal("can-stage", site.moves[0]?.write.span ?? site.transfer.span)]);
 }
 
 function shapeless(site: Site, { abilities }: ProofSetting): Ruling {
@@ -97,6 +84,16 @@ export function proveMerged(
     .flat();
 }
 
+/** For the sites of one loop, whose buffers stay. Only a safe fix is worth that little. */
+export function proveStaged(sites: readonly ShapedSite[], setting: ProofSetting): Ruling[] {
+  return sites.map((site) => {
+    const ruling = tryForm(claimOf(site, "staged", setting));
+    return ruling.level === "unsafe" || ruling.checks.some(({ loops }) => loops)
+      ? { ...ruling, level: "none" }
+      : ruling;
+  });
+}
+
 /** Where a send and a receive conflict, the receive gives way, unless only the send is unsafe. */
 export function prove(own: readonly Site[], setting: ProofSetting): Ruling[] {
   const rule = (site: Site, settled: readonly Fix[]): Ruling =>
@@ -114,7 +111,5 @@ export function prove(own: readonly Site[], setting: ProofSetting): Ruling[] {
     ),
     ...receives,
   ];
-  return shareFates(all.sort((a, b) => a.site.transfer.order - b.site.transfer.order)).map((each) =>
-    orStaged(each, setting),
-  );
+  return shareFates(all.sort((a, b) => a.site.transfer.order - b.site.transfer.order));
 }

@@ -15,8 +15,11 @@ export const REASONS = {
   },
   "unknown-type": {
     about:
-      "The types on the two sides of the copy are not visible, usually because a header is missing. Pass its folder with `-I`, or generate the project's configuration header first.",
-    message: (what) => `the definition of ${what} is not visible, so the copy may convert`,
+      "A type is not visible, usually because a header is missing. Where its use shows what it is, the fix is unsafe. Pass the header's folder with `-I`, or generate the project's configuration header first.",
+    message: (what, meaning) =>
+      meaning
+        ? `${what}, whose definition is not visible, is ${meaning}`
+        : `the definition of ${what} is not visible, so the copy may convert`,
   },
   "irregular-loop": {
     about:
@@ -253,8 +256,8 @@ export const REASONS = {
   },
   "can-stage": {
     about:
-      "The buffer has to stay, but the loop transposes, which the runtime's blocked kernels do faster. `rewrite --staged` replaces only the loop.",
-    message: () => "--staged can replace the loop by a faster copy, and keep the buffer",
+      "The buffer has to stay, but the loop is a plain copy that a datatype can describe. `rewrite --staged` replaces only the loop. That pays most where it transposes.",
+    message: () => "--staged can replace this loop by a copy of a datatype, and keep the buffer",
   },
   "harder-to-read": {
     about:

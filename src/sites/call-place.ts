@@ -118,13 +118,13 @@ export const placeOfCall = (trace: Trace, call: Call): CallPlace | undefined =>
   cached(places, call, () => {
     const visit = editableAround(trace, call.visit);
     if (visit !== call.visit) return visit && (atWrapper(trace, call, visit) ?? atHelper(trace, call));
-    return (
-      (isBlind(trace, call) && atHelper(trace, call)) || {
-        visit: asWritten(visit),
-        expr: call.expr,
-        throughWrapper: false,
-      }
-    );
+    const { caller } = visit.frame;
+    const outside =
+      caller && isBlind(trace, call)
+        ? (atHelper(trace, call) ??
+          (editableAround(trace, caller) === caller ? atWrapper(trace, call, caller) : undefined))
+        : undefined;
+    return outside ?? { visit: asWritten(visit), expr: call.expr, throughWrapper: false };
   });
 
 /** The point at which the new arguments are worked out. A helper may do much before it gets to the call. */

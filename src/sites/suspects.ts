@@ -11,7 +11,7 @@ import { allExpressions, expressionsIn, ownExpressions, substatements } from "..
 export interface Suspect {
   readonly call: ExprOf<"call">;
   readonly side: Side;
-  readonly loops: readonly Span[];
+  readonly loops: readonly { readonly span: Span; readonly within: FunctionDef }[];
 }
 
 /** One assignment or `memcpy`. `from` and `to` are the pointers into whose memory its two sides fall. */
@@ -20,7 +20,7 @@ interface PlainCopy {
   readonly from: readonly Cell[];
   readonly to: readonly Cell[];
   /** The outermost loop around it that makes no MPI call. */
-  readonly loop: Span | undefined;
+  readonly loop: Suspect["loops"][number] | undefined;
 }
 
 /** A wrapper that gets more arrays than this is given the program's data as well as its buffers. */
@@ -42,10 +42,10 @@ function asCopy(expr: Expr, within: FunctionDef): Omit<PlainCopy, "loop"> | unde
 const copies = new WeakMap<FunctionDef, readonly PlainCopy[]>();
 
 function copiesIn(within: FunctionDef): readonly PlainCopy[] {
-  const inside = (statement: Stmt, outer: Span | undefined): PlainCopy[] => {
+  const inside = (statement: Stmt, outer: PlainCopy["loop"]): PlainCopy[] => {
     const isNest =
       !outer && statement.kind === "loop" && expressionsIn(statement).every((each) => !routineOf(each)?.isMpi);
-    const loop = isNest ? statement.span : outer;
+    const loop = isNest ? { span: statement.span, within } : outer;
     const own = ownExpressions(statement)
       .flatMap(allExpressions)
       .flatMap((each) => asCopy(each, within) ?? []);
@@ -71,7 +71,7 @@ function functionsNaming(cell: Cell, flow: Flow): FunctionDef[] {
 }
 
 /** The loops that copy to a buffer, or from it. */
-function loopsAround(buffer: Cell, { direction }: Side, caller: FunctionDef, flow: Flow): Span[] {
+function loopsAround(buffer: Cell, { direction }: Side, caller: FunctionDef, flow: Flow): Suspect["loops"] {
   const sends = direction === "send";
   // A buffer may serve many exchanges, and a function with a transfer of its own packs for that one.
   const isForCaller = (each: FunctionDef): boolean =>

@@ -133,7 +133,12 @@ export class Facts {
     const canCancel = atomsOf(simple).some(
       (atom) => atom.kind === "sum" || atom.kind === "operation" || atom.kind === "choice" || isConditionAtom(atom),
     );
-    if (canCancel && simple.terms.length <= MAX_CANCELLED_TERMS && isZero(doubled(withIndicators(simple)))) return true;
+    if (canCancel && simple.terms.length <= MAX_CANCELLED_TERMS) {
+      const opened = withIndicators(simple);
+      // A choice hides the conditions in its sides from the first pass.
+      const hasChoice = atomsOf(simple).some(({ kind }) => kind === "choice");
+      if (isZero(doubled(opened)) || (hasChoice && isZero(this.simplify(opened)))) return true;
+    }
     const hasEquation = this.parts.some((each) => asAtom(each)?.kind === "isZero" && isAbout(each, subjects(simple)));
     return (hasEquation || simple.terms.length <= 3) && this.implies(equals(simple, ZERO));
   }
@@ -262,7 +267,7 @@ function casesOf(atom: Atom): [Condition, Poly][] {
   ];
 }
 
-function axiomsOf(atom: Atom): Poly[] {
+function axiomsOf(atom: Atom, bounds: readonly Poly[]): Poly[] {
   const value = ofAtom(atom);
   if (isConditionAtom(atom)) return [value, subtract(ONE, value)];
   switch (atom.kind) {
@@ -289,7 +294,8 @@ function axiomsOf(atom: Atom): Poly[] {
       if (isWhole) return [multiply(value, operand(atom, 1)), value].map((each) => subtract(operand(atom, 0), each));
       if (divisor <= 0 || (atom.operator !== "/" && atom.operator !== "%")) return [];
       const remainder = atom.operator === "%" ? value : subtract(operand(atom, 0), scale(value, divisor));
-      return [plus(remainder, divisor - 1), plus(negate(remainder), divisor - 1)];
+      const isNatural = infeasible([...bounds, plus(negate(operand(atom, 0)), -1)]);
+      return [plus(remainder, isNatural ? 0 : divisor - 1), plus(negate(remainder), divisor - 1)];
     }
     default:
       return [];
@@ -301,7 +307,7 @@ function withAxioms(bounds: readonly Poly[]): Poly[] {
   const seen = new Set<string>();
   for (const bound of all) {
     for (const atom of atomsOf(bound)) {
-      if (!seen.has(atom.key)) all.push(...axiomsOf(atom));
+      if (!seen.has(atom.key)) all.push(...axiomsOf(atom, bounds));
       seen.add(atom.key);
     }
   }

@@ -57,7 +57,7 @@ export class Evaluator {
         return varies || Number.isNaN(defined) ? this.world.constant(expr, defined) : defined;
       }
       case "literal":
-        return expr.offsetOf ? this.offset(expr.offsetOf.record, expr.offsetOf.field) : NaN;
+        return expr.offsetOf ? this.offsetAlong(expr.offsetOf.record, expr.offsetOf.path) : NaN;
       case "address":
         return this.address(expr.operand);
       case "sizeof":
@@ -103,6 +103,12 @@ export class Evaluator {
     if (operator === ">" || operator === "<=") return Number(a > b === (operator === ">"));
     if (operator === "==" || operator === "!=") return Number((a === b) === (operator === "=="));
     return applyOperator(operator, a, b) ?? NaN;
+  }
+
+  private offsetAlong(record: Type, [field, ...rest]: readonly string[]): number {
+    if (field === undefined) return 0;
+    const inner = record.kind === "record" ? record.fields.find(({ name }) => name === field) : undefined;
+    return inner ? this.offset(record, field) + this.offsetAlong(inner.type, rest) : NaN;
   }
 }
 

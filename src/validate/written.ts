@@ -106,8 +106,13 @@ export class NewCodeMachine extends Machine {
 
   private messagesOf(name: string, given: Arguments): Written | undefined {
     const { sends, transfer } = this.site;
-    if (name === (sends ? "pl_pack" : "pl_unpack"))
-      return { messages: [block(given, sends ? 0 : 1)], buffer: given.number(sends ? 3 : 0) };
+    if (name === (sends ? "pl_pack" : "pl_unpack")) {
+      // One loop may give way to a call for each of its buffers.
+      const buffer = given.number(sends ? 3 : 0);
+      return buffer === this.start.value(transfer.address)
+        ? { messages: [block(given, sends ? 0 : 1)], buffer }
+        : undefined;
+    }
     const mpi = mpiCall(name);
     const side = mpi?.sides.find(({ direction }) => direction === transfer.side.direction);
     if (!mpi || !side) return undefined;

@@ -69,7 +69,12 @@ export async function planRewrite(
   if (unknown) throw new Error(`the runner does not know the flag ${unknown}`);
   const valuesOf = (prefix: string): string[] =>
     given.filter((flag) => flag.startsWith(prefix)).map((flag) => flag.slice(2));
-  const settings = { staged: given.includes("--staged"), defines: valuesOf("-D"), includeDirs: valuesOf("-I") };
+  const settings = {
+    unsafeFixes: given.includes("--unsafe-fixes"),
+    staged: given.includes("--staged"),
+    defines: valuesOf("-D"),
+    includeDirs: valuesOf("-I"),
+  };
   const report = await analyze(["."], { ...options, ...settings, cwd: folder });
   const fixable = fixableFindings(report.findings, given.includes("--unsafe-fixes"));
   const { changes, problems } = report.rewrite(fixable);

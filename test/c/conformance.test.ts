@@ -11,7 +11,6 @@ interface Mode {
   /** The libraries share the modes and engines between them, which keeps the suite to a few minutes. */
   readonly engines: Partial<Record<MpiLibrary, readonly Engine[]>>;
   readonly caches: boolean;
-  readonly frees: boolean;
 }
 
 const MODES: Record<string, Mode> = {
@@ -19,14 +18,12 @@ const MODES: Record<string, Mode> = {
     options: { target: "runtime" },
     engines: { mpich: ["mpi", "packlift"], openmpi: ["mpi", "auto"] },
     caches: true,
-    frees: true,
   },
-  mpi: { options: { target: "mpi", cache: "none" }, engines: { openmpi: ["mpi"] }, caches: false, frees: true },
+  mpi: { options: { target: "mpi", cache: "none" }, engines: { openmpi: ["mpi"] }, caches: false },
   "mpi-cached": {
     options: { target: "mpi", cache: "checked" },
     engines: { mpich: ["mpi"] },
     caches: true,
-    frees: false,
   },
 };
 

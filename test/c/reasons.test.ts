@@ -64,7 +64,20 @@ const NEAR_MISSES: NearMiss[] = [
     "none",
     "a type from a missing header",
     `${PACK.replace("a[", "field[")} ${SEND}`,
+    "extern cell_t *field;",
+  ],
+  [
+    "unknown-type",
+    "unsafe",
+    "a type that is named for a number",
+    `${PACK.replace("a[", "field[")} ${SEND}`,
     "extern real_t *field;",
+  ],
+  [
+    "unknown-type",
+    "unsafe",
+    "a type that is used as a subscript",
+    `for (index_t j = 0; j < n; j++) out[j] = a[j * nx]; ${SEND}`,
   ],
   [
     "irregular-loop",

@@ -49,12 +49,7 @@ export async function runCase(options: LaunchOptions): Promise<Run> {
 }
 
 /** The expectations that a rewritten case does not meet. */
-export function unmet(
-  expected: Expectations,
-  mode: { caches: boolean; frees: boolean },
-  before: Run,
-  after: Run,
-): string[] {
+export function unmet(expected: Expectations, mode: { caches: boolean }, before: Run, after: Run): string[] {
   const most = (name: string, run = after): number => Math.max(...run.counts(name));
   const allStaged = (run: Run): number => run.counts("staged").reduce((sum, each) => sum + each);
   const exceeds = (word: string, name: string): boolean => word in expected && most(name) > Number(expected[word]);
@@ -69,10 +64,7 @@ export function unmet(
     [exceeds("list<", "longest_list"), `a type lists ${most("longest_list")} blocks`],
     [exceeds("transfers<", "direct"), `${most("direct")} transfers`],
     ["cached" in expected && mode.caches && most("commits") >= STEPS, `${most("commits")} commits in ${STEPS} steps`],
-    [
-      mode.frees && most("live_types") > Math.max(0, most("live_types", before)),
-      `${most("live_types")} types were never freed`,
-    ],
+    [most("live_types") > Math.max(0, most("live_types", before)), `${most("live_types")} types were never freed`],
   ];
   return checks.flatMap(([isUnmet, message]) => (isUnmet ? [message] : []));
 }

@@ -22,12 +22,14 @@ import { baseOf } from "./bases.js";
 import { evaluateCall } from "./calls.js";
 import type { Access, Opaque } from "./events.js";
 import { arithmetic, commonType, compare, type Comparison, converted } from "./integers.js";
+import type { Place } from "./memory.js";
 import { join, type Path } from "./merge.js";
 import { addressOf, objectAddress, placeOf, read, tracedSize, write } from "./places.js";
 import { pureValue } from "./pure-values.js";
 import type { Tracer } from "./tracer.js";
 
 export function valueOf(tracer: Tracer, expr: Expr): Poly {
+  tracer.noteType(expr.type);
   switch (expr.kind) {
     case "integer":
       return integer(expr.value);
@@ -248,9 +250,27 @@ export function setRegister(tracer: Tracer, variable: Variable, { value, source 
     tracer.carriers.set(variable, { read: source, value: tracer.get(variable) });
 }
 
+/** Whether a value is one of several elements, as in `j < half ? a[j] : b[j]`. */
+function choosesCopy(value: Expr, type: Type): boolean {
+  const isElement = (side: Expr): boolean =>
+    choosesCopy(side, type) || (isPlace(side) && side.kind !== "variable" && sameRepresentation(side.type, type));
+  return value.kind === "conditional" && isElement(value.then) && isElement(value.otherwise);
+}
+
+function copyEither(tracer: Tracer, place: Place, target: Expr, value: Expr): undefined {
+  const side = (each: Expr) => (): undefined => copyEither(tracer, place, target, each);
+  if (value.kind === "conditional")
+    branch(tracer, conditionOf(tracer, value.test), side(value.then), side(value.otherwise));
+  else write(tracer, place, target, { ...assignedValue(tracer, value, target.type), value: undefined });
+}
+
 function assign(tracer: Tracer, expr: ExprOf<"assign">): Poly {
   const { target, operator } = expr;
   const register = target.kind === "variable" && tracer.isRegister(target.variable) ? target.variable : undefined;
+  if (!operator && !register && choosesCopy(expr.value, target.type)) {
+    copyEither(tracer, placeOf(tracer, target), target, expr.value);
+    return tracer.unknownOf(target.type);
+  }
   if (!operator) {
     const assigned = assignedValue(tracer, expr.value, target.type);
     const value = isAggregate(target.type) ? undefined : assigned.value;

@@ -3,7 +3,7 @@ import type { Expr, ExprOf } from "../../ir/model.js";
 import { addressedVariable } from "../../ir/registers.js";
 import { holdsOn, readsThrough, roleAt, type Routine, writesThrough } from "../../ir/routines.js";
 import { INT, isAggregate, isUntyped, pointee, withoutCasts } from "../../ir/types.js";
-import { truthy } from "../../symbolic/build.js";
+import { atLeastZero, greater, truthy } from "../../symbolic/build.js";
 import { add, atomic, isZero, multiply, type Poly, ZERO } from "../../symbolic/poly.js";
 import { baseOf, notNull } from "./bases.js";
 import { allocate, runForeign } from "./calls.js";
@@ -59,7 +59,8 @@ export function callLibrary(tracer: Tracer, name: string, row: Routine, expr: Ex
   }
 
   if (row.stops) tracer.alive = false;
-  if (row.asserts) tracer.state = { ...tracer.state, known: [...tracer.state.known, truthy(first)] };
+  if (row.asserts) tracer.learn(truthy(first));
+  if (name === "MPI_Comm_rank") tracer.learn(atLeastZero(rankIn(first)), greater(sizeOfGroup(first), rankIn(first)));
   if (row.returns === "new") {
     tracer.sizes.push(...values);
     return allocate(tracer, expr);

@@ -203,7 +203,7 @@ function runPass(tracer: Tracer, statement: LoopStmt, entry: State, changing: re
     return test;
   };
   const test = statement.testsLast ? TRUE : evaluateTest();
-  if (!tripCount(test, loop.index)?.exact) tracer.state = { ...tracer.state, known: [...tracer.state.known, test] };
+  if (!tripCount(test, loop.index)?.exact) tracer.learn(test);
   run(tracer, statement.body);
   tracer.resume(join([...tracer.current(), ...tracer.arrivals("continue", mark)]));
   if (tracer.alive && statement.step) valueOf(tracer, statement.step);

@@ -163,7 +163,9 @@ export class Memory {
     if (!written) return true;
     const isOtherType =
       !typesMayMeet(written.type, read.type) || isOutside(read, theirs) || isOutside(written, read.base);
-    if (isOtherType && read.base?.key !== theirs?.key) return false;
+    const isRequest =
+      written.type?.kind === "opaque" && written.type.name === "MPI_Request" && read.member !== undefined;
+    if (isOtherType && (isRequest || read.base?.key !== theirs?.key)) return false;
     return !(
       written.member &&
       read.member &&

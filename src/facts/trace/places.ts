@@ -24,6 +24,7 @@ export function sizeOf(type: Type, lengthOf?: (array: Extract<Type, { kind: "arr
 }
 
 export function tracedSize(tracer: Tracer, type: Type): Poly {
+  tracer.noteType(type);
   return sizeOf(type, ({ length }) => {
     if (!length) return tracer.fresh();
     const value = tracer.lengths.get(length) ?? valueOf(tracer, length);

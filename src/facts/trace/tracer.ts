@@ -2,6 +2,7 @@
 import { cached } from "../../collections.js";
 import type { Expr, FunctionDef, Type, Variable } from "../../ir/model.js";
 import { registersOf } from "../../ir/registers.js";
+import { typeName } from "../../ir/types.js";
 import { contains } from "../../ir/walk.js";
 import { operand, type Provenance } from "../../symbolic/atom.js";
 import { type Condition, conjuncts, FALSE, not } from "../../symbolic/build.js";
@@ -52,6 +53,7 @@ export class Tracer {
   probing = false;
   inLoopTest = false;
   hasUnresolvedCalls = false;
+  readonly inferredTypes = new Map<string, Type>();
 
   private unknowns = 0;
   private readonly numbers = new Map<object, number>();
@@ -104,6 +106,15 @@ export class Tracer {
       base: place && baseOf(place.address),
       value,
     });
+  }
+
+  /** Notes what holds from here on, without being a test that the code runs under. */
+  learn(...facts: readonly Condition[]): void {
+    this.state = { ...this.state, known: [...this.state.known, ...facts] };
+  }
+
+  noteType(type: Type): void {
+    if (type.inferred) this.inferredTypes.set(typeName(type), type);
   }
 
   noteSubscript(type: Type): void {

@@ -2,7 +2,7 @@
 import { IN_PLACE, predefinedType } from "../../ir/datatypes.js";
 import type { Type } from "../../ir/model.js";
 import { isNonblocking, type Routine, type Side } from "../../ir/routines.js";
-import { INT } from "../../ir/types.js";
+import { enclosingMember, INT, isInUnion } from "../../ir/types.js";
 import { operand } from "../../symbolic/atom.js";
 import { and, atLeastZero, type Condition, equals, greater, not } from "../../symbolic/build.js";
 import { expand, inThisBuild, unfoldSizes } from "../../symbolic/forms.js";
@@ -102,8 +102,7 @@ export function startTransfers(tracer: Tracer, call: Call, mpi: Routine): void {
     }
     const transfer = tracer.record<Transfer>(data, [...tracer.state.guard, ...activeWhen(call, side)]);
     // A negative count is an error, and stops the program.
-    if (count && side.activeAt === "all")
-      tracer.state = { ...tracer.state, known: [...tracer.state.known, atLeastZero(count)] };
+    if (count && side.activeAt === "all") tracer.learn(atLeastZero(count));
     if (side.direction === "send") continue;
     fill(tracer, transfer);
     if (isNonblocking(mpi)) tracer.posted.push(transfer);
@@ -138,9 +137,13 @@ export function coversRequest(call: Call, request: Poly): Condition {
   return and(atLeastZero(position), greater(length, position));
 }
 
-function fill(tracer: Tracer, { address, count, element, parts }: Transfer): void {
+function fill(tracer: Tracer, { address, count, element, parts, call, side }: Transfer): void {
   const size = count && element && !parts ? multiply(count, sizeOf(element)) : undefined;
-  tracer.clobber({ address, size, type: element });
+  const buffer = call.expr.arguments[side.buffer];
+  // Numbers may run on into the next array of a record, but not into its sizes and pointers.
+  const isOwnArray =
+    buffer?.type.kind === "array" && buffer.type.of.kind === "float" && element?.kind === "float" && !isInUnion(buffer);
+  tracer.clobber({ address, size, type: element, member: isOwnArray ? enclosingMember(buffer) : undefined });
 }
 
 /** A receive may write until it is complete, so what was read from its buffer before then is out of date. */

@@ -5,8 +5,9 @@ import type { AnalysisOptions, FileChange, Problem } from "../../types.js";
 import type { Workspace } from "../../workspace.js";
 import type { Edit } from "../text/edits.js";
 import { classifyHeader, packliftHeader } from "./print/header.js";
-import { includeEdit } from "./print/includes.js";
+import { includeEdits } from "./print/includes.js";
 import { type CPlan, headerUses } from "./print/print.js";
+import { FINALIZER, FINALIZER_LINES } from "./print/finalizer.js";
 
 const HEADER = "packlift.h";
 
@@ -42,14 +43,15 @@ export function changesOf(
     const names = [...new Set(entries.flatMap(({ headers }) => [...headers]))].sort();
     const folder = includedFolder(read(file), file) ?? options.headerDir ?? dirname(file);
     if (names.includes(HEADER)) folders.add(folder);
-    const spelled = names.map((name) =>
-      name === HEADER ? `"${relative(dirname(file), join(folder, HEADER)).replaceAll(sep, "/")}"` : `<${name}>`,
-    );
+    const spelled = names
+      .filter((name) => name !== FINALIZER)
+      .map((name) =>
+        name === HEADER ? `"${relative(dirname(file), join(folder, HEADER)).replaceAll(sep, "/")}"` : `<${name}>`,
+      );
     const unit = entries[0]?.visit.frame.definition.unit;
-    const edit =
-      unit &&
-      includeEdit(read(file), unit, spelled, Math.min(...entries.map(({ visit }) => visit.statement.span.start)));
-    if (edit) edits.push(edit);
+    const helpers = names.includes(FINALIZER) && !read(file).includes(`void ${FINALIZER}(`) ? FINALIZER_LINES : [];
+    const firstUse = Math.min(...entries.map(({ visit }) => visit.statement.span.start));
+    if (unit) edits.push(...includeEdits(read(file), unit, spelled, helpers, firstUse));
   }
   const problems: Problem[] = [];
   const sources = [...groupBy(edits, ({ file }) => file)].map(([file, own]) => ({

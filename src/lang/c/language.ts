@@ -16,7 +16,6 @@ export function cLanguage(frontEnd: CFrontEnd, emitting: Emitting): Language<Pla
   const wordings = new WeakMap<Pairing, Wording>();
   return {
     hasRuntime: emitting.target === "runtime",
-    staged: emitting.staged,
     wordingFor: (site) => cached(wordings, site, () => wordingFor(site, emitting.textOf)),
     whyNotWritable: (fix) =>
       whyNotComposed(

@@ -8,6 +8,7 @@ import { contains } from "../../ir/walk.js";
 import { arrange } from "../../layout/arrange.js";
 import type { Copy } from "../../layout/copy.js";
 import { describe } from "../../layout/describe.js";
+import { copiesIn } from "../../layout/lift/lone-loop.js";
 import { passContext } from "../../layout/lift/names.js";
 import { simplified } from "../../layout/lift/whole.js";
 import { optimise } from "../../layout/optimise.js";
@@ -23,29 +24,13 @@ import { MpiTarget } from "./print/mpi-target.js";
 import { RuntimeTarget } from "./print/runtime-target.js";
 import { Writer } from "./print/writer.js";
 
-function movesIn(trace: Trace, visit: Visit, direction: LoopDatatype["direction"]): Move[] | undefined {
-  const events = trace.events
-    .slice(visit.before.order, visit.after.order)
-    .filter(({ kind }) => kind !== "read" && kind !== "repeat");
-  const moves = events.flatMap((write): Move[] => {
-    if (write.kind !== "write" || !write.source) return [];
-    const [buffer, data] = direction === "pack" ? [write, write.source] : [write.source, write];
-    return [{ write, buffer, data, loops: write.loops.slice(visit.before.loops.length), aligned: (poly) => poly }];
-  });
-  return moves.length > 0 &&
-    moves.length === events.length &&
-    moves.every(({ loops }) => loops.every(({ exact }) => exact))
-    ? moves
-    : undefined;
-}
-
 function datatypeOf(
   trace: Trace,
   visit: Visit,
   direction: LoopDatatype["direction"],
   emitting: Emitting,
 ): LoopDatatype | undefined {
-  const moves = movesIn(trace, visit, direction);
+  const moves = copiesIn(trace, visit, direction === "pack");
   const [first] = moves ?? [];
   if (!moves || !first) return undefined;
   const own = first.buffer.type && datatypeFor(first.buffer.type);

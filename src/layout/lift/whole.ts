@@ -28,6 +28,7 @@ import { amongMacros } from "../by-value.js";
 import type { Copy } from "../copy.js";
 import { block, type Element, type Entry, type Layout, mapEntries, type Message } from "../ir.js";
 import { regionsOf } from "../regions.js";
+import { rerolled } from "../reroll.js";
 import { inElementsOf } from "./dense-records.js";
 import type { Names } from "./names.js";
 import type { Misfit, Shape } from "./site.js";
@@ -242,7 +243,8 @@ export function wholeShape(
 ): { shape: Shape; used: readonly Move[] } | undefined {
   const length = multiply(lifting.transfer.count ?? ZERO, element.size);
   const copies = toCopies(lifting, moves, element, length);
-  const arranged = lifting.names.arrange(copies, length, lifting.facts, bufferFiller(lifting, element));
+  const inOrder = lifting.names.arrange(copies, length, lifting.facts, bufferFiller(lifting, element));
+  const arranged = rerolled(inOrder, copies, lifting.transfer.count ?? ZERO, lifting.facts) ?? inOrder;
   const fitted = arranged.used.length > 0 ? fitToCount(lifting, arranged, length, element) : undefined;
   if (!fitted) return undefined;
   lifting.needs.push(...fitted.needs);

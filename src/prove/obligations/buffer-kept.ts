@@ -7,8 +7,8 @@ import {
   blamed,
   type Claim,
   DIFFERENT_POINTERS,
-  isOtherKind,
   keepApart,
+  missesBuffer,
   type Obligation,
   oncePerSite,
 } from "../claim.js";
@@ -47,7 +47,12 @@ function prove(claim: Claim): Verdict {
       )
         proof.need(blamed(event, missingFact("opaque-call", event.span, event.name, "write", words.buffer)));
     }
-    if (!(isAccess(event) || event.kind === "transfer") || !writes(event) || own.has(event) || isOtherKind(event, site))
+    if (
+      !(isAccess(event) || event.kind === "transfer") ||
+      !writes(event) ||
+      own.has(event) ||
+      missesBuffer(event, claim)
+    )
       continue;
     if (
       (event.kind === "transfer" && event.call === transfer.call) ||

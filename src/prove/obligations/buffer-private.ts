@@ -9,11 +9,11 @@ import { callChain, type Frame } from "../../facts/trace/events.js";
 import { typesMayMeet } from "../../facts/trace/memory.js";
 import type { Trace } from "../../facts/trace/trace.js";
 import type { Expr, FunctionDef, Span, Unit } from "../../ir/model.js";
-import { calleeName, isPlace, pointee } from "../../ir/types.js";
+import { calleeName, enclosingMember, isHandle, isInUnion, isPlace, pointee, withoutCasts } from "../../ir/types.js";
 import { expressionsIn } from "../../ir/walk.js";
 import type { Site } from "../../layout/lift/site.js";
 import type { TraceSites } from "../../layout/lift/trace-sites.js";
-import { blamed, type Claim, type Obligation, oncePerSite } from "../claim.js";
+import { blamed, type Claim, isBesideBuffer, type Obligation, oncePerSite } from "../claim.js";
 import { isPersistent } from "../footprint.js";
 import { configuration, missingFact, refusal } from "../reasons.js";
 import { Argument, PROVED, refuted } from "../verdict.js";
@@ -152,6 +152,12 @@ function outsiders({ site }: Claim, cell: Cell): { span: Span; who: string }[] {
   ];
 }
 
+/** A read of another member of the record that holds the buffer. */
+const isOfNeighbour = ({ expr, call }: Use, site: Site): boolean =>
+  call
+    ? isHandle(pointee(withoutCasts(expr).type))
+    : !isInUnion(expr) && isBesideBuffer(enclosingMember(expr), expr.type, site);
+
 export const bufferPrivate: Obligation = oncePerSite((claim) => {
   const { site, words } = claim;
   const { flow, bases, memory, root } = site.trace;
@@ -174,6 +180,7 @@ export const bufferPrivate: Obligation = oncePerSite((claim) => {
     for (const use of flow.usesOf(cell))
       if (
         use.kind === "read" &&
+        !isOfNeighbour(use, site) &&
         isLinkedWith(site, use.within.unit) &&
         !isOwnBusiness(claim, proof, use, keys, use.within, [])
       ) {

@@ -1,7 +1,7 @@
 /** Whose data a read of a buffer can see. */
 import { cached } from "../../collections.js";
 import { mayLackPeer } from "../../facts/peers.js";
-import { baseOf } from "../../facts/trace/bases.js";
+import { baseOf, isNew } from "../../facts/trace/bases.js";
 import { type Access, type Event, factsAt, sharedLoops, type Transfer } from "../../facts/trace/events.js";
 import type { Trace } from "../../facts/trace/trace.js";
 import { hasShape, type ShapedSite, type Site } from "../../layout/lift/site.js";
@@ -9,7 +9,7 @@ import type { TraceSites } from "../../layout/lift/trace-sites.js";
 import type { Region } from "../../layout/regions.js";
 import { endsOf } from "../../sites/pairing.js";
 import { atIndex, greater } from "../../symbolic/build.js";
-import { add, ONE, plus, subtract } from "../../symbolic/poly.js";
+import { add, equal, ofAtom, ONE, plus, subtract } from "../../symbolic/poly.js";
 import type { Claim } from "../claim.js";
 import { isPersistent, plain, regionOf } from "../footprint.js";
 import { NO_GROUNDS } from "../verdict.js";
@@ -38,7 +38,7 @@ function lastReceiveBefore(trace: Trace, read: Reading): Transfer | undefined {
     if (
       event.kind !== "transfer" ||
       !size ||
-      !facts.atLeastZero(offset) ||
+      !(facts.atLeastZero(offset) || (base && isNew(base) && equal(event.address, ofAtom(base)))) ||
       sharedLoops(event, read).length < event.loops.length
     )
       return undefined;

@@ -7,7 +7,7 @@ import { endsOf, haveSameCopies, type Move } from "../../sites/pairing.js";
 import { Facts } from "../../symbolic/facts.js";
 import { expand, inThisBuild } from "../../symbolic/forms.js";
 import { allAtoms, asNumber, type Poly, variesInLoops } from "../../symbolic/poly.js";
-import { blamed, type Claim, isOtherKind, keepApart, type Obligation, oncePerSite } from "../claim.js";
+import { blamed, type Claim, keepApart, missesBuffer, type Obligation, oncePerSite } from "../claim.js";
 import { around, filledRegions, isGiven, isPersistent, regionOf, usesOfObject } from "../footprint.js";
 import { configuration, missingFact, type Obstacle, refusal } from "../reasons.js";
 import { Argument, refuted } from "../verdict.js";
@@ -93,7 +93,7 @@ export const bufferUnread: Obligation = oncePerSite((claim) => {
     if (event.order < first || own.has(event)) continue;
     if (event.kind === "opaque" && event.macros && isGiven(trace, event, base))
       proof.need(blamed(event, configuration(event.span, event.macros)));
-    if (!isReading(event) || isOtherKind(event, site)) continue;
+    if (!isReading(event) || missesBuffer(event, claim)) continue;
     const repeats = persists || written.loops.length > 0;
     if (event === transfer && repeats && hasMovingPadding(site))
       proof.need(missingFact("stale-padding", transfer.span, words.buffer));

@@ -87,6 +87,10 @@ export const exactCopy: Obligation = ({ site, words }) => {
   const proof = new Argument();
   const check = (condition: Condition): number =>
     proof.checks.push({ condition, excuses: [], stages: never, isUnconditional: condition === rootCheck });
+  for (const type of trace.inferredTypes) {
+    const meaning = type.kind === "float" ? type.name : "a signed integer type, no narrower than int";
+    proof.need(missingFact("unknown-type", site.transfer.span, typeName(type), meaning));
+  }
   for (const misfit of misfits) {
     proof.need(obstacleOf(misfit, site, words));
     if (misfit.kind === "count-assumed" && words.canWrite(misfit.fact)) check(misfit.fact);

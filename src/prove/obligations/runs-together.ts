@@ -1,4 +1,5 @@
 /** Whenever the loop unpacks, the receive has run and has delivered. */
+import { rankBounds } from "../../facts/ranks.js";
 import { exclusive, factsAt, routinesIn, type Transfer } from "../../facts/trace/events.js";
 import { worksInPlace } from "../../facts/trace/transfers.js";
 import type { ShapedSite } from "../../layout/lift/site.js";
@@ -36,9 +37,15 @@ export const runsTogether = oncePerSite(({ site, words }) => {
     .find((event) => routinesIn(event).some(({ cancels }) => cancels));
   if (cancel) return refuted(refusal("different-conditions", cancel.span));
   const runs = activeWhen ? [...transfer.guard.slice(0, -1), activeWhen] : transfer.guard;
-  const alwaysFollows = (condition: Condition): boolean =>
-    moves.every(({ write, aligned }) => Facts.none.with(...factsAt(write).conditions.map(aligned)).implies(condition));
-  if (runs.every(alwaysFollows)) return PROVED;
+  const alwaysFollows = (condition: Condition, given: readonly Condition[] = []): boolean =>
+    moves.every(({ write, aligned }) =>
+      Facts.none.with(...given, ...factsAt(write).conditions.map(aligned)).implies(condition),
+    );
+  const open = runs.filter((each) => !alwaysFollows(each));
+  if (open.length === 0) return PROVED;
+  // `rank != 0` and `rank > 0` are one test.
+  const bounds = rankBounds(open, trace);
+  if (bounds.length > 0 && open.every((test) => alwaysFollows(test, bounds))) return PROVED;
   const alternatives = alternativesTo(site);
   return alternatives.length > 0 && alwaysFollows(or(and(...runs), ...alternatives.map(({ guard }) => and(...guard))))
     ? { kind: "proved", grounds: { ...NO_GROUNDS, alternatives } }

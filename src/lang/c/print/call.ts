@@ -160,7 +160,10 @@ export function rewriteCall(
     handed,
     before: [...args.preamble.lines, ...writer.before],
     after: writer.after,
-    dropped: among((position) => !args.kept.has(position)),
+    dropped: [
+      ...among((position) => !args.kept.has(position)),
+      ...(place.throughWrapper && !place.helper ? [place.expr.callee] : []),
+    ],
     uses: new Set(writer.speller.reads.flatMap(({ variable }) => variable ?? [])),
     headers: emitting.target === "runtime" ? runtimeHeaders(writer.speller) : writer.speller.headers,
   };

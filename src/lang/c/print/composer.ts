@@ -14,6 +14,7 @@ import { hasEffects, type NewCall, rewriteCall } from "./call.js";
 import type { Written } from "./checks.js";
 import { settle } from "./counters.js";
 import type { Emitting } from "./emitting.js";
+import { canFreeAtFinalize } from "./finalizer.js";
 import { HandOver } from "./hand-over.js";
 import { clashWithHeaders } from "./includes.js";
 import { type NewLoop, replaceLoop } from "./loop.js";
@@ -124,6 +125,6 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
     const isThreaded =
       ancestors(visit).some(({ statement }) => statement.pragmas.some(isOpenMp)) ||
       flow.program.mentions(["MPI_THREAD_MULTIPLE"]);
-    return isThreaded ? { ...emitting, caching: "none" } : emitting;
+    return isThreaded || !canFreeAtFinalize(flow.program) ? { ...emitting, caching: "none" } : emitting;
   }
 }

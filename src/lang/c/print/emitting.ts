@@ -4,7 +4,6 @@ import type { Caching } from "./mpi-target.js";
 export interface Emitting {
   readonly target: "runtime" | "mpi";
   readonly caching: Caching;
-  readonly staged: boolean;
   readonly textOf: TextOf;
   readonly read: (file: string) => string;
   /** Only whether the call can be written matters, not how well. */

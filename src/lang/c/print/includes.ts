@@ -20,8 +20,14 @@ export function clashWithHeaders(
   return [...variables, ...functions].map(({ name }) => name).find((name) => routine(name)?.isMpi === false);
 }
 
-/** `headers` are spelled as they are included; `firstUse` is the offset of the first code that needs one. */
-export function includeEdit(text: string, unit: Unit, headers: readonly string[], firstUse: number): Edit | undefined {
+/** `headers` are spelled as they are included, and the lines of `helpers` follow; `firstUse` is the offset of the first code that needs one. */
+export function includeEdits(
+  text: string,
+  unit: Unit,
+  headers: readonly string[],
+  helpers: readonly string[],
+  firstUse: number,
+): Edit[] {
   const firstFunction = Math.min(
     ...unit.functions.filter(({ span }) => span.file === unit.file).map(({ span }) => span.start),
   );
@@ -34,7 +40,7 @@ export function includeEdit(text: string, unit: Unit, headers: readonly string[]
         each.headers.some((name) => name.replace(/.*\//, "") === baseName(header)),
     );
   const missing = headers.filter((header) => !has(header));
-  if (missing.length === 0) return undefined;
+  if (missing.length + helpers.length === 0) return [];
 
   const mpi = earlier.find((each) => each.headers.includes("mpi.h"));
   const top = earlier.filter(({ conditional, span }) => !conditional && span.start < firstFunction).at(-1);
@@ -46,9 +52,29 @@ export function includeEdit(text: string, unit: Unit, headers: readonly string[]
     !isConditional(text, start) &&
     isConditional(text, firstUse) &&
     !/<mpi\.h>|"mpi\.h"/.test(text.slice(0, start));
+  const guarded = (lines: readonly string[]): string[] => ["#ifdef MPI_VERSION", ...lines, "#endif"];
   const lines = missing.flatMap((header) =>
-    guards && header.startsWith('"') ? ["#ifdef MPI_VERSION", `#include ${header}`, "#endif"] : [`#include ${header}`],
+    guards && header.startsWith('"') ? guarded([`#include ${header}`]) : [`#include ${header}`],
   );
+  if (helpers.length > 0) lines.push("", ...(guards ? guarded(helpers) : helpers));
   const newline = lineEndAt(text, Math.max(0, start - 1));
-  return { file: unit.file, start, end: start, text: lines.map((line) => line + newline).join("") };
+  return [{ file: unit.file, start, end: start, text: lines.map((line) => line + newline).join("") }];
+}
+
+/** Whether every build that compiles the text at an offset has MPI, as some use of it under no further `#if` shows. */
+export function hasMpiAt(text: string, offset: number): boolean {
+  const code = text.replace(/\/\*[^]*?\*\/|\/\/.*/g, (comment) => comment.replace(/\S/g, " "));
+  const arms: number[] = [];
+  const uses: string[] = [];
+  let own = "";
+  for (const { 1: directive, index } of code.matchAll(
+    /^[ \t]*#[ \t]*(if|el|endif|define(?:.*\\\r?\n)*.*)|\bMPI_[A-Z][a-z_]+\s*\(|<mpi\.h>/gm,
+  )) {
+    if (directive === "el" || directive === "endif") arms.pop();
+    if (directive === "el" || directive === "if") arms.push(index);
+    const path = arms.map((arm) => `${arm}/`).join("");
+    if (directive === undefined) uses.push(path);
+    if (index < offset) own = path;
+  }
+  return uses.some((path) => own.startsWith(path));
 }

@@ -5,10 +5,12 @@ import { wholeMessage } from "../../../layout/lift/site.js";
 import type { LoopCode } from "../../../plan/plan.js";
 import type { LoopStep } from "../../../plan/steps.js";
 import { ZERO } from "../../../symbolic/poly.js";
+import { Unplaceable, Unreadable } from "../../text/code.js";
 import { writeChecks } from "./checks.js";
 import { runtimeHeaders, spellerAt } from "./context.js";
 import type { Emitting } from "./emitting.js";
 import { faultTest } from "./faults.js";
+import { hasMpiAt } from "./includes.js";
 import { MpiTarget } from "./mpi-target.js";
 import { RuntimeTarget } from "./runtime-target.js";
 import { Writer } from "./writer.js";
@@ -46,7 +48,10 @@ export function replaceLoop({ fix, visit }: LoopStep, emitting: Emitting, fresh:
   const { type, absolute } = target.type(layout);
   const data = [absolute ? "MPI_BOTTOM" : writer.address(layout, count), writer.exactCount(count), type];
   if (fix.form === "staged") {
-    const buffer = speller.use(speller.pointer(transfer.address));
+    const { file, start } = visit.statement.span;
+    if (!hasMpiAt(emitting.read(file), start)) throw new Unplaceable("a loop that some build compiles without MPI");
+    if (writer.before.some((line) => line.includes("pl_add("))) throw new Unreadable("a loop of its own");
+    const buffer = writer.address({ ...layout, at: transfer.address }, count);
     writer.line(sends ? `pl_pack(${[...data, buffer].join(", ")});` : `pl_unpack(${[buffer, ...data].join(", ")});`);
   } else {
     const rest = call.values

@@ -31,6 +31,7 @@ import {
   ZERO,
 } from "../../../symbolic/poly.js";
 import { comparand, type Read } from "../../text/code.js";
+import { FINALIZER } from "./finalizer.js";
 import { isFixedDatatype, mayBeNegated } from "./origins.js";
 import type { Target, Typed } from "./target.js";
 import type { Writer } from "./writer.js";
@@ -133,7 +134,9 @@ export class MpiTarget implements Target {
     if (key) writer.line(`static MPI_Aint ${key}[${inputs.length}];`);
     const changed = inputs.map((input, i) => ` || ${key}[${i}] != (MPI_Aint)${input}`).join("");
     writer.nested(`if (${name} == MPI_DATATYPE_NULL${changed})`, () => {
-      if (key) writer.line(`if (${name} != MPI_DATATYPE_NULL) MPI_Type_free(&${name});`);
+      writer.speller.headers.add(FINALIZER);
+      writer.line(`${key && `if (${name} == MPI_DATATYPE_NULL) `}${FINALIZER}(&${name});`);
+      if (key) writer.line(`else ${this.release(name)}`);
       for (const [i, input] of inputs.entries()) writer.line(`${key}[${i}] = (MPI_Aint)${input};`);
       for (const line of lines) writer.line(line);
     });

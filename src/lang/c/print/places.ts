@@ -1,5 +1,5 @@
 /** Writes addresses as the subscripts and members that the user would. */
-import type { Type } from "../../../ir/model.js";
+import type { Member, RecordType, Type } from "../../../ir/model.js";
 import { pointee } from "../../../ir/types.js";
 import { type Atom, operand } from "../../../symbolic/atom.js";
 import {
@@ -19,6 +19,9 @@ import { baseOf, offsetFrom } from "../../../facts/trace/bases.js";
 import { sizeOf } from "../../../facts/trace/places.js";
 import { attempt, type Code, compose, Level, shortest, ternary, Unavailable, word } from "../../text/code.js";
 import type { Speller } from "./speller.js";
+import { firstOf } from "../../../collections.js";
+import { isAccess } from "../../../facts/trace/events.js";
+import type { Trace } from "../../../facts/trace/trace.js";
 
 /** An lvalue or a pointer, with what is still to be added to its address. */
 interface Start {
@@ -188,4 +191,15 @@ export function arrayName(speller: Speller, address: Poly): string {
   const [start] = startsOf(speller, table ?? address);
   if (table && (!start || baseOf(table)?.kind === "load")) return arrayName(speller, table);
   return start?.code.text ?? speller.describeBase(address);
+}
+
+/** A member that the trace uses, and whose type is the record. */
+export function holderOf({ name }: RecordType, { events }: Trace): Member | undefined {
+  const holds = ({ record, field }: Member): boolean =>
+    record.fields.some((each) => each.name === field && each.type.kind === "record" && each.type.name === name);
+  return firstOf(events.filter(isAccess), ({ address }) =>
+    atomsOf(address)
+      .flatMap((atom) => (atom.kind === "offset" ? atom : []))
+      .find(holds),
+  );
 }

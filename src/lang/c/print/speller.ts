@@ -3,7 +3,7 @@ import { cached, lazy } from "../../../collections.js";
 import { baseOf, possibleBases } from "../../../facts/trace/bases.js";
 import { sizeOf } from "../../../facts/trace/places.js";
 import type { Trace } from "../../../facts/trace/trace.js";
-import type { FunctionDef, Type, Variable } from "../../../ir/model.js";
+import type { FunctionDef, RecordType, Type, Variable } from "../../../ir/model.js";
 import { INT, SIZE } from "../../../ir/types.js";
 import { allStatements } from "../../../ir/walk.js";
 import type { Move } from "../../../sites/pairing.js";
@@ -38,7 +38,7 @@ import { attempt, type Code, compose, Level, type Read, ternary, Unavailable, wo
 import { comparison, conditionCode } from "./conditions.js";
 import type { Holders } from "./holders.js";
 import { Leaves, type Style } from "./leaves.js";
-import { lvalue, pointer, type Walked } from "./places.js";
+import { holderOf, lvalue, pointer, type Walked } from "./places.js";
 import { Substitution } from "./substitution.js";
 import { sumsIn, vocabularyOf } from "./vocabulary.js";
 
@@ -326,7 +326,7 @@ export class Speller {
         if (asNumber(expand(ofAtom(atom))) === 1 && /char/.test(atom.type.spelling ?? "char")) return ONE;
         return this.leaves.add(word(`sizeof(${this.typeText(atom.type)})`), SIZE);
       case "offset":
-        return this.leaves.add(word(`offsetof(${this.typeText(atom.record)}, ${atom.field})`), SIZE);
+        return this.offset(atom.record, atom.field);
       case "clamp":
         return this.clamped(first());
       case "choice":
@@ -389,6 +389,14 @@ export class Speller {
     return this.leaves.add(
       ternary(comparison(this, plus(value, -1), true), this.code(value, { compared: true }), word("0")),
     );
+  }
+
+  /** A record that has no name is reached through the one that holds it. */
+  private offset(record: RecordType, path: string): Poly {
+    const outer = /^\w+$/.test(record.name) ? undefined : holderOf(record, this.trace);
+    return outer
+      ? subtract(this.offset(outer.record, `${outer.field}.${path}`), this.offset(outer.record, outer.field))
+      : this.leaves.add(word(`offsetof(${this.typeText(record)}, ${path})`), SIZE);
   }
 
   private typeText(type: Type): string {

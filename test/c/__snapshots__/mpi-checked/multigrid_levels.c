@@ -3,12 +3,27 @@
  * expect: direct list<=2 */
 #include "case.h"
 
+#ifndef PACKLIFT_FREE_AT_FINALIZE
+#define PACKLIFT_FREE_AT_FINALIZE
+static inline int packlift_free_type(MPI_Comm comm, int key, void *type, void *state) {
+  (void)comm, (void)key, (void)state;
+  return MPI_Type_free((MPI_Datatype *)type);
+}
+static inline void packlift_free_at_finalize(MPI_Datatype *type) {
+  int key;
+  MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, packlift_free_type, &key, 0);
+  MPI_Comm_set_attr(MPI_COMM_SELF, key, type);
+  MPI_Comm_free_keyval(&key);
+}
+#endif
+
 static void give(int axis, int n1, int n2, int n3, double u[n3][n2][n1]) {
   if (axis == 1) {
     static MPI_Datatype u_slab = MPI_DATATYPE_NULL;
     static MPI_Aint u_slab_for[3];
     if (u_slab == MPI_DATATYPE_NULL || u_slab_for[0] != (MPI_Aint)n3 || u_slab_for[1] != (MPI_Aint)n2 || u_slab_for[2] != (MPI_Aint)n1) {
-      if (u_slab != MPI_DATATYPE_NULL) MPI_Type_free(&u_slab);
+      if (u_slab == MPI_DATATYPE_NULL) packlift_free_at_finalize(&u_slab);
+      else MPI_Type_free(&u_slab);
       u_slab_for[0] = (MPI_Aint)n3;
       u_slab_for[1] = (MPI_Aint)n2;
       u_slab_for[2] = (MPI_Aint)n1;
@@ -24,7 +39,8 @@ static void give(int axis, int n1, int n2, int n3, double u[n3][n2][n1]) {
     static MPI_Datatype u_blocks = MPI_DATATYPE_NULL;
     static MPI_Aint u_blocks_for[3];
     if (u_blocks == MPI_DATATYPE_NULL || u_blocks_for[0] != (MPI_Aint)n3 || u_blocks_for[1] != (MPI_Aint)n1 || u_blocks_for[2] != (MPI_Aint)n2) {
-      if (u_blocks != MPI_DATATYPE_NULL) MPI_Type_free(&u_blocks);
+      if (u_blocks == MPI_DATATYPE_NULL) packlift_free_at_finalize(&u_blocks);
+      else MPI_Type_free(&u_blocks);
       u_blocks_for[0] = (MPI_Aint)n3;
       u_blocks_for[1] = (MPI_Aint)n1;
       u_blocks_for[2] = (MPI_Aint)n2;
@@ -46,7 +62,8 @@ static void take(int axis, int n1, int n2, int n3, double u[n3][n2][n1]) {
     static MPI_Datatype u_slab = MPI_DATATYPE_NULL;
     static MPI_Aint u_slab_for[3];
     if (u_slab == MPI_DATATYPE_NULL || u_slab_for[0] != (MPI_Aint)n3 || u_slab_for[1] != (MPI_Aint)n2 || u_slab_for[2] != (MPI_Aint)n1) {
-      if (u_slab != MPI_DATATYPE_NULL) MPI_Type_free(&u_slab);
+      if (u_slab == MPI_DATATYPE_NULL) packlift_free_at_finalize(&u_slab);
+      else MPI_Type_free(&u_slab);
       u_slab_for[0] = (MPI_Aint)n3;
       u_slab_for[1] = (MPI_Aint)n2;
       u_slab_for[2] = (MPI_Aint)n1;

@@ -2,13 +2,28 @@
  * expect: same fixes>=1 */
 #include "case.h"
 
+#ifndef PACKLIFT_FREE_AT_FINALIZE
+#define PACKLIFT_FREE_AT_FINALIZE
+static inline int packlift_free_type(MPI_Comm comm, int key, void *type, void *state) {
+  (void)comm, (void)key, (void)state;
+  return MPI_Type_free((MPI_Datatype *)type);
+}
+static inline void packlift_free_at_finalize(MPI_Datatype *type) {
+  int key;
+  MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, packlift_free_type, &key, 0);
+  MPI_Comm_set_attr(MPI_COMM_SELF, key, type);
+  MPI_Comm_free_keyval(&key);
+}
+#endif
+
 static int once_zero_len;
 static void once_zero_x(double *u, double *v, int peer, int unused) {
   int n = once_zero_len;
   static MPI_Datatype u_column = MPI_DATATYPE_NULL;
   static MPI_Aint u_column_for[1];
   if (u_column == MPI_DATATYPE_NULL || u_column_for[0] != (MPI_Aint)n) {
-    if (u_column != MPI_DATATYPE_NULL) MPI_Type_free(&u_column);
+    if (u_column == MPI_DATATYPE_NULL) packlift_free_at_finalize(&u_column);
+    else MPI_Type_free(&u_column);
     u_column_for[0] = (MPI_Aint)n;
     MPI_Type_vector(n, 1, 5, MPI_DOUBLE, &u_column);
     MPI_Type_commit(&u_column);

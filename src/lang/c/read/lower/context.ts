@@ -1,5 +1,5 @@
 import type { Expr, Field, Located, Scope, Type, Variable } from "../../../../ir/model.js";
-import { cached, lazy, NONE } from "../../../../collections.js";
+import { cached, lazy, memoised, NONE } from "../../../../collections.js";
 import { enforce } from "../limits.js";
 import type { ExpandedText } from "../syntax/expanded-text.js";
 import { ASSIGNMENT_OPERATORS } from "../syntax/keywords.js";
@@ -8,6 +8,7 @@ import { MacroNames } from "./macro-names.js";
 import { scopeOwner } from "./snippet.js";
 import { ScopeSnapshot, SymbolTable, type Definition, type Entry, type ScopeOwner } from "./symbols.js";
 import { builtInTypedef, UNKNOWN } from "./types.js";
+import { inferredType } from "./inferred-types.js";
 
 /** What the lowering of all parts of one unit shares. */
 export class UnitContext {
@@ -16,6 +17,7 @@ export class UnitContext {
   readonly members = new Map<Field, Definition>();
   /** How undeclared names are used anywhere in the unit, which is all there is to go by. */
   readonly usage = lazy(() => surveyUsage(this.text));
+  readonly inferredType = memoised((name: string) => inferredType(name, this.text));
   private readonly owners = new Map<string, number>();
   private readonly linked = new Map<string, { -readonly [Key in keyof Variable]: Variable[Key] }>();
 

@@ -24,8 +24,13 @@ export function lowerOperand(context: Context, { first, last }: Range, called: b
   if (last > first) {
     if (word === "sizeof")
       return { kind: "sizeof", of: lowerTypeName(context, first + 2, last - 1), type: SIZE_T, ...place };
-    if (word.endsWith("offsetof") && text.at(last - 2) === ",") {
-      const offsetOf = { record: lowerTypeName(context, first + 2, last - 3), field: text.at(last - 1) };
+    const comma = word.endsWith("offsetof") ? text.find(",", first + 2, last - 1) : last;
+    const path = text.split(".", comma + 1, last - 1);
+    if (comma < last - 1 && path.every((each) => each.first === each.last)) {
+      const offsetOf = {
+        record: lowerTypeName(context, first + 2, comma - 1),
+        path: path.map((each) => text.at(each.first)),
+      };
       return { kind: "literal", offsetOf, type: SIZE_T, ...place };
     }
     const constant = /^(__builtin_)?offsetof$|^_*alignof_*$/i.test(word) && !hasVariableIndex(context, first, last);

@@ -96,7 +96,10 @@ function namesType(context: Context, at: number, typeRequired: boolean): boolean
 function lowerTypedefName(context: Context, at: number): Type {
   const name = context.text.at(at);
   const meaning = context.resolve(name, at)?.meaning;
-  const type = meaning?.kind === "typedef" ? meaning.type : (builtInTypedef(name) ?? opaque(name));
+  const type =
+    meaning?.kind === "typedef"
+      ? meaning.type
+      : (builtInTypedef(name) ?? context.unit.inferredType(name) ?? opaque(name));
   return spelledAs(type, context.unit.macroNames.spell([at]));
 }
 

@@ -25,6 +25,16 @@ function asksAlignment({ text }: Context, ranges: readonly Range[]): boolean {
   return false;
 }
 
+function alignAsRecord(context: Context, { fields }: RecordType, keyword: number, body: Range): void {
+  let after = body.last + 1;
+  while (skipAttribute(context.text, after) > after) after = skipAttribute(context.text, after);
+  const around = [
+    { first: keyword, last: body.first },
+    { first: body.last, last: after - 1 },
+  ];
+  if (asksAlignment(context, around)) for (const field of fields) Object.assign(field, { aligned: true });
+}
+
 export function lowerTagged(context: Context, keyword: number, last: number, inTypedef: boolean): Tagged {
   const { text, symbols } = context;
   let at = keyword + 1;
@@ -53,13 +63,8 @@ export function lowerTagged(context: Context, keyword: number, last: number, inT
 
   if (body && isEnum) declareEnumerators(context, body);
   else if (body && type.kind === "record") {
-    let after = end;
-    while (skipAttribute(text, after) > after) after = skipAttribute(text, after);
-    const attributes = [
-      { first: keyword, last: body.first },
-      { first: end, last: after - 1 },
-    ];
-    defineMembers(context, type, body, text.at(keyword) === "union", attributes);
+    defineMembers(context, type, body, text.at(keyword) === "union");
+    alignAsRecord(context, type, keyword, body);
   }
   const spelling = tag === undefined ? undefined : context.unit.macroNames.spell([keyword, tag]);
   return { type: { ...type, spelling }, body, end };
@@ -78,36 +83,26 @@ function anonymousName({ text }: Context, keyword: number, first: number, last: 
   return `${sources.label(file)}:${above.length}`;
 }
 
-function defineMembers(
-  context: Context,
-  record: RecordType,
-  body: Range,
-  inUnion: boolean,
-  attributes: readonly Range[],
-): void {
+function defineMembers(context: Context, record: RecordType, body: Range, inUnion: boolean): void {
   const { text } = context;
   const fields = record.fields as Field[];
+  // What a member uses counts where the member is used. A closure here would cost the stack too much in nested records.
+  const used = context.uses.length;
   fields.length = 0;
   for (const member of text.split(";", body.first + 1, body.last - 1)) {
     if (member.last < member.first || /^(_Static_assert|static_assert)$/.test(text.at(member.first))) continue;
     try {
-      const { result: members } = context.collecting(() => lowerMembers(context, member, body, inUnion, attributes));
-      for (const field of members) fields.push(field);
+      fields.push(...lowerMembers(context, member, body, inUnion));
     } catch (error) {
       if (!(error instanceof ParseError)) throw error;
       // The others stay usable, and the record is still seen to hold more than them.
       fields.push({ name: "?", type: UNKNOWN, overlaid: true });
     }
   }
+  context.uses.length = used;
 }
 
-function lowerMembers(
-  context: Context,
-  { first, last }: Range,
-  body: Range,
-  inUnion: boolean,
-  attributes: readonly Range[],
-): Field[] {
+function lowerMembers(context: Context, { first, last }: Range, body: Range, inUnion: boolean): Field[] {
   const { text, unit } = context;
   const specifiers = lowerSpecifiers(context, first, last, true);
   if (specifiers.end > last) {
@@ -120,11 +115,7 @@ function lowerMembers(
     });
   }
   const fields: Field[] = [];
-  const isAligned = asksAlignment(context, [
-    { first, last },
-    ...attributes,
-    ...specifiers.uses.flatMap(({ ranges }) => ranges),
-  ]);
+  const isAligned = asksAlignment(context, specifiers.uses.flatMap(({ ranges }) => ranges).concat({ first, last }));
   for (const range of text.split(",", specifiers.end, last)) {
     const colon = text.find(":", range.first, range.last);
     const declared = context.collecting(() => lowerDeclarator(context, specifiers.type, range.first, colon - 1));
