@@ -1,6 +1,7 @@
 /** The packing loops of a file's transfers that are part of no site, so that none goes unreported. */
 import { Flow } from "../facts/pointers/flow.js";
-import { spend, withBudget } from "../ir/limit.js";
+import { Program, NO_NEIGHBOURS } from "../facts/program.js";
+import { LimitError, spend, withBudget } from "../ir/limit.js";
 import type { Expr, FunctionDef, Pins, Span } from "../ir/model.js";
 import { mentionsTransfer, type Side } from "../ir/routines.js";
 import { contains, meet, spanKey } from "../ir/walk.js";
@@ -23,19 +24,23 @@ export function unpairedIn(file: FileAnalysis): Unpaired[] {
   const reported: Span[] = sites.flatMap(({ moves }) => moves.map(({ write }) => write.span));
   const hidden = file.viewOf(new Map()).unit.inactive.filter(({ words }) => mentionsTransfer(words));
   const found: Unpaired[] = [];
+
   for (const pins of [new Map(), ...covering([hidden.flatMap(({ activatedBy }) => activatedBy ?? [])])]) {
     const { unit, view } = file.viewOf(pins);
     const isNew = ({ span }: FunctionDef): boolean => pins.size === 0 || hidden.some((text) => meet(text.span, span));
     const entries = entriesOf(unit).filter((each) => !each.error && isNew(each));
-    const flow = new Flow(view.flow.program, spend);
-    withBudget("the search for loops", BUDGET, () => {
+    const report = (flow: Flow): void => {
       for (const entry of entries)
         for (const suspect of suspectsIn(entry, flow, isPaired)) {
           const loops = suspect.loops.filter((loop) => !reported.some((each) => contains(loop.span, each)));
           reported.push(...loops.map(({ span }) => span));
           if (loops.length > 0) found.push({ ...suspect, loops, pins, limit: view.overLimit.get(entry) });
         }
-    });
+    };
+    // If the project is too much, the file by itself still shows the loops that it holds.
+    for (const program of [view.flow.program, new Program(unit, NO_NEIGHBOURS, pins)])
+      if (!(withBudget("the search for loops", BUDGET, () => report(new Flow(program, spend))) instanceof LimitError))
+        break;
   }
   return found;
 }

@@ -22,6 +22,17 @@ export interface Neighbourhood {
   unreadable(word: string): string | undefined;
 }
 
+export const NO_NEIGHBOURS: Neighbourhood = {
+  mentioning: () => [],
+  takingAddressOf: () => [],
+  defining: () => [],
+  mentions: () => false,
+  count: () => 0,
+  readsValueOf: () => true,
+  hasMain: () => false,
+  unreadable: () => undefined,
+};
+
 const MAX_NAMES_COMPARED = 4;
 
 /** A second `main` may be a test of the same code. */

@@ -36,8 +36,9 @@ import {
   ZERO,
 } from "../symbolic/poly.js";
 import { exceedsByValue, hasMacros, leavesRoom, repeatsMacro, sameByValue } from "./by-value.js";
-import { type Copy, type Dimension, normalised, unflattened, without } from "./copy.js";
+import { type Copy, type Dimension, normalised, without } from "./copy.js";
 import { block, type Element, type Entry, type Layout } from "./ir.js";
+import { unflattened } from "./unflatten.js";
 
 export interface Range {
   readonly position: Poly;

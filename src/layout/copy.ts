@@ -4,29 +4,21 @@ import {
   and,
   atIndex,
   atLeast,
-  atLeastZero,
   clamp,
   type Condition,
-  indexAtom,
   isConditionAtom,
   openNames,
-  operation,
-  or,
   positive,
-  rewriter,
   stepIn,
   substitute,
 } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
-import { expand, inThisBuild, isSize, unclamped } from "../symbolic/forms.js";
+import { expand, inThisBuild, unclamped } from "../symbolic/forms.js";
 import {
   add,
-  allAtoms,
-  asAtom,
   atomsOf,
   constantTerm,
   dependsOn,
-  divideExactly,
   equal,
   isZero,
   multiply,
@@ -35,7 +27,6 @@ import {
   plus,
   type Poly,
   subtract,
-  variesInLoops,
   ZERO,
 } from "../symbolic/poly.js";
 import { tripCount } from "../symbolic/trip-count.js";
@@ -113,59 +104,6 @@ function untiled<Origin>(copy: Copy<Origin>): Copy<Origin> {
     }
   }
   return copy;
-}
-
-/** A counter that `/` and `%` take apart is two loops, unless its range is a product of two negative sizes. */
-export function unflattened<Origin>(copy: Copy<Origin>): { copy: Copy<Origin>; needs: Condition[] } {
-  const address = openNames(
-    copy.address,
-    copy.loops.map(({ index }) => index),
-  );
-  for (const loop of copy.loops) {
-    const { index } = loop;
-    const isPart = (atom: Atom): boolean =>
-      atom.kind === "operation" &&
-      /[/%]/.test(atom.operator) &&
-      equal(operand(atom, 0), ofAtom(index)) &&
-      !variesInLoops(operand(atom, 1));
-    const length = unclamped(loop.count);
-    // With several, the smallest is the innermost level.
-    const divisors = allAtoms([address])
-      .filter(isPart)
-      .map((atom) => operand(atom, 1));
-    const width = divisors.find((each) => divisors.every((other) => quotient(other, each)));
-    const rows = width && quotient(length, width);
-    if (!width || !rows) continue;
-    const [row, column] = [indexAtom(`row ${index.key}`), indexAtom(`column ${index.key}`)];
-    const parts = rewriter((atom) => {
-      const times = atom.kind === "operation" && isPart(atom) ? quotient(operand(atom, 1), width) : undefined;
-      if (atom.kind !== "operation" || !times) return undefined;
-      const within = equal(times, ONE)
-        ? atom.operator === "/"
-          ? ofAtom(row)
-          : ZERO
-        : operation(atom.operator, ofAtom(row), times, atom.type);
-      return atom.operator === "/" ? within : add(multiply(within, width), ofAtom(column));
-    });
-    const loops = copy.loops.flatMap((each) =>
-      each === loop
-        ? [
-            { index: row, count: clamp(rows) },
-            { index: column, count: clamp(width) },
-          ]
-        : each,
-    );
-    const flat = add(multiply(ofAtom(row), width), ofAtom(column));
-    const rest = unflattened(rewritten({ ...copy, address, loops }, (poly) => atIndex(parts(poly), index, flat)));
-    const needs = [width, rows].some(isSize) ? [] : [or(atLeastZero(width), atLeastZero(rows))];
-    return { copy: rest.copy, needs: [...needs, ...rest.needs] };
-  }
-  return { copy, needs: [] };
-}
-
-function quotient(a: Poly, b: Poly): Poly | undefined {
-  const atom = asAtom(a);
-  return divideExactly(a, b) ?? (atom?.kind === "named" ? quotient(operand(atom, 0), b) : undefined);
 }
 
 /** Drops loops that run once, and turns round those that fill the buffer backwards. */

@@ -4,9 +4,16 @@ import { type Cell, containers, isShared, valueCells } from "../facts/pointers/c
 import type { Flow } from "../facts/pointers/flow.js";
 import type { Use } from "../facts/pointers/usage.js";
 import type { Expr, ExprOf, FunctionDef, Span, Stmt } from "../ir/model.js";
-import { bufferArguments, mentionsTransfer, routineOf, type Side } from "../ir/routines.js";
+import { mentionsTransfer, routineOf, type Side } from "../ir/routines.js";
 import { isPlace, withoutCasts } from "../ir/types.js";
-import { allExpressions, expressionsIn, ownExpressions, substatements } from "../ir/walk.js";
+import {
+  allExpressions,
+  allStatements,
+  expressionsIn,
+  ownExpressions,
+  subexpressions,
+  substatements,
+} from "../ir/walk.js";
 
 export interface Suspect {
   readonly call: ExprOf<"call">;
@@ -57,11 +64,27 @@ function copiesIn(within: FunctionDef): readonly PlainCopy[] {
   return cached(copies, within, () => inside(within.body, undefined));
 }
 
-/** Whether a read hands the memory on unchanged. An array that anything computes with is no buffer. */
-const onlyMoves = ({ kind, expr, within }: Use): boolean =>
-  kind !== "read" ||
-  copiesIn(within).some(({ source }) => source === expr) ||
-  expressionsIn(within.body).some((each) => bufferArguments(each).includes(expr));
+const arithmetic = new WeakMap<FunctionDef, ReadonlySet<Expr>>();
+
+/** The elements that a loop combines with others. */
+const computedWith = (within: FunctionDef): ReadonlySet<Expr> =>
+  cached(arithmetic, within, () => {
+    const loops = allStatements(within.body).filter(({ kind }) => kind === "loop");
+    const sums = loops
+      .flatMap(expressionsIn)
+      .filter((each) => each.kind === "binary" && each.type.kind !== "pointer" && "+-*/".includes(each.operator));
+    return new Set(sums.flatMap(subexpressions).map(withoutCasts));
+  });
+
+/** An array that loops compute with as often as they copy it is the program's data, and no buffer. */
+function isWorkedOn(uses: readonly Use[]): boolean {
+  const reads = uses.filter(({ kind }) => kind === "read");
+  const computing = reads.filter(({ expr, within }) => computedWith(within).has(expr)).length;
+  return (
+    computing > 0 &&
+    computing >= reads.filter(({ expr, within }) => copiesIn(within).some(({ source }) => source === expr)).length
+  );
+}
 
 function functionsNaming(cell: Cell, flow: Flow): FunctionDef[] {
   if (cell.kind === "object" || cell.kind === "pointee") return functionsNaming(cell.of, flow);
@@ -77,7 +100,7 @@ function loopsAround(buffer: Cell, { direction }: Side, caller: FunctionDef, flo
   const isForCaller = (each: FunctionDef): boolean =>
     each === caller || !(mentionsTransfer(each.words) || flow.program.isRival(each.unit, caller.unit));
   const holders = flow.aliases(buffer);
-  if (!holders.every((cell) => flow.usesOf(cell).every(onlyMoves))) return [];
+  if (isWorkedOn(holders.flatMap((cell) => flow.usesOf(cell)))) return [];
   const keys = new Set(holders.map(({ key }) => key));
   const isBuffer = (cells: readonly Cell[]): boolean => cells.some(({ key }) => keys.has(key));
   return [...new Set(holders.flatMap((cell) => functionsNaming(cell, flow)))]

@@ -55,7 +55,10 @@ export class Flow {
   private readonly sets = new Fixpoint();
   private readonly twinSets = new Map<readonly Cell[], Cell[]>();
 
-  /** `step` is told of all work. If it throws, the answers are left half made, and must not be used again. */
+  /**
+   * `step` is told of all work. If it throws, the answers are left half made, and must not be used again. Such a flow is
+   * for finding and not for proving, so it follows a name into each of the variants that define it.
+   */
   constructor(
     readonly program: Program,
     private readonly step?: (steps: number) => void,
@@ -220,8 +223,8 @@ export class Flow {
   callees({ call, within }: CallSite): FunctionDef[] | undefined {
     const name = calleeName(call);
     if (name === undefined) return this.functionsIn(valueCells(calledPointer(call.callee), within), within);
-    const callee = this.program.resolve(name, within.unit);
-    return callee && [callee];
+    const found = this.program.definitions(name, within.unit);
+    return found.length === 1 || (this.step && found.length > 1) ? [...found] : undefined;
   }
 
   /** The functions that cells may point to; undefined if one may be outside the project. */

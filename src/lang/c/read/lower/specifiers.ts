@@ -1,6 +1,6 @@
 /** Lowers the specifiers that a declaration starts with: `static const unsigned long`, `struct cell { … }`. */
 import type { Type } from "../../../../ir/model.js";
-import { between } from "../../../../collections.js";
+import { between, NONE } from "../../../../collections.js";
 import { ParseError, type Range } from "../syntax/expanded-text.js";
 import { skipAttribute } from "../syntax/fragments.js";
 import { QUALIFIERS, STORAGE_KEYWORDS, TAG_KEYWORDS, TYPE_KEYWORDS, TYPEOF_KEYWORDS } from "../syntax/keywords.js";
@@ -25,10 +25,16 @@ export interface Specifiers {
 
 /** With `typeRequired`, a leading identifier is the type, however it is used. */
 export function lowerSpecifiers(context: Context, first: number, last: number, typeRequired = false): Specifiers {
-  const { result, uses } = context.collecting(() => context.nested(() => scan(context, first, last, typeRequired)));
-  context.use(uses);
-  const { type, storage, definesType, end, ranges } = result;
-  return { type, storage, definesType, end, ranges, uses };
+  const earlier = context.uses.length;
+  const { type, storage, definesType, end, ranges } = context.nested(() => scan(context, first, last, typeRequired));
+  return {
+    type,
+    storage,
+    definesType,
+    end,
+    ranges,
+    uses: context.uses.length > earlier ? context.uses.slice(earlier) : NONE,
+  };
 }
 
 function scan(context: Context, first: number, last: number, typeRequired: boolean): Omit<Specifiers, "uses"> {
