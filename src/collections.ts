@@ -95,3 +95,17 @@ export function firstOf<Item, Found>(
   }
   return undefined;
 }
+
+/** For a question that may ask itself, and then gets `assumed`. If the work throws, nothing that rests on that is kept. */
+export function inductively<Key, Value>(answers: Map<Key, Value>, key: Key, assumed: Value, work: () => Value): Value {
+  if (answers.has(key)) return answers.get(key) as Value;
+  answers.set(key, assumed);
+  try {
+    const answer = work();
+    answers.set(key, answer);
+    return answer;
+  } catch (error) {
+    answers.clear();
+    throw error;
+  }
+}

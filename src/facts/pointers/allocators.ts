@@ -2,20 +2,84 @@
 import type { Expr, ExprOf, FunctionDef, Variable } from "../../ir/model.js";
 import { allocatesThrough, type Routine, routineOf } from "../../ir/routines.js";
 import { calleeName, mayHoldPointers, pointee, withoutCasts } from "../../ir/types.js";
-import { allStatements, expressionsIn } from "../../ir/walk.js";
+import {
+  allExpressions,
+  allStatements,
+  contains,
+  expressionsIn,
+  ownExpressions,
+  subexpressions,
+} from "../../ir/walk.js";
 import { perProgram, type Program } from "../program.js";
 
-const returningIn = perProgram<boolean>();
+const returningIn = perProgram<Allocating>();
 const storingIn = perProgram<number | undefined>();
 
-/** Whether every call returns new memory: it allocates, and has no other pointer to return. */
-export function allocates(definition: FunctionDef, program: Program): boolean {
+/** `alone` if it can get at no other memory, and `among other work` if it only keeps the new pointer to itself. */
+type Allocating = "alone" | "among other work" | "no";
+
+function howItAllocates(definition: FunctionDef, program: Program): Allocating {
   const returning = returningIn(program);
-  if (!returning.has(definition)) {
-    returning.set(definition, false);
-    returning.set(definition, definition.returns.kind === "pointer" && onlyAllocates(definition, program));
+  if (!returning.has(definition) && definition.returns.kind === "pointer") {
+    returning.set(definition, "no");
+    if (onlyAllocates(definition, program)) returning.set(definition, "alone");
+    else if (returnsOnlyNew(definition, program)) returning.set(definition, "among other work");
   }
-  return returning.get(definition) ?? false;
+  return returning.get(definition) ?? "no";
+}
+
+/** Whether every call returns new memory. */
+export const allocates = (definition: FunctionDef, program: Program): boolean =>
+  howItAllocates(definition, program) !== "no";
+
+/** Whether each result comes straight from an allocation, through locals that are only tested, printed or cleared. */
+function returnsOnlyNew(definition: FunctionDef, program: Program): boolean {
+  const statements = definition.error ? [] : allStatements(definition.body);
+  const exprs = statements.flatMap(ownExpressions).flatMap(allExpressions);
+  const results = statements.flatMap((each) => (each.kind === "return" && each.value ? withoutCasts(each.value) : []));
+  const holders = results.flatMap((each) => (each.kind === "variable" ? each.variable : []));
+  const isHolder = (expr: Expr): boolean => holders.some((each) => isVariable(expr, each));
+  const stores = exprs.flatMap((each) => (each.kind === "assign" && isHolder(each.target) ? each : []));
+  const values = [
+    ...results.filter((each) => !isHolder(each)),
+    ...stores.map((each) => (each.operator ? each : each.value)),
+    ...statements
+      .flatMap((each) => (each.kind === "declare" ? each.declarators : []))
+      .flatMap(({ variable, initial }) => (holders.includes(variable) ? (initial ?? []) : [])),
+  ].map(withoutCasts);
+  const isNew = (value: Expr): boolean =>
+    value.kind === "call" && returnsNew(value, definition, program) && routineOf(value)?.returns !== "resized";
+  const lookedAt = (expr: Expr): readonly Expr[] =>
+    (expr.kind === "unary" && expr.operator === "!") ||
+    (expr.kind === "binary" && /^[=!]=$/.test(expr.operator)) ||
+    (expr.kind === "call" && onlyReads(routineOf(expr)))
+      ? subexpressions(expr)
+      : [];
+  const wholes = statements.flatMap((each) =>
+    each.kind === "if" ? each.test : each.kind === "expression" ? each.expression : [],
+  );
+  const cleared = wholes.flatMap((each) => (each.kind === "call" && routineOf(each)?.fills ? each.arguments : []));
+  const harmless = new Set(
+    [...results, ...wholes, ...cleared, ...stores.map(({ target }) => target), ...exprs.flatMap(lookedAt)].map(
+      withoutCasts,
+    ),
+  );
+  return (
+    values.some(isNew) &&
+    values.every((each) => isNew(each) || (each.kind === "integer" && each.value === 0)) &&
+    holders.every(({ storage }) => storage === "local") &&
+    statements.every(({ kind }) => kind !== "unknown") &&
+    !definition.unit.inOtherBuilds.some(
+      ({ span, words }) =>
+        contains(definition.span, span) && (words.has("return") || holders.some(({ name }) => words.has(name))),
+    ) &&
+    exprs.every(
+      (each) =>
+        each.kind !== "unknown" &&
+        (harmless.has(each) ||
+          (!stores.some((store) => store === each) && !(each.kind === "variable" && isHolder(each)))),
+    )
+  );
 }
 
 /** The position of the argument through which a call hands back new memory, as in `allocate(&p, n)`. */
@@ -96,4 +160,4 @@ function onlyAllocates(definition: FunctionDef, program: Program, out?: Variable
 
 /** Whether every pointer that a function loads is into memory that it allocates. */
 export const isAllocator = (definition: FunctionDef, program: Program): boolean =>
-  allocates(definition, program) || storingIn(program).get(definition) !== undefined;
+  howItAllocates(definition, program) === "alone" || storingIn(program).get(definition) !== undefined;

@@ -2,7 +2,7 @@
  * Follows two pointers back together, call by call, to see whether they can come from one place at one time. Where
  * the trail of either ends early, escapes.ts decides.
  */
-import { memoisedByKey } from "../../collections.js";
+import { inductively, memoisedByKey } from "../../collections.js";
 import type { Expr, FunctionDef, Span } from "../../ir/model.js";
 import { assignedVariables } from "../../ir/registers.js";
 import { isPlace, withoutCasts } from "../../ir/types.js";
@@ -93,15 +93,14 @@ export class AliasEvidence {
   /** Evidence that two cells hold pointers into the same memory at one time. */
   between(a: Cell, b: Cell, atSameOffset = false): Evidence | undefined {
     const key = `${a.key}|${b.key}|${atSameOffset}`;
-    if (!this.answers.has(key))
-      this.answers.set(key, { span: undefined }).set(key, this.search({ from: a }, { from: b }, atSameOffset));
-    return this.answers.get(key);
+    return inductively(this.answers, key, { span: undefined }, () =>
+      this.search({ from: a }, { from: b }, atSameOffset),
+    );
   }
 
   /** Evidence that two rows of one table, or the same member of two records, are the same pointer. */
   among(cell: Cell): Evidence | undefined {
-    if (!this.answers.has(cell.key)) this.answers.set(cell.key, undefined).set(cell.key, this.findRepeat(cell));
-    return this.answers.get(cell.key);
+    return inductively(this.answers, cell.key, undefined, () => this.findRepeat(cell));
   }
 
   private findRepeat(cell: Cell): Evidence | undefined {

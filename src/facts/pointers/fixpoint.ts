@@ -1,6 +1,12 @@
 /** Remembers sets whose definitions depend on each other. No answer that rests on an unfinished one is kept. */
 
+import { spend } from "../../ir/limit.js";
+
+/** In a program whose pointers all seem to meet, one question could take minutes. */
+const MAX_STEPS = 1_000_000;
+
 export class Fixpoint {
+  private steps = 0;
   private readonly settled = new Map<string, readonly unknown[]>();
   /** The answers of this round, and of the one before. */
   private current = new Map<string, readonly unknown[]>();
@@ -8,6 +14,11 @@ export class Fixpoint {
   /** For each unfinished question that was asked again, the size of what it was given. */
   private readonly guessed = new Map<string, number>();
   private readonly open = new Set<string>();
+
+  /** Counts work on the open question. Too much of it ends whatever has a budget and asked. */
+  charge(steps: number): void {
+    if (this.open.size > 0 && (this.steps += steps) > MAX_STEPS) spend(Number.MAX_SAFE_INTEGER);
+  }
 
   /** `compute` must only grow as the sets that it asks for do. */
   solve<Item>(key: string, least: readonly Item[], compute: () => readonly Item[]): readonly Item[] {
@@ -19,6 +30,7 @@ export class Fixpoint {
       return guess;
     }
     if (this.open.size > 0) return this.round(key, compute);
+    this.steps = 0;
     try {
       for (;;) {
         const answer = this.round(key, compute);

@@ -324,6 +324,7 @@ export class Flow {
     for (const cell of found.values()) {
       const others = next(cell);
       this.step?.(1 + others.length);
+      this.sets.charge(1 + others.length);
       for (const each of others) if (!found.has(each.key)) found.set(each.key, each);
     }
     return [...found.values()];

@@ -1,5 +1,5 @@
 /** An address is a base, which names an object, plus an offset. This file says when two bases are the same object. */
-import { cached } from "../../collections.js";
+import { cached, inductively } from "../../collections.js";
 import type { FunctionDef } from "../../ir/model.js";
 import { isUntyped } from "../../ir/types.js";
 import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
@@ -127,8 +127,7 @@ export class Bases {
     if (isMadeHere(a) && isMadeHere(b) && (a.kind === "object" || b.kind === "object")) return "different";
     const key = a.key < b.key ? `${a.key}|${b.key}` : `${b.key}|${a.key}`;
     // Assuming the answer while it is worked out proves, by induction, that swapped pointers stay different.
-    if (!this.relations.has(key)) this.relations.set(key, "different").set(key, this.decide(a, b));
-    return this.relations.get(key) ?? "aliased";
+    return inductively(this.relations, key, "different", () => this.decide(a, b));
   }
 
   /** Answers given while a loop's pointers were still being worked out do not hold afterwards. */

@@ -1,5 +1,5 @@
 /** Which expressions can be left out. */
-import { allocates } from "../../facts/pointers/allocators.js";
+import { allocates, isAllocator } from "../../facts/pointers/allocators.js";
 import type { Program } from "../../facts/program.js";
 import type { Expr, FunctionDef, Stmt, Variable } from "../../ir/model.js";
 import { registersOf } from "../../ir/registers.js";
@@ -26,7 +26,7 @@ export class Purity {
     const call = withoutCasts(expr);
     const callee = this.program.calledBy(call, within);
     if (!callee) return routineOf(call)?.returns === "new";
-    return allocates(callee, this.program) && !this.doesMore(callee, new Set());
+    return isAllocator(callee, this.program) && callee.returns.kind === "pointer" && !this.doesMore(callee, new Set());
   }
 
   /** Whether an allocator also keeps statistics, or prints or communicates other than to report a failure. */
@@ -48,6 +48,7 @@ export class Purity {
     return expressionsIn(definition.body).some((expr) => {
       if (expr.kind !== "call") return expr.kind === "assign" && isShared(expr.target);
       const callee = this.program.calledBy(expr, definition);
+      if (callee && allocates(callee, this.program) && !isAllocator(callee, this.program)) return true;
       const mayReport = onFailure || conditional.has(expr);
       if (callee) return this.doesMore(callee, seen, mayReport);
       return !isQuiet(routineOf(expr)) && !mayReport;
