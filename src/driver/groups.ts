@@ -3,6 +3,7 @@ import { groupBy, lazy } from "../collections.js";
 import type { FunctionDef, Pins, Span, Unit } from "../ir/model.js";
 import { mentionsTransfer } from "../ir/routines.js";
 import { contains, meet } from "../ir/walk.js";
+import type { TraceSites } from "../layout/lift/trace-sites.js";
 import type { Ruling } from "../prove/verdict.js";
 import { agree, type Analyse, type Build, buildsFor, covering, type HiddenText } from "./builds.js";
 import { isRefusedForGood } from "./macros.js";
@@ -92,10 +93,19 @@ function withSites(viewOf: ViewOf, hidden: readonly HiddenText[]): HiddenText[] 
     const shown = unit.rejected
       ? []
       : [...open].filter((text) => text.activatedBy && agree(text.activatedBy, pins) && isActive(text));
-    const entries = entriesOf(unit).filter(({ span }) => shown.some((text) => meet(text.span, span)));
+    const around = (texts: readonly HiddenText[]): FunctionDef[] =>
+      entriesOf(unit).filter(({ span }) => texts.some((text) => meet(text.span, span)));
+    // A site that its own function shows needs no proof to count.
+    const isPlain = ({ span }: HiddenText, sites: TraceSites | undefined): boolean =>
+      sites?.trace.transfers.some((each) => contains(span, each.call.span) && sites.ownedByRoot(each)?.shape) ?? false;
+    const doubtful = shown.filter(
+      (text) =>
+        !around([text]).some((entry) => rootsFor(entry, view, 0).length > 0 && isPlain(text, view.sitesOf(entry))),
+    );
+    const entries = around(doubtful);
     const rulings = [...rulingsFor(entries, view, () => true).values(), ...mergedRulingsFor(entries, view).values()];
     const unknown = entries.filter((entry) => entry.error ?? view.overLimit.has(entry));
-    for (const text of shown)
+    for (const text of doubtful)
       if (!rulings.some((each) => isIn(text.span, each)) && !unknown.some(({ span }) => meet(span, text.span)))
         open.delete(text);
   }

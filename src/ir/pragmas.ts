@@ -25,3 +25,6 @@ export const governsStatement = matching(/^(omp|acc) (?!barrier|flush|taskwait)/
 export const belongsToLoop = matching(
   /^(omp (parallel|simd|unroll)|GCC (ivdep|unroll)|ivdep|simd|(no)?unroll|(no)?vector|loop_count|clang loop)/,
 );
+
+/** It needs the loops inside its own to stay loops. */
+export const joinsLoops = matching(/^(omp|acc) .*\b(collapse|tile|ordered *\()/);

@@ -10,6 +10,7 @@ import { typeName, INT, BYTE } from "../../ir/types.js";
 import type { Move } from "../../sites/pairing.js";
 import { atIndex, TRUE } from "../../symbolic/build.js";
 import { ZERO } from "../../symbolic/poly.js";
+import { hasMacros } from "../by-value.js";
 import { Names } from "./names.js";
 import type { ShapedSite } from "./site.js";
 import { type Lifting, messageElement, toCopies, simplified, userRegions } from "./whole.js";
@@ -66,7 +67,8 @@ function runFrom(trace: Trace, visit: Visit, first: Move, moves: readonly Move[]
   const element = messageElement(lifting, first);
   const arranged =
     element && names.arrange(toCopies(lifting, moves, element, undefined), undefined, facts, () => undefined);
-  if (!arranged?.used.length) return undefined;
+  // An edit to a macro may leave gaps in the buffer, which are no fault of the loop.
+  if (!arranged?.used.length || hasMacros(arranged.needs)) return undefined;
   const built = simplified(arranged.entries, facts);
   const message = names.optimise(built, facts);
   return {

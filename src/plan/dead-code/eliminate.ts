@@ -56,6 +56,11 @@ export function eliminate(
       ...[...uncalled].flatMap(({ body }) => expressionsIn(body)),
     ];
     touch(removed);
+    for (const { pragmas, scope } of [...changes.gone.keys()].flatMap(allStatements))
+      for (const variable of pragmas
+        .flatMap(({ text }) => text.split(/\W+/))
+        .flatMap((word) => scope.variable(word) ?? []))
+        changes.touched.add(variable);
     for (const { variable } of changes.initials.keys()) changes.touched.add(variable);
 
     const callers = unit.functions.filter((each) => !uncalled.has(each));

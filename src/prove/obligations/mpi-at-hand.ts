@@ -3,7 +3,7 @@ import { firstOf } from "../../collections.js";
 import type { Flow } from "../../facts/pointers/flow.js";
 import { summaryOf } from "../../facts/summary.js";
 import type { Span, FunctionDef, Expr } from "../../ir/model.js";
-import { involvesThreads } from "../../ir/pragmas.js";
+import { involvesThreads, joinsLoops } from "../../ir/pragmas.js";
 import { routineOf } from "../../ir/routines.js";
 import { allStatements, contains, spanKey, expressionsIn } from "../../ir/walk.js";
 import type { Obligation } from "../claim.js";
@@ -34,20 +34,28 @@ function mayBeOutsideMpi(span: Span, within: FunctionDef, flow: Flow): boolean {
   );
 }
 
-function whyNotAt(span: Span, within: FunctionDef, flow: Flow, depth: number): Obstacle | undefined {
+/** `communicates` if a function on the way down does, so that callers which are not seen must have MPI at hand too. */
+function whyNotAt(
+  span: Span,
+  within: FunctionDef,
+  flow: Flow,
+  depth: number,
+  communicates = false,
+): Obstacle | undefined {
   const around = allStatements(within.body).filter(
     (each) => contains(each.span, span) && spanKey(each.span) !== spanKey(span),
   );
-  const pragma = around.flatMap(({ pragmas }) => pragmas).find(involvesThreads);
+  const pragma = around.flatMap(({ pragmas }) => pragmas).find((each) => involvesThreads(each) || joinsLoops(each));
   if (pragma) return refusal("threads", pragma.span, pragma.text);
   const unknown = refusal("cannot-edit", span, "a loop that may run without MPI");
   if (mayBeOutsideMpi(span, within, flow)) return unknown;
-  const { routines } = summaryOf(within, flow);
-  if (within.name === "main" || [...routines].some(({ sides, completes }) => sides.length > 0 || completes))
-    return undefined;
-  const callers = flow.callSites(within);
-  if (depth === MAX_CALLER_DEPTH || callers.length === 0 || flow.handOuts(within).length > 0) return unknown;
-  return firstOf(callers, (each) => whyNotAt(each.call.span, each.within, flow, depth + 1));
+  const usesMpi =
+    communicates ||
+    within.name === "main" ||
+    [...summaryOf(within, flow).routines].some(({ sides, completes }) => sides.length > 0 || completes);
+  const callers = depth < MAX_CALLER_DEPTH ? flow.callSites(within) : [];
+  if (!usesMpi && (callers.length === 0 || flow.handOuts(within).length > 0)) return unknown;
+  return firstOf(callers, (each) => whyNotAt(each.call.span, each.within, flow, depth + 1, usesMpi));
 }
 
 export const mpiAtHand: Obligation = ({ site: { trace, transfer } }) => {

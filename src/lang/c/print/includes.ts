@@ -1,12 +1,8 @@
 /** Adds the `#include` lines that emitted code needs. */
-import type { Unit } from "../../../ir/model.js";
+import type { Span, Unit } from "../../../ir/model.js";
 import { routine } from "../../../ir/routines.js";
 import { type Edit, lineEndAt, lineStart, nextLine } from "../../text/edits.js";
-
-const isConditional = (text: string, offset: number): boolean => {
-  const above = text.slice(0, offset);
-  return (above.match(/^[ \t]*#[ \t]*if/gm)?.length ?? 0) > (above.match(/^[ \t]*#[ \t]*endif/gm)?.length ?? 0);
-};
+import { codeOf, armsAt, groupAround } from "./directives.js";
 
 /** A name of the unit's own that a system header which it lacks may declare. */
 export function clashWithHeaders(
@@ -42,16 +38,28 @@ export function includeEdits(
   const missing = headers.filter((header) => !has(header));
   if (missing.length + helpers.length === 0) return [];
 
-  const mpi = earlier.find((each) => each.headers.includes("mpi.h"));
-  const top = earlier.filter(({ conditional, span }) => !conditional && span.start < firstFunction).at(-1);
+  const code = codeOf(text);
+  const isConditional = (offset: number): boolean => armsAt(code, offset).length > 0;
+  // An include may be part of an initialiser or a record.
+  const isAtFileScope = ({ start }: Span): boolean => {
+    const above = code.slice(0, start).replace(/^[ \t]*#(?:.*\\\r?\n)*.*|\bextern\s*\{/gm, "");
+    return above.split("{").length <= above.split("}").length && !/[=,(]\s*$/.test(above);
+  };
+  const mpi = earlier.find(({ headers, span }) => headers.includes("mpi.h") && isAtFileScope(span));
+  const top = earlier.findLast(
+    ({ conditional, span }) => !conditional && span.start < firstFunction && isAtFileScope(span),
+  );
   const anchor = mpi && (mpi.conditional || !top || top.span.start < mpi.span.start) ? mpi : top;
-  const start = anchor ? nextLine(text, anchor.span.end - 1) : lineStart(text, Math.min(firstFunction, firstUse));
+  let start = anchor ? nextLine(code, anchor.span.end - 1) : lineStart(text, Math.min(firstFunction, firstUse));
+  // Another arm may bring in MPI in its own way.
+  const group = groupAround(code, start);
+  const leavesGroup = group !== undefined && group.hasOtherArms && group.end <= firstUse;
+  if (leavesGroup) start = group.end;
   // A build that leaves the MPI code out may have no mpi.h for the runtime to include.
   const guards =
     anchor !== undefined &&
-    !isConditional(text, start) &&
-    isConditional(text, firstUse) &&
-    !/<mpi\.h>|"mpi\.h"/.test(text.slice(0, start));
+    isConditional(firstUse) &&
+    (leavesGroup || (!isConditional(start) && !code.slice(0, start).includes("<mpi.h>")));
   const guarded = (lines: readonly string[]): string[] => ["#ifdef MPI_VERSION", ...lines, "#endif"];
   const lines = missing.flatMap((header) =>
     guards && header.startsWith('"') ? guarded([`#include ${header}`]) : [`#include ${header}`],
@@ -59,22 +67,4 @@ export function includeEdits(
   if (helpers.length > 0) lines.push("", ...(guards ? guarded(helpers) : helpers));
   const newline = lineEndAt(text, Math.max(0, start - 1));
   return [{ file: unit.file, start, end: start, text: lines.map((line) => line + newline).join("") }];
-}
-
-/** Whether every build that compiles the text at an offset has MPI, as some use of it under no further `#if` shows. */
-export function hasMpiAt(text: string, offset: number): boolean {
-  const code = text.replace(/\/\*[^]*?\*\/|\/\/.*/g, (comment) => comment.replace(/\S/g, " "));
-  const arms: number[] = [];
-  const uses: string[] = [];
-  let own = "";
-  for (const { 1: directive, index } of code.matchAll(
-    /^[ \t]*#[ \t]*(if|el|endif|define(?:.*\\\r?\n)*.*)|\bMPI_[A-Z][a-z_]+\s*\(|<mpi\.h>/gm,
-  )) {
-    if (directive === "el" || directive === "endif") arms.pop();
-    if (directive === "el" || directive === "if") arms.push(index);
-    const path = arms.map((arm) => `${arm}/`).join("");
-    if (directive === undefined) uses.push(path);
-    if (index < offset) own = path;
-  }
-  return uses.some((path) => own.startsWith(path));
 }

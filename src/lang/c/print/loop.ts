@@ -10,7 +10,7 @@ import { writeChecks } from "./checks.js";
 import { runtimeHeaders, spellerAt } from "./context.js";
 import type { Emitting } from "./emitting.js";
 import { faultTest } from "./faults.js";
-import { hasMpiAt } from "./includes.js";
+import { hasMpiAt } from "./directives.js";
 import { MpiTarget } from "./mpi-target.js";
 import { RuntimeTarget } from "./runtime-target.js";
 import { Writer } from "./writer.js";

@@ -1,7 +1,7 @@
 /** Turns the decisions about statements and declarators into edits. */
 import type { FunctionDef, Span, Stmt, StmtOf } from "../../../ir/model.js";
 import { substatements } from "../../../ir/walk.js";
-import { type Edit, lineStart, removal } from "../../text/edits.js";
+import { type Edit, indentAt, lineStart, removal } from "../../text/edits.js";
 import type { Changes } from "../../../plan/dead-code/changes.js";
 
 const withPragmas = ({ span, pragmas }: Stmt, text: string): Span => {
@@ -96,7 +96,16 @@ export function removalEdits(text: string, statement: Stmt, parent: Stmt | undef
     statement.kind === "block" && after?.kind === "empty" && after.span.start === span.end && text[span.end] === ";"
       ? span.end + 1
       : span.end;
-  return [removal(text, { ...span, end }, keepComments, lines.length === 0 && followsLabel ? [";"] : lines)];
+  // A pragma may start further left than its loop.
+  const deeper = indentAt(text, statement.span.start).slice(indentAt(text, span.start).length);
+  return [
+    removal(
+      text,
+      { ...span, end },
+      keepComments,
+      lines.length === 0 && followsLabel ? [";"] : lines.map((line) => deeper + line),
+    ),
+  ];
 }
 
 /** A function goes with its prototypes, and with the comment that sits directly on it. */

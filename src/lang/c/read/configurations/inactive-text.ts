@@ -1,5 +1,5 @@
 /** What can be said of text that is not compiled, from its tokens alone. */
-import { lazy } from "../../../../collections.js";
+import { cached, lazy } from "../../../../collections.js";
 import type { InactiveText, Span } from "../../../../ir/model.js";
 import { type Macro, macroWords } from "../preprocess/macro.js";
 import { type Item, leavesOf } from "../preprocess/outline.js";
@@ -56,21 +56,31 @@ function withMacroWords(names: Iterable<string>, choices: Choices): Set<string> 
   return words;
 }
 
+/** What each macro's body assigns, and whether a name's expansion assigns anything. Many texts use the same macros. */
+const known = new WeakMap<Choices, { targets: Map<Macro, string[]>; assigns: Map<string, boolean> }>();
+
 function assignedThroughMacros(tokens: readonly Token[], words: ReadonlySet<string>, choices: Choices): Set<string> {
+  const { targets, assigns } = cached(known, choices, () => ({
+    targets: new Map<Macro, string[]>(),
+    assigns: new Map<string, boolean>(),
+  }));
   const macrosAmong = (names: Iterable<string>): Macro[] => [...names].flatMap((name) => macrosNamed(name, choices));
-  const assigned = new Set<string>();
-  for (const { body, parameters } of [{ body: tokens, parameters: [] as string[] }, ...macrosAmong(words)]) {
-    const names = assignedIn(body);
-    // A macro that assigns anything may assign any of its arguments.
-    for (const [index, token] of body.entries()) {
-      if (body[index + 1]?.text !== "(" || !choices.macros.has(token.text)) continue;
-      if (!macrosAmong(withMacroWords([token.text], choices)).some((macro) => assignedIn(macro.body).length > 0))
-        continue;
-      for (const name of identifiersIn(body.slice(index + 1, closingBracket(body, index + 1)))) names.push(name);
-    }
-    for (const name of names) if (!parameters?.includes(name)) assigned.add(name);
-  }
-  return withMacroWords(assigned, choices);
+  const mayAssign = (name: string): boolean =>
+    cached(assigns, name, () =>
+      macrosAmong(withMacroWords([name], choices)).some(({ body }) => assignedIn(body).length > 0),
+    );
+  // A macro that assigns anything may assign any of its arguments.
+  const targetsIn = (body: readonly Token[]): string[] => [
+    ...assignedIn(body),
+    ...body.flatMap(({ text }, index) =>
+      body[index + 1]?.text === "(" && mayAssign(text)
+        ? identifiersIn(body.slice(index + 1, closingBracket(body, index + 1)))
+        : [],
+    ),
+  ];
+  const ofMacro = (macro: Macro): string[] =>
+    cached(targets, macro, () => targetsIn(macro.body).filter((name) => !macro.parameters?.includes(name)));
+  return withMacroWords([...targetsIn(tokens), ...macrosAmong(words).flatMap(ofMacro)], choices);
 }
 
 /** The names in the targets of assignments, `++`, `--` and `&`, apart from their subscripts. */
