@@ -1,9 +1,9 @@
 /** The options that tell the analysis how to read and rewrite C, which every command shares. */
-import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { availableParallelism } from "node:os";
 import {
-  analyze,
   type AnalysisOptions,
+  analyze,
   type AnalyzeOptions,
   defaultCacheDir,
   MACRO_DEFINITION,

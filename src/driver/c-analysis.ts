@@ -15,7 +15,7 @@ import { unitsOf } from "../sites/pairing.js";
 import type { Analysis, AnalysisOptions, Finding, Problem, Rewrite } from "../types.js";
 import type { Hooks, Workspace } from "../workspace.js";
 import { Batch } from "./batch.js";
-import { type Keyed, findingsIn } from "./file-findings.js";
+import { findingsIn, type Keyed } from "./file-findings.js";
 import { type Edited, FileAnalysis, functionsOf } from "./file.js";
 import { explainSite, type Locate } from "./findings.js";
 import { entriesOf, type ViewOf } from "./groups.js";

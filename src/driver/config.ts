@@ -2,11 +2,11 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { Patterns } from "../files/gitignore.js";
+import { isObject, type JsonFile, type KeyPath, readJsonFile } from "../files/json-file.js";
 import { foldersUpFrom } from "../files/paths.js";
+import { LEVEL_SETTINGS, type RuleLevels, RULES } from "../report/rules.js";
 import type { AnalysisOptions } from "../types.js";
 import type { Workspace } from "../workspace.js";
-import { isObject, type JsonFile, type KeyPath, readJsonFile } from "../files/json-file.js";
-import { LEVEL_SETTINGS, type RuleLevels, RULES } from "../report/rules.js";
 
 export const CONFIG_NAME = "packlift.json";
 

@@ -7,7 +7,7 @@ import { isFix } from "../prove/verdict.js";
 import type { AnalysisOptions, Finding, FixLevel } from "../types.js";
 import type { FileAnalysis } from "./file.js";
 import { findingOf, findingOfSuspect, type Locate, loopsOf, reasonsOf } from "./findings.js";
-import { type LoneLoop, loneLoopsOf, stagedBuild, isFor, stagedGroups } from "./staging.js";
+import { isFor, type LoneLoop, loneLoopsOf, stagedBuild, stagedGroups } from "./staging.js";
 import { unpairedIn } from "./unpaired.js";
 
 export interface Keyed {

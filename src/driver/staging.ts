@@ -1,10 +1,10 @@
 /** The copy loops of findings that have no fix, each analysed by itself in the function that holds it. */
 import { groupBy } from "../collections.js";
-import type { FunctionDef, Span, Pins } from "../ir/model.js";
-import { spanKey, meet, contains } from "../ir/walk.js";
+import type { FunctionDef, Pins, Span } from "../ir/model.js";
+import { contains, meet, spanKey } from "../ir/walk.js";
 import type { Site } from "../layout/lift/site.js";
 import type { Ruling } from "../prove/verdict.js";
-import { type Build, type Analyse, buildsFor } from "./builds.js";
+import { type Analyse, type Build, buildsFor } from "./builds.js";
 import type { Group, ViewOf } from "./groups.js";
 
 export interface LoneLoop {

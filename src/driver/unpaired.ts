@@ -1,6 +1,6 @@
 /** The packing loops of a file's transfers that are part of no site, so that none goes unreported. */
 import { Flow } from "../facts/pointers/flow.js";
-import { Program, NO_NEIGHBOURS } from "../facts/program.js";
+import { NO_NEIGHBOURS, Program } from "../facts/program.js";
 import { LimitError, spend, withBudget } from "../ir/limit.js";
 import type { Expr, FunctionDef, Pins, Span } from "../ir/model.js";
 import { mentionsTransfer, type Side } from "../ir/routines.js";

@@ -1,29 +1,29 @@
 /** A counter that `/` and `%` take apart is a nest of loops, unless its range is a product of two negative sizes. */
 import { firstOf } from "../collections.js";
-import { operand, type Atom, type AtomOf } from "../symbolic/atom.js";
+import { type Atom, type AtomOf, operand } from "../symbolic/atom.js";
 import {
+  atLeastZero,
+  clamp,
   type Condition,
   indexAtom,
-  rewriter,
-  operation,
-  clamp,
-  or,
-  atLeastZero,
   openNames,
+  operation,
+  or,
+  rewriter,
 } from "../symbolic/build.js";
-import { unclamped, isSize } from "../symbolic/forms.js";
+import { isSize, unclamped } from "../symbolic/forms.js";
 import {
-  type Poly,
+  add,
+  allAtoms,
   asAtom,
   divideExactly,
-  variesInLoops,
-  allAtoms,
-  add,
+  equal,
   multiply,
   ofAtom,
-  subtract,
-  equal,
   ONE,
+  type Poly,
+  subtract,
+  variesInLoops,
   ZERO,
 } from "../symbolic/poly.js";
 import { type Copy, type Dimension, rewritten } from "./copy.js";

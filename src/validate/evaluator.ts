@@ -1,6 +1,6 @@
 /** Gives expressions numbers. NaN stands for a value that is not known, such as any floating one. */
-import type { BinaryOperator, Expr, ExprOf, Type, Variable } from "../ir/model.js";
 import { commonType } from "../facts/trace/integers.js";
+import type { BinaryOperator, Expr, ExprOf, Type, Variable } from "../ir/model.js";
 import { pointee } from "../ir/types.js";
 import { applyOperator, wrapTo } from "../symbolic/build.js";
 import type { World } from "./world.js";

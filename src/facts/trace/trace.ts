@@ -1,7 +1,7 @@
 /** Traces one function. */
 import { groupBy, lazy } from "../../collections.js";
 import { unstructuredJump } from "../../ir/jumps.js";
-import type { Expr, FunctionDef, Span, Stmt, Type } from "../../ir/model.js";
+import type { Expr, FloatType, FunctionDef, IntegerType, Span, Stmt } from "../../ir/model.js";
 import type { Poly } from "../../symbolic/poly.js";
 import { evidenceIn } from "../pointers/evidence.js";
 import type { Flow } from "../pointers/flow.js";
@@ -35,7 +35,7 @@ export interface Trace {
   /** The values of array dimensions. */
   readonly lengths: ReadonlyMap<Expr, Poly>;
   readonly multipliesWide: boolean;
-  readonly inferredTypes: readonly Type[];
+  readonly inferredTypes: readonly (IntegerType | FloatType)[];
   /** Some calls through pointers were taken as unknown code, without asking where they lead. */
   readonly hasUnresolvedCalls: boolean;
   /** A jump that the trace does not follow, so that nothing can be proved from it. */

@@ -1,6 +1,6 @@
 /** The state of one symbolic run. The statements, loops, expressions and calls that change it have a file each. */
 import { cached } from "../../collections.js";
-import type { Expr, FunctionDef, Type, Variable } from "../../ir/model.js";
+import type { Expr, FloatType, FunctionDef, IntegerType, Type, Variable } from "../../ir/model.js";
 import { registersOf } from "../../ir/registers.js";
 import { typeName } from "../../ir/types.js";
 import { contains } from "../../ir/walk.js";
@@ -53,7 +53,7 @@ export class Tracer {
   probing = false;
   inLoopTest = false;
   hasUnresolvedCalls = false;
-  readonly inferredTypes = new Map<string, Type>();
+  readonly inferredTypes = new Map<string, IntegerType | FloatType>();
 
   private unknowns = 0;
   private readonly numbers = new Map<object, number>();
@@ -114,7 +114,8 @@ export class Tracer {
   }
 
   noteType(type: Type): void {
-    if (type.inferred) this.inferredTypes.set(typeName(type), type);
+    if (type.inferred && (type.kind === "integer" || type.kind === "float"))
+      this.inferredTypes.set(typeName(type), type);
   }
 
   noteSubscript(type: Type): void {

@@ -4,10 +4,10 @@ import { groupBy } from "../../collections.js";
 import type { AnalysisOptions, FileChange, Problem } from "../../types.js";
 import type { Workspace } from "../../workspace.js";
 import type { Edit } from "../text/edits.js";
+import { FINALIZER, FINALIZER_LINES } from "./print/finalizer.js";
 import { classifyHeader, packliftHeader } from "./print/header.js";
 import { includeEdits } from "./print/includes.js";
 import { type CPlan, headerUses } from "./print/print.js";
-import { FINALIZER, FINALIZER_LINES } from "./print/finalizer.js";
 
 const HEADER = "packlift.h";
 

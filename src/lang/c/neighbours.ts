@@ -1,10 +1,10 @@
 /** Finds the other C files of a project that bear on a question, by their text, so that only those are parsed. */
 import { basename, dirname, join } from "node:path";
 import { cached, groupBy, lazy, memoised } from "../../collections.js";
-import type { CFrontEnd } from "./read/index.js";
-import type { Pins, Unit } from "../../ir/model.js";
 import { exportedNames, type Neighbourhood } from "../../facts/program.js";
+import type { Pins, Unit } from "../../ir/model.js";
 import type { Workspace } from "../../workspace.js";
+import type { CFrontEnd } from "./read/index.js";
 import { WordIndex } from "./word-index.js";
 
 const definitionOf = (name: string): RegExp =>

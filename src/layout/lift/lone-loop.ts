@@ -4,16 +4,16 @@ import { type Call, factsAt, type Transfer, type Visit } from "../../facts/trace
 import type { Trace } from "../../facts/trace/trace.js";
 import { mpiConstant } from "../../facts/trace/transfers.js";
 import { datatypeFor } from "../../ir/datatypes.js";
-import { withBudget, LimitError } from "../../ir/limit.js";
+import { LimitError, withBudget } from "../../ir/limit.js";
 import { routine } from "../../ir/routines.js";
-import { typeName, INT, BYTE } from "../../ir/types.js";
+import { BYTE, INT, typeName } from "../../ir/types.js";
 import type { Move } from "../../sites/pairing.js";
 import { atIndex, TRUE } from "../../symbolic/build.js";
 import { ZERO } from "../../symbolic/poly.js";
 import { hasMacros } from "../by-value.js";
 import { Names } from "./names.js";
 import type { ShapedSite } from "./site.js";
-import { type Lifting, messageElement, toCopies, simplified, userRegions } from "./whole.js";
+import { type Lifting, messageElement, simplified, toCopies, userRegions } from "./whole.js";
 
 const BUDGET = 20_000;
 const MAX_COPIES = 64;

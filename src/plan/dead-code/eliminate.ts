@@ -1,6 +1,6 @@
 /** Removes converted copies from one file, and then all that was only there for them. */
-import type { Expr, FunctionDef, Stmt, Unit, Variable } from "../../ir/model.js";
 import type { Program } from "../../facts/program.js";
+import type { Expr, FunctionDef, Stmt, Unit, Variable } from "../../ir/model.js";
 import {
   allExpressions,
   allStatements,

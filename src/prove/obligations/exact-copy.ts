@@ -88,7 +88,10 @@ export const exactCopy: Obligation = ({ site, words }) => {
   const check = (condition: Condition): number =>
     proof.checks.push({ condition, excuses: [], stages: never, isUnconditional: condition === rootCheck });
   for (const type of trace.inferredTypes) {
-    const meaning = type.kind === "float" ? type.name : "a signed integer type, no narrower than int";
+    const meaning =
+      type.kind === "float"
+        ? type.name
+        : `${type.signed ? "a signed" : "an unsigned"} integer type, no narrower than int`;
     proof.need(missingFact("unknown-type", site.transfer.span, typeName(type), meaning));
   }
   for (const misfit of misfits) {

@@ -2,13 +2,13 @@
 import { firstOf } from "../../collections.js";
 import type { Flow } from "../../facts/pointers/flow.js";
 import { summaryOf } from "../../facts/summary.js";
-import type { Span, FunctionDef, Expr } from "../../ir/model.js";
+import type { Expr, FunctionDef, Span } from "../../ir/model.js";
 import { involvesThreads, joinsLoops } from "../../ir/pragmas.js";
 import { routineOf } from "../../ir/routines.js";
-import { allStatements, contains, spanKey, expressionsIn } from "../../ir/walk.js";
+import { allStatements, contains, expressionsIn, spanKey } from "../../ir/walk.js";
 import type { Obligation } from "../claim.js";
 import { type Obstacle, refusal } from "../reasons.js";
-import { refuted, PROVED } from "../verdict.js";
+import { PROVED, refuted } from "../verdict.js";
 
 const MAX_CALLER_DEPTH = 3;
 

@@ -1,6 +1,6 @@
 /** The order of a loop's copies does not matter: none of them writes what the loop reads, or what another run of it writes. */
 import { baseOf } from "../../facts/trace/bases.js";
-import { ancestors, type Access } from "../../facts/trace/events.js";
+import { type Access, ancestors } from "../../facts/trace/events.js";
 import { forksAndJoins, involvesThreads, staysOnHost } from "../../ir/pragmas.js";
 import { DIFFERENT_POINTERS, doubted, isBesideBuffer, isOtherKind, keepApart, type Obligation } from "../claim.js";
 import { around, regionOf } from "../footprint.js";

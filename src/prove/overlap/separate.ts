@@ -33,7 +33,7 @@ import {
 } from "../../symbolic/poly.js";
 import { fitsDeclaredRow } from "./declared-rows.js";
 import { better, type Needs, NonZero } from "./non-zero.js";
-import { isOrdinary, extentsOf } from "./ordinary-sizes.js";
+import { extentsOf, isOrdinary } from "./ordinary-sizes.js";
 import { isTied, limitsMacroNeedlessly, usuallyMeet } from "./sampled.js";
 
 export type Separation =

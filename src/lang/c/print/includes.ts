@@ -2,7 +2,7 @@
 import type { Span, Unit } from "../../../ir/model.js";
 import { routine } from "../../../ir/routines.js";
 import { type Edit, lineEndAt, lineStart, nextLine } from "../../text/edits.js";
-import { codeOf, armsAt, groupAround } from "./directives.js";
+import { armsAt, codeOf, groupAround } from "./directives.js";
 
 /** A name of the unit's own that a system header which it lacks may declare. */
 export function clashWithHeaders(
@@ -16,7 +16,10 @@ export function clashWithHeaders(
   return [...variables, ...functions].map(({ name }) => name).find((name) => routine(name)?.isMpi === false);
 }
 
-/** `headers` are spelled as they are included, and the lines of `helpers` follow; `firstUse` is the offset of the first code that needs one. */
+/**
+ * `headers` are spelled as they are included, and the lines of `helpers` follow them. `firstUse` is the offset of the first
+ * code that needs any.
+ */
 export function includeEdits(
   text: string,
   unit: Unit,

@@ -1,4 +1,9 @@
 /** Writes addresses as the subscripts and members that the user would. */
+import { firstOf } from "../../../collections.js";
+import { baseOf, offsetFrom } from "../../../facts/trace/bases.js";
+import { isAccess } from "../../../facts/trace/events.js";
+import { sizeOf } from "../../../facts/trace/places.js";
+import type { Trace } from "../../../facts/trace/trace.js";
 import type { Member, RecordType, Type } from "../../../ir/model.js";
 import { pointee } from "../../../ir/types.js";
 import { type Atom, operand } from "../../../symbolic/atom.js";
@@ -15,13 +20,8 @@ import {
   subtract,
   ZERO,
 } from "../../../symbolic/poly.js";
-import { baseOf, offsetFrom } from "../../../facts/trace/bases.js";
-import { sizeOf } from "../../../facts/trace/places.js";
 import { attempt, type Code, compose, Level, shortest, ternary, Unavailable, word } from "../../text/code.js";
 import type { Speller } from "./speller.js";
-import { firstOf } from "../../../collections.js";
-import { isAccess } from "../../../facts/trace/events.js";
-import type { Trace } from "../../../facts/trace/trace.js";
 
 /** An lvalue or a pointer, with what is still to be added to its address. */
 interface Start {

@@ -1,8 +1,8 @@
 /** Turns the decisions about statements and declarators into edits. */
 import type { FunctionDef, Span, Stmt, StmtOf } from "../../../ir/model.js";
 import { substatements } from "../../../ir/walk.js";
-import { type Edit, indentAt, lineStart, removal } from "../../text/edits.js";
 import type { Changes } from "../../../plan/dead-code/changes.js";
+import { type Edit, indentAt, lineStart, removal } from "../../text/edits.js";
 
 const withPragmas = ({ span, pragmas }: Stmt, text: string): Span => {
   const [first] = pragmas;

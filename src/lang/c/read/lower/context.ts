@@ -1,14 +1,14 @@
-import type { Expr, Field, Located, Scope, Type, Variable } from "../../../../ir/model.js";
 import { cached, lazy, memoised, NONE } from "../../../../collections.js";
+import type { Expr, Field, Located, Scope, Type, Variable } from "../../../../ir/model.js";
 import { enforce } from "../limits.js";
 import type { ExpandedText } from "../syntax/expanded-text.js";
 import { ASSIGNMENT_OPERATORS } from "../syntax/keywords.js";
 import type { NameKind, Names } from "../syntax/type-names.js";
+import { inferredType } from "./inferred-types.js";
 import { MacroNames } from "./macro-names.js";
 import { scopeOwner } from "./snippet.js";
-import { ScopeSnapshot, SymbolTable, type Definition, type Entry, type ScopeOwner } from "./symbols.js";
+import { type Definition, type Entry, type ScopeOwner, ScopeSnapshot, SymbolTable } from "./symbols.js";
 import { builtInTypedef, UNKNOWN } from "./types.js";
-import { inferredType } from "./inferred-types.js";
 
 /** What the lowering of all parts of one unit shares. */
 export class UnitContext {

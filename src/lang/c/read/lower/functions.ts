@@ -1,8 +1,11 @@
 import { channel } from "node:diagnostics_channel";
+import { wordSet } from "../../../../collections.js";
 import type { FunctionDef, Span, StmtOf, Type, Unit, Variable } from "../../../../ir/model.js";
 import type { Group } from "../configurations/choices.js";
 import type { ConfigurationFinder } from "../configurations/configured-by.js";
+import type { Token } from "../preprocess/token.js";
 import { ParseError, type Range } from "../syntax/expanded-text.js";
+import { ATTRIBUTE_KEYWORDS } from "../syntax/keywords.js";
 import { Context, implied, type UnitContext } from "./context.js";
 import { declareParameter, lowerDeclarator } from "./declarators.js";
 import { lowerSpecifiers } from "./specifiers.js";
@@ -10,9 +13,6 @@ import { BodyLowering } from "./statements.js";
 import { plainDefinition, SymbolTable } from "./symbols.js";
 import type { FunctionRange } from "./top-level.js";
 import { functionReturning, INT, returnTypeOf, UNKNOWN } from "./types.js";
-import { wordSet } from "../../../../collections.js";
-import type { Token } from "../preprocess/token.js";
-import { ATTRIBUTE_KEYWORDS } from "../syntax/keywords.js";
 
 export interface FunctionHead {
   readonly name: string;

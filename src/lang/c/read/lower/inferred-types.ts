@@ -32,7 +32,13 @@ function isSubscripted(text: ExpandedText, typeAt: number): boolean {
 export function inferredType(name: string, text: ExpandedText): Type | undefined {
   const known = { spelling: name, inferred: true };
   if (text.tokens.some((token, at) => token.text === name && isSubscripted(text, at)))
-    return { kind: "integer", name, bits: 64, signed: true, ...known };
+    return {
+      kind: "integer",
+      name,
+      bits: 64,
+      signed: !/(^|_)u(_?int|_?long|nsigned|\d)|size_t$/i.test(name),
+      ...known,
+    };
   if (!/real|float|double|scalar/i.test(name) || /complex|cplx|vec|\d[dD]?$/i.test(name.replace(/32|64/, "")))
     return undefined;
   const [doubles, floats] = ["MPI_DOUBLE", "MPI_FLOAT"].map((word) => text.tokens.some((token) => token.text === word));

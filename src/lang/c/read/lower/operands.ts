@@ -1,7 +1,7 @@
 /** Lowers the operands that the parser takes whole: literals, names and special forms. */
-import type { Expr, Located, Type } from "../../../../ir/model.js";
 import { wordSet } from "../../../../collections.js";
-import { parseCharacter, parseInteger, type IntegerLiteral } from "../preprocess/numbers.js";
+import type { Expr, Located, Type } from "../../../../ir/model.js";
+import { type IntegerLiteral, parseCharacter, parseInteger } from "../preprocess/numbers.js";
 import type { Range } from "../syntax/expanded-text.js";
 import type { Context } from "./context.js";
 import { lowerTypeName } from "./declarators.js";

@@ -1,6 +1,6 @@
 /** Lowers the specifiers that a declaration starts with: `static const unsigned long`, `struct cell { … }`. */
-import type { Type } from "../../../../ir/model.js";
 import { between, NONE } from "../../../../collections.js";
+import type { Type } from "../../../../ir/model.js";
 import { ParseError, type Range } from "../syntax/expanded-text.js";
 import { skipAttribute } from "../syntax/fragments.js";
 import { QUALIFIERS, STORAGE_KEYWORDS, TAG_KEYWORDS, TYPE_KEYWORDS, TYPEOF_KEYWORDS } from "../syntax/keywords.js";
