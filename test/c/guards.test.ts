@@ -112,3 +112,9 @@ test.for([
     { fix: "safe", form: "direct", layout: "vector(n, width, nx, double)" },
   ]);
 });
+
+test("a call that many comments follow is not searched for a body without end", async () => {
+  const comments = "/* one */ // two // three\n".repeat(60);
+  const text = `void note(int n)${comments};\n${exchange(`note(n); ${PACK} ${SEND}`)}`;
+  expect(await findingsOf(text)).toMatchObject([{ fix: "safe" }]);
+});

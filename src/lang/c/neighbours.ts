@@ -7,9 +7,11 @@ import type { Workspace } from "../../workspace.js";
 import type { CFrontEnd } from "./read/index.js";
 import { WordIndex } from "./word-index.js";
 
+/** Each comment can be matched in one way only, or a failed search would try every way to join them. */
+const BLANKS = String.raw`(?:\s|/\*(?:[^*]|\*(?!/))*\*/|//[^\n]*\n)*`;
 const definitionOf = (name: string): RegExp =>
-  new RegExp(`\\b${name}\\s*\\((?:[^;{}()]|\\([^;{}()]*\\))*\\)(?:\\s|/\\*[^]*?\\*/|//.*)*(?:\\{|[a-z])`);
-const MAIN = /\bmain\s*\([^;{}]*\)(?:\s|\/\*[^]*?\*\/|\/\/.*)*(?:\{|int\b)/;
+  new RegExp(String.raw`\b${name}\s*\((?:[^;{}()]|\([^;{}()]*\))*\)${BLANKS}(?:\{|[a-z])`);
+const MAIN = new RegExp(String.raw`\bmain\s*\([^;{}]*\)${BLANKS}(?:\{|int\b)`);
 
 const MAX_SEARCHES = 8;
 
