@@ -50,6 +50,8 @@ function firstFindings(file: FileAnalysis, open: readonly FixLevel[], { abilitie
 
 /** Says which loops `--staged` would replace, going by one configuration. */
 function withHint({ finding, keys, lone }: Open, file: FileAnalysis, locate: Locate): Keyed {
+  // The hint is not validated, so it is no promise where validation has just failed.
+  if (finding.reasons.some(({ code }) => code === "internal-error" || code === "untested")) return { finding, keys };
   const loop = lone.find((each) => {
     const rulings = [...stagedBuild([each], file.viewOf, each.pins).rulings.values()];
     return rulings.length > 0 && rulings.every(isFix);

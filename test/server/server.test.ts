@@ -24,7 +24,10 @@ describe("diagnostics", () => {
       {
         severity: DiagnosticSeverity.Information,
         message: expect.stringContaining("\nNo fix: "),
-        relatedInformation: [{ location: { range: { start: { line: 5 } } } }],
+        relatedInformation: [
+          { message: "source-changes", location: { range: { start: { line: 5 } } } },
+          { message: "can-stage" },
+        ],
       },
     ]);
     expect(await client.actions("halo.c", LOOP_LINE)).toMatchObject([{ title: "Ignore this loop" }]);
