@@ -4,6 +4,7 @@ import type { ExpandedText } from "../syntax/expanded-text.js";
 
 /** How many tokens after a declaration are searched for its use. */
 const REACH = 2000;
+const MAX_DECLARATIONS = 60;
 
 /** The names that a declaration gives the type itself, as opposed to a pointer to it. */
 function plainNames(text: ExpandedText, typeAt: number): string[] {
@@ -31,7 +32,13 @@ function isSubscripted(text: ExpandedText, typeAt: number): boolean {
 
 export function inferredType(name: string, text: ExpandedText): Type | undefined {
   const known = { spelling: name, inferred: true };
-  if (text.tokens.some((token, at) => token.text === name && isSubscripted(text, at)))
+  const { file, rejected } = text.preprocessed;
+  // An `#error` shows that the type is waiting for a setting, and no guess would serve them all.
+  if (rejected) return undefined;
+  const uses: number[] = [];
+  for (const [at, token] of text.tokens.entries())
+    if (token.text === name && token.file === file && uses.length < MAX_DECLARATIONS) uses.push(at);
+  if (uses.some((at) => isSubscripted(text, at)))
     return {
       kind: "integer",
       name,
