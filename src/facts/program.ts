@@ -28,7 +28,7 @@ export const NO_NEIGHBOURS: Neighbourhood = {
   defining: () => [],
   mentions: () => false,
   count: () => 0,
-  readsValueOf: () => true,
+  readsValueOf: () => false,
   hasMain: () => false,
   unreadable: () => undefined,
 };

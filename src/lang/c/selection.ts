@@ -32,7 +32,9 @@ function datatypeOf(
 ): LoopDatatype | undefined {
   const moves = copiesIn(trace, visit, direction === "pack");
   const [first] = moves ?? [];
-  if (!moves || !first) return undefined;
+  // Another build may copy more, and one datatype could not serve both.
+  const hasOtherText = trace.events.slice(visit.before.order, visit.after.order).some(({ kind }) => kind === "opaque");
+  if (!moves || !first || hasOtherText) return undefined;
   const own = first.buffer.type && datatypeFor(first.buffer.type);
   const type = own && first.buffer.type ? first.buffer.type : BYTE;
   const start = first.loops.reduceRight((address, { index }) => atIndex(address, index, ZERO), first.buffer.address);

@@ -1,7 +1,7 @@
 /** Traces a nest, and reads its counts and copies off the trace. */
 import { ts } from "ts-morph";
 import { Flow } from "../../../facts/pointers/flow.js";
-import { type Neighbourhood, Program } from "../../../facts/program.js";
+import { NO_NEIGHBOURS, Program } from "../../../facts/program.js";
 import type { Env } from "../../../facts/trace/env.js";
 import { type Access, isAccess, type Loop, type Visit } from "../../../facts/trace/events.js";
 import { type Trace, traceFunction } from "../../../facts/trace/trace.js";
@@ -67,17 +67,6 @@ export interface Read extends Place {
   readonly order: number;
 }
 
-const ALONE: Neighbourhood = {
-  mentioning: () => [],
-  defining: () => [],
-  takingAddressOf: () => [],
-  mentions: () => false,
-  count: () => 0,
-  readsValueOf: () => false,
-  hasMain: () => false,
-  unreadable: () => undefined,
-};
-
 export class Traced {
   readonly numbers: Numbers;
   readonly copies: readonly Copy[];
@@ -97,7 +86,7 @@ export class Traced {
     const { definition, script } = nest;
     this.canThrow = canThrow(nest);
     this.numbers = new Numbers(nest.inputs);
-    this.trace = traceFunction(definition, new Flow(new Program(definition.unit, ALONE)));
+    this.trace = traceFunction(definition, new Flow(new Program(definition.unit, NO_NEIGHBOURS)));
     const { visits } = this.trace;
     // A loop's step can be the turns of one inside it, so the inner ones come first.
     const bodies = visits.filter(({ parent }) => parent && nest.loops.has(parent.statement));
