@@ -10,7 +10,6 @@ import {
   NoValue,
   Sample,
   sampleWhere,
-  scramble,
   usualValue,
 } from "../../symbolic/evaluate.js";
 import type { Facts } from "../../symbolic/facts.js";
@@ -19,6 +18,8 @@ import { allAtoms, dependsOn, filterTerms, type Poly, variesInLoops } from "../.
 const MAX_POINTS = 4000;
 const LARGE_SIZE = 41;
 const MAX_VARIED = 8;
+/** A small macro is tried with each value from 1 to this. */
+const EDITED_VALUES = 3;
 /** A region is sampled against its own later iterations from this many of its points. */
 const [MAX_TIED, WHOLE_ROW] = [6, 24];
 export const SMALLEST_SAMPLE = 4;
@@ -71,6 +72,11 @@ function meetIn(a: Region, b: Region, sample: Sample, tied: number = MAX_TIED): 
   }
 }
 
+/** A test on an index may empty a region in one sample only, so the regions are then tried without their tests. */
+function mayMeetIn(a: Region, b: Region, sample: Sample, tied?: number): boolean | undefined {
+  return meetIn(a, b, sample, tied) ?? meetIn({ ...a, conditions: [] }, { ...b, conditions: [] }, sample, tied);
+}
+
 /** Whether the regions meet for nearly all ordinary sizes, which makes the conflict one that the source shows. */
 export function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
   const isData = (atom: Atom): boolean =>
@@ -106,7 +112,7 @@ export function keepsApart(need: Poly, a: Region, b: Region): boolean {
   let apart = 0;
   for (let seed = 0; seed < 60 && apart < 8; seed++) {
     const sample = new Sample(seed, (random) => SMALLEST_SAMPLE + (random % 12), usualValue);
-    const meets = holdsIn(atLeastZero(need), sample) ? undefined : meetIn(a, b, sample);
+    const meets = holdsIn(atLeastZero(need), sample) ? undefined : mayMeetIn(a, b, sample);
     if (meets) return true;
     if (meets === false) apart++;
   }
@@ -148,19 +154,19 @@ export function limitsMacroNeedlessly(need: Poly, a: Region, b: Region): boolean
   const limited = allAtoms([filterTerms(need, ({ coefficient }) => coefficient < 0)]);
   const isSmall = (atom: Atom): boolean => isInput(atom) && (usualValue(atom) ?? Infinity) < SMALLEST_SAMPLE;
   if (!limited.some(isSmall)) return false;
-  const varied = new Set(
-    allAtoms([need])
-      .filter(isSmall)
-      .map(({ key }) => key),
-  );
+  const varied = allAtoms([need])
+    .filter(isSmall)
+    .map(({ key }) => key);
   const pick = (random: number): number => 9 + (random % 7);
   let apart = 0;
-  for (let seed = 0; seed < 16 && apart < 3; seed++) {
-    const edited = (atom: Atom): number | undefined =>
-      varied.has(atom.key) ? 1 + (scramble(`${seed}${atom.key}`) % 3) : usualValue(atom);
-    const [before, after] = [new Sample(seed, pick, usualValue), new Sample(seed, pick, edited)];
-    const breaks = !holdsIn(atLeastZero(need), after) && (holdsIn(atLeastZero(need), before) || seed >= 12);
-    const meets = breaks ? meetIn(a, b, after, WHOLE_ROW) : undefined;
+  for (let seed = 0; seed < EDITED_VALUES ** 3 && apart < 3; seed++) {
+    // The seed's digits are the new values, so that no combination of three macros is missed.
+    const edited = (atom: Atom): number | undefined => {
+      const digit = varied.indexOf(atom.key);
+      return digit < 0 ? usualValue(atom) : 1 + (Math.floor(seed / EDITED_VALUES ** (digit % 3)) % EDITED_VALUES);
+    };
+    const after = new Sample(seed, pick, edited);
+    const meets = holdsIn(atLeastZero(need), after) ? undefined : mayMeetIn(a, b, after, WHOLE_ROW);
     if (meets) return false;
     if (meets === false) apart++;
   }

@@ -40,6 +40,15 @@ test.for<[HazardName, number]>([
   expect(outcomes.filter(isConverted).length / outcomes.length).toBeGreaterThanOrEqual(leastConverted);
 });
 
+test("a check does not order two macros when a test on an index empties a region in this build", async () => {
+  const [outcome] = await fuzzer.try([generate(Choices.seeded(517541), ["changed constants"])], ["runtime"], {
+    once: true,
+    apart: true,
+  });
+  expect(outcome.findings).not.toEqual([]);
+  expect(outcome.fault).toBeUndefined();
+});
+
 test("devious functions that involve a library give the same results, each in a project of its own", async () => {
   const names = [...DEVIOUS_ALONE.keys()];
   const outcomes = await fuzzer.try([...DEVIOUS_ALONE.values()], ["runtime", "mpi-cached"], {
