@@ -1,13 +1,15 @@
 /** Follows a nonblocking transfer to the call after which it is complete on every path. */
+import { distinct } from "../collections.js";
 import { addressedVariable } from "../ir/registers.js";
 import { allStatements, expressionsIn } from "../ir/walk.js";
 import { operand } from "../symbolic/atom.js";
 import { and, atIndex, atLeast, atLeastZero, type Condition, equals, greater, or, stepIn } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
-import { plainValues } from "../symbolic/forms.js";
+import { plainValues, unclamped } from "../symbolic/forms.js";
 import {
   add,
   allAtoms,
+  asAtom,
   dependsOn,
   divide,
   equal,
@@ -16,6 +18,7 @@ import {
   ofAtom,
   type Poly,
   subtract,
+  variesInLoops,
   ZERO,
 } from "../symbolic/poly.js";
 import { baseOf } from "./trace/bases.js";
@@ -51,6 +54,18 @@ function counterFacts(transfer: Transfer, request: Poly): Condition[] {
       ? [atLeast(atIndex(ofAtom(atom), loop.index, loop.count), add(ofAtom(atom), step))]
       : [];
   });
+}
+
+/** `MPI_Waitall(sends + receives, …)` takes both numbers not to be negative, or it would leave requests pending for good. */
+function postingCounts({ transfers, bases }: Trace, transfer: Transfer): Condition[] {
+  const requests = baseOf(requestOf(transfer) ?? ZERO);
+  const neighbours = transfers.filter((each) => {
+    const theirs = requestOf(each) && baseOf(requestOf(each) ?? ZERO);
+    return theirs !== undefined && bases.relate(theirs, requests) === "same";
+  });
+  return distinct(neighbours.flatMap(({ loops }) => loops.at(-1)?.count ?? [])).flatMap((count) =>
+    asAtom(unclamped(count)) && !variesInLoops(count) ? atLeastZero(unclamped(count)) : [],
+  );
 }
 
 /** The condition under which `call` completes the request, or nothing if that is not certain under any. */
@@ -120,7 +135,10 @@ function findCompletion(trace: Trace, transfer: Transfer): Completion | undefine
     const last = trace.transfers.findLast((other) => other.call === transfer.call) ?? transfer;
     return { call: transfer.call, order: last.order };
   }
-  const facts = factsAt(transfer).with(...counterFacts(transfer, requestOf(transfer) ?? ZERO));
+  const facts = factsAt(transfer).with(
+    ...counterFacts(transfer, requestOf(transfer) ?? ZERO),
+    ...(transfer.loops.length > 0 ? postingCounts(trace, transfer) : []),
+  );
   const ways: Condition[] = [];
   let anyCalls = 0;
   for (const call of completionCalls(trace, transfer)) {

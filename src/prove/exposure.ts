@@ -4,7 +4,7 @@ import { argument, type Call } from "../facts/trace/events.js";
 import { mayCompleteUnseen } from "../facts/unseen-completions.js";
 import { mpiNames } from "../ir/routines.js";
 import type { Site } from "../layout/lift/site.js";
-import { isEditable } from "../sites/editable.js";
+import { isInOwnFile } from "../sites/editable.js";
 import { endsOf } from "../sites/pairing.js";
 import { type Stretch, stretch } from "./footprint.js";
 import type { Form } from "./verdict.js";
@@ -30,14 +30,17 @@ export function exposure(site: Site, form: Form): Stretch {
   return transfer.loops.length > whole.fixed.length && !earliest ? whole : { ...whole, from };
 }
 
-/** The runtime can only take a nonblocking transfer if it also sees every call that may complete it. */
+/**
+ * The runtime can only take a nonblocking transfer if it also sees every call that may complete it. Those may be in a
+ * function with other callers, since the runtime completes plain requests too.
+ */
 export function completionsThroughRuntime({ trace, transfer, completion }: Site): readonly Call[] | undefined {
   if (!transfer.mpi.runtime) return undefined;
   if (isBlocking(transfer) || argument(transfer.call, "window")) return [];
   if (!completion) return undefined;
   const calls = completionCalls(trace, transfer).filter(({ order }) => order <= completion.order);
   return !mayCompleteUnseen(trace, transfer, completion) &&
-    calls.every(({ expr, visit }) => expr.callee.exact && isEditable(trace, visit.frame))
+    calls.every(({ expr, visit }) => expr.callee.exact && isInOwnFile(visit.frame.definition))
     ? calls
     : undefined;
 }

@@ -43,6 +43,14 @@ export const REASONS = {
       "The buffer is a table of row pointers that is sent as one block, which works only if its rows follow each other in memory.",
     message: (buffer, length) => `the rows of ${buffer} follow each other in memory, ${length} elements apart`,
   },
+  "buffer-slices": {
+    about:
+      "One loop copies for all peers, and each message takes a slice of its buffer. Offsets such as `start[p]`, with counts of `start[p + 1] - start[p]`, show that the slices make up the loop; other tables do not. The rewritten code checks that each slice lies within the loop.",
+    message: (buffer, direction) =>
+      direction === "send"
+        ? `each message lies within the part of ${buffer} that the loop fills`
+        : `the messages fill the part of ${buffer} that the loop reads, each a slice of its own`,
+  },
   "unknown-datatype": {
     about: "The call's datatype is not visibly a predefined one, or does not divide what is copied.",
     message: (datatype, type) =>

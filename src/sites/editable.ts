@@ -1,10 +1,14 @@
 /** Which code an edit for one trace may touch. */
 import { ancestors, type Frame, type Visit } from "../facts/trace/events.js";
 import type { Trace } from "../facts/trace/trace.js";
+import type { FunctionDef } from "../ir/model.js";
+
+/** A header may be compiled into files that the analysis does not see. */
+export const isInOwnFile = ({ span, unit }: FunctionDef): boolean => span.file === unit.file;
 
 /** The root, or a callee that nothing else can call, so that what holds in this trace holds whenever it runs. */
 export function isEditable(trace: Trace, { definition, caller }: Frame): boolean {
-  if (definition.span.file !== definition.unit.file) return false;
+  if (!isInOwnFile(definition)) return false;
   return !caller || (isEditable(trace, caller.frame) && trace.flow.hasOneCaller(definition));
 }
 

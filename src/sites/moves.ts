@@ -1,13 +1,23 @@
 /** Finds the assignments that may fill a send's buffer or drain a receive's. */
 import { cached } from "../collections.js";
 import { baseOf, isSameBase, possibleBases } from "../facts/trace/bases.js";
-import { type Access, type Event, exclusive, factsAt, sharedLoops, type Transfer } from "../facts/trace/events.js";
+import {
+  type Access,
+  type Event,
+  exclusive,
+  factsAt,
+  type Loop,
+  sharedLoops,
+  type Transfer,
+} from "../facts/trace/events.js";
+import { sizeOf } from "../facts/trace/places.js";
 import type { Trace } from "../facts/trace/trace.js";
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, equals } from "../symbolic/build.js";
 import { expand } from "../symbolic/forms.js";
-import { asNumber, dependsOn, equal, ofAtom, type Poly } from "../symbolic/poly.js";
+import { asNumber, dependsOn, equal, multiply, ofAtom, type Poly } from "../symbolic/poly.js";
 import type { Move, Pairing } from "./pairing.js";
+import { sliced } from "./slices.js";
 
 /** Whether two row pointers come from the same table. */
 export function inSameTable(a: Atom | undefined, b: Atom | undefined): boolean {
@@ -43,7 +53,10 @@ function eventsInReach(trace: Trace, transfer: Transfer): readonly Event[] {
 }
 
 /** Pairs the move's outer loops with loops around the call that run as often, as in "pack all, then send all". */
-function align(transfer: Transfer, write: Access): Pick<Move, "loops" | "aligned"> | undefined {
+function align(
+  transfer: Transfer,
+  write: Access,
+): (Pick<Move, "loops" | "aligned"> & { unmatched?: Loop }) | undefined {
   const shared = sharedLoops(transfer, write).length;
   const loops = write.loops.slice(shared);
   let aligned = (poly: Poly): Poly => poly;
@@ -60,12 +73,22 @@ function align(transfer: Transfer, write: Access): Pick<Move, "loops" | "aligned
       own.count &&
       around.count &&
       factsAt(transfer).same(aligned(own.count), around.count);
-    if (!inStep) return { loops, aligned };
+    if (!inStep) return { loops, aligned, unmatched: around };
     loops.shift();
     const outer = aligned;
     aligned = (poly) => atIndex(outer(poly), own.index, ofAtom(around.index));
   }
   return { loops, aligned };
+}
+
+function sliceFor({ address, count, element, parts, loops }: Transfer, move: Move, around: Loop): Move | undefined {
+  const isOneBuffer = isSameBase(baseOf(address), baseOf(move.buffer.address));
+  return count && element && !parts && isOneBuffer && around === loops.at(-1)
+    ? sliced(move, address, multiply(count, sizeOf(element)), {
+        index: around.index,
+        count: around.exact ? around.count : undefined,
+      })
+    : undefined;
 }
 
 /** Nearest to the call first. A move whose write has no `source` changes the value on its way. */
@@ -98,7 +121,10 @@ function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
     const [buffer, data] = sends ? [write, values.at(-1)] : [values.find(inBuffer), write];
     if (!buffer || !data || !inBuffer(buffer) || inBuffer(data) || exclusive(transfer, write)) continue;
     const found = placed();
-    if (found) moves.push({ write, buffer, data, ...found });
+    if (!found) continue;
+    const { unmatched, ...own } = found;
+    const move = { write, buffer, data, ...own };
+    moves.push((unmatched && sliceFor(transfer, move, unmatched)) ?? move);
   }
   return moves;
 }

@@ -1,6 +1,7 @@
 /** One buffer of one call, with the copies that may fill or drain it. */
 import type { Access, Loop, Point, Transfer, Visit } from "../facts/trace/events.js";
 import type { Trace } from "../facts/trace/trace.js";
+import type { Atom } from "../symbolic/atom.js";
 import type { Poly } from "../symbolic/poly.js";
 
 /** One assignment between the buffer and the user's data. */
@@ -12,6 +13,16 @@ export interface Move {
   readonly loops: readonly Loop[];
   /** Restates a value in terms of the call's loops, for a loop that runs in step with one of them. */
   readonly aligned: (poly: Poly) => Poly;
+  /** Set if the first of `loops` stands for some iterations of a loop that serves other messages too. */
+  readonly slice?: Slice;
+}
+
+/** `count` iterations from `first`, of `total`. Each turn of `around` has its own. */
+export interface Slice {
+  readonly first: Poly;
+  readonly count: Poly;
+  readonly total: Poly;
+  readonly around: { readonly index: Atom; readonly count: Poly | undefined };
 }
 
 export interface Pairing {

@@ -10,6 +10,7 @@ import { equal } from "../../symbolic/poly.js";
 import { Names } from "./names.js";
 import { partsShape } from "./parts.js";
 import type { Misfit, Site } from "./site.js";
+import { requireSlices } from "./slices.js";
 import { type Lifting, messageElement, wholeShape } from "./whole.js";
 
 /** An array that the program computes in can only be reported, so it is not worth a long search. */
@@ -69,6 +70,7 @@ export function liftPairing(pairing: Pairing): Site | undefined {
   const found = lifted instanceof LimitError ? undefined : lifted;
   if (found ? !isPacking(found.used) : isWorking) return undefined;
 
+  if (found) requireSlices(lifting, found.used);
   const { misfits, facts, needs, activeWhen, rootCheck, unprovedTail } = lifting;
   if (lifted instanceof LimitError) misfits.push({ kind: "over-budget", message: lifted.message });
   if (found && needs.some((each) => facts.refutes(each)))

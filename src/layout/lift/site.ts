@@ -56,6 +56,8 @@ export type Misfit =
       readonly fact: Condition;
       readonly macros: readonly string[];
     }
+  /** One loop copies for several messages. `fact` is that this one stays within it. */
+  | { readonly kind: "slices-assumed"; readonly fact: Condition }
   | { readonly kind: "datatype-differs" | "tables-assumed" | "uneven-parts" }
   | { readonly kind: "over-budget"; readonly message: string };
 

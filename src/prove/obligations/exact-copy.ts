@@ -64,6 +64,8 @@ function obstacleOf(misfit: Misfit, { transfer }: Site, words: Wording): Obstacl
         `${tables} give each rank nothing, or all that one loop copies for it`,
       );
     }
+    case "slices-assumed":
+      return missingFact("buffer-slices", span, words.buffer, side.direction);
     case "uneven-parts":
       return refusal("uneven-parts", span, mpi.name);
     case "over-budget":
@@ -96,7 +98,7 @@ export const exactCopy: Obligation = ({ site, words }) => {
   }
   for (const misfit of misfits) {
     proof.need(obstacleOf(misfit, site, words));
-    if (misfit.kind === "count-assumed" && words.canWrite(misfit.fact)) check(misfit.fact);
+    if ("fact" in misfit && words.canWrite(misfit.fact)) check(misfit.fact);
   }
   [...conditions, ...(rootCheck ? [rootCheck] : [])].forEach(check);
   return proof.conclude();

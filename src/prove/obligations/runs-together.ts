@@ -1,6 +1,6 @@
 /** Whenever the loop unpacks, the receive has run and has delivered. */
 import { rankBounds } from "../../facts/ranks.js";
-import { exclusive, factsAt, routinesIn, type Transfer } from "../../facts/trace/events.js";
+import { exclusive, factsAt, routinesIn, type Transfer, withinCount } from "../../facts/trace/events.js";
 import { worksInPlace } from "../../facts/trace/transfers.js";
 import type { ShapedSite } from "../../layout/lift/site.js";
 import { endsOf } from "../../sites/pairing.js";
@@ -38,8 +38,10 @@ export const runsTogether = oncePerSite(({ site, words }) => {
   if (cancel) return refuted(refusal("different-conditions", cancel.span));
   const runs = activeWhen ? [...transfer.guard.slice(0, -1), activeWhen] : transfer.guard;
   const alwaysFollows = (condition: Condition, given: readonly Condition[] = []): boolean =>
-    moves.every(({ write, aligned }) =>
-      Facts.none.with(...given, ...factsAt(write).conditions.map(aligned)).implies(condition),
+    moves.every(({ write, aligned, loops }) =>
+      Facts.none
+        .with(...given, ...[...factsAt(write).conditions, ...loops.flatMap(withinCount)].map(aligned))
+        .implies(condition),
     );
   const open = runs.filter((each) => !alwaysFollows(each));
   if (open.length === 0) return PROVED;

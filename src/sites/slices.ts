@@ -1,0 +1,49 @@
+/**
+ * One loop may copy for all peers, while a loop of calls gives each its slice of the buffer. A call's copies are then
+ * the iterations that fall in its slice.
+ *
+ *     for (i = 0; i < start[peers]; i++) out[i] = x[list[i]];
+ *     for (p = 0; p < peers; p++) MPI_Isend(out + start[p], start[p + 1] - start[p], ...);
+ */
+
+import { openNames, stepIn, atIndex, indexAtom, clamp } from "../symbolic/build.js";
+import { unfoldSizes, expand } from "../symbolic/forms.js";
+import {
+  type Poly,
+  filterTerms,
+  divideExactly,
+  isZero,
+  dependsOn,
+  ZERO,
+  subtract,
+  add,
+  ofAtom,
+} from "../symbolic/poly.js";
+import type { Move, Slice } from "./pairing.js";
+
+/** What is left of a distance in bytes without the place of one copy within an iteration. */
+const variablePart = (bytes: Poly): Poly =>
+  filterTerms(bytes, ({ atoms }) => atoms.some(({ kind }) => kind !== "size" && kind !== "offset"));
+
+const inSteps = (bytes: Poly, step: Poly): Poly | undefined =>
+  divideExactly(bytes, step) ?? divideExactly(unfoldSizes(expand(bytes)), unfoldSizes(expand(step)));
+
+/** The move for the iterations of its outermost loop that copy `length` bytes from `start`, if that can be said. */
+export function sliced(move: Move, start: Poly, length: Poly, around: Slice["around"]): Move | undefined {
+  const [whole, ...inner] = move.loops;
+  if (!whole?.exact || !whole.count) return undefined;
+  const indices = move.loops.map(({ index }) => index);
+  const address = openNames(move.aligned(move.buffer.address), indices);
+  const step = stepIn(address, whole.index);
+  if (isZero(step) || indices.some((index) => dependsOn(step, index))) return undefined;
+  const origin = indices.reduceRight((each, index) => atIndex(each, index, ZERO), address);
+  const [first, count] = [variablePart(subtract(start, origin)), length].map((bytes) => inSteps(bytes, step));
+  if (!first || !count) return undefined;
+  const index = indexAtom(`slice of ${whole.index.key}`);
+  return {
+    ...move,
+    loops: [{ ...whole, index, count: clamp(count) }, ...inner],
+    aligned: (poly) => atIndex(move.aligned(poly), whole.index, add(first, ofAtom(index))),
+    slice: { first, count, total: move.aligned(whole.count), around },
+  };
+}
