@@ -1,7 +1,8 @@
 /** What all files of one program share in one configuration: where values flow, and each function's sites and rulings. */
+import { dirname } from "node:path";
 import { cached, groupBy } from "../collections.js";
 import { Flow } from "../facts/pointers/flow.js";
-import type { Program } from "../facts/program.js";
+import { Program } from "../facts/program.js";
 import type { Transfer } from "../facts/trace/events.js";
 import { LimitError, withBudget } from "../ir/limit.js";
 import type { FunctionDef, Span } from "../ir/model.js";
@@ -12,6 +13,7 @@ import type { Abilities } from "../prove/claim.js";
 import type { ProofSetting } from "../prove/prove.js";
 import { isFix, type Ruling } from "../prove/verdict.js";
 import { isScalar } from "../sites/moves.js";
+import type { ReasonCode } from "../prove/reasons.js";
 
 const TRACE_BUDGET = 400_000;
 const MAX_BARREN_EVENTS = 30_000;
@@ -31,12 +33,20 @@ const mayGain = (sites: TraceSites, rulings: readonly Ruling[]): boolean =>
       (level !== "safe" || form !== "direct") && !site.misfits.some(({ kind }) => kind === "not-a-copy"),
   );
 
+const FROM_ALIASES = new Set<ReasonCode>([
+  ...(["buffer-read", "buffer-changed", "source-changes", "target-touched", "receive-overlaps"] as const),
+  ...(["transfers-overlap", "layout-changes", "too-complex"] as const),
+]);
+
+const blamesPointers = ({ obstacles }: Ruling): boolean => obstacles.some(({ code }) => FROM_ALIASES.has(code));
+
 export class ProgramView {
   readonly flow: Flow;
   readonly overLimit = new Map<FunctionDef, string>();
   private readonly lifted = new Map<FunctionDef, TraceSites | undefined>();
   private readonly barren = new Map<FunctionDef, number>();
   private barrenEvents = 0;
+  private readonly narrower = new Map<string, ProgramView>();
   private readonly rulings = new Map<FunctionDef, Map<string, readonly Ruling[]>>();
 
   constructor(
@@ -79,6 +89,7 @@ export class ProgramView {
   /** Traces are most of its memory, and few are asked for by more than one file. */
   forgetTraces(): void {
     for (const table of [this.lifted, this.rulings, this.staged, this.barren]) table.clear();
+    for (const view of this.narrower.values()) view.forgetTraces();
     this.barrenEvents = 0;
   }
 
@@ -94,7 +105,7 @@ export class ProgramView {
   rulingsOf(root: FunctionDef, file: string): readonly Ruling[] {
     const known = cached(this.rulings, root, () => new Map<string, readonly Ruling[]>());
     // A recursive call finds none.
-    if (!known.has(file)) known.set(file, []).set(file, this.refined(root, file));
+    if (!known.has(file)) known.set(file, []).set(file, this.best(root, file));
     return known.get(file) ?? [];
   }
 
@@ -109,6 +120,30 @@ export class ProgramView {
       );
       return sites && visit && !again ? stagedRulingsOn(visit, sends, this.settingFor(sites)) : [];
     });
+  }
+
+  /** Where pointers are in the way of every fix, a program with fewer variants, or simpler allocators, may have one. */
+  private best(root: FunctionDef, file: string): readonly Ruling[] {
+    const rulings = this.refined(root, file);
+    const { program } = this.flow;
+    if (rulings.some(isFix) || !rulings.some(blamesPointers) || program.trustsAllocators) return rulings;
+    const variant = this.narrowed(dirname(root.unit.file), () =>
+      root.unit === program.unit ? undefined : program.variantWith(root),
+    );
+    const inVariant = variant?.rulingsOf(root, file);
+    if (inVariant?.some(isFix)) return inVariant;
+    const trusting =
+      variant || program.seemingAllocators.size === 0
+        ? undefined
+        : this.narrowed("", () => new Program(program.unit, program.others, program.pins, true));
+    const trusted = trusting?.rulingsOf(root, file);
+    return trusted?.some(isFix) ? trusted : rulings;
+  }
+
+  private narrowed(key: string, make: () => Program | undefined): ProgramView | undefined {
+    const program = this.narrower.has(key) ? undefined : make();
+    if (program) this.narrower.set(key, new ProgramView(program, this.abilities));
+    return this.narrower.get(key);
   }
 
   private refined(root: FunctionDef, file: string): Ruling[] {

@@ -40,6 +40,8 @@ export const exportedNames = ({ file, functions }: Unit): string[] =>
   functions.filter(({ local, name, span }) => !local && name !== "main" && span.file === file).map(({ name }) => name);
 
 export class Program {
+  /** The functions met so far that look like allocators, but are not shown to be. */
+  readonly seemingAllocators = new Set<FunctionDef>();
   private readonly external = new Map<string, readonly FunctionDef[]>();
   private readonly mentioned = new Map<string, boolean>();
   private readonly rivals = new Map<string, boolean>();
@@ -48,7 +50,27 @@ export class Program {
     readonly unit: Unit,
     readonly others: Neighbourhood,
     readonly pins: Pins = new Map(),
+    /** Takes each of `seemingAllocators` to return new memory, so that nothing proved from it is safe. */
+    readonly trustsAllocators = false,
   ) {}
+
+  /** The program without the other variants of one of its units. Undefined if a function shows none. */
+  variantWith({ name, unit }: FunctionDef): Program | undefined {
+    const { others } = this;
+    if (!others.mentioning(name).some((each) => this.isRival(each, unit))) return undefined;
+    const linked = (units: readonly Unit[]): Unit[] => units.filter((each) => !this.isRival(each, unit));
+    const own: Neighbourhood = {
+      mentioning: (word) => linked(others.mentioning(word)),
+      takingAddressOf: (word) => linked(others.takingAddressOf(word)),
+      defining: (word, caller) => linked(others.defining(word, caller)),
+      mentions: (words) => others.mentions(words),
+      count: (word) => others.count(word),
+      readsValueOf: (macro) => others.readsValueOf(macro),
+      hasMain: () => others.hasMain(),
+      unreadable: (word) => others.unreadable(word),
+    };
+    return this.isRival(this.unit, unit) ? undefined : new Program(this.unit, own, this.pins);
+  }
 
   /** Those of the macros that this configuration leaves to the build. */
   unpinned(macros: Iterable<string>): string[] {

@@ -126,6 +126,11 @@ export const REASONS = {
       "A pointer went through a union, an integer, `va_arg`, a copy of bytes or unknown code, so it may lead to any memory whose address has been given away.",
     message: (one, other) => `${one} and ${other} are different memory, though the trail of one is lost here`,
   },
+  "own-allocator": {
+    about:
+      "A function is named like an allocator and calls one, but aligns its blocks by arithmetic or keeps a list of them, so that its results could not be told apart.",
+    message: (names) => `each call of ${names} returns memory that only its caller uses`,
+  },
   callback: {
     about:
       "A function that was handed to MPI, such as a reduction or an error handler, may run inside a call between the loop and the end of its transfer, and uses the same memory.",

@@ -1,7 +1,7 @@
 /** Recognises the program's own allocators, so that each call of one counts as memory of its own. */
 import type { Expr, ExprOf, FunctionDef, Variable } from "../../ir/model.js";
 import { allocatesThrough, type Routine, routineOf } from "../../ir/routines.js";
-import { calleeName, mayHoldPointers, pointee, withoutCasts } from "../../ir/types.js";
+import { calleeName, isByte, mayHoldPointers, pointee, withoutCasts } from "../../ir/types.js";
 import {
   allExpressions,
   allStatements,
@@ -15,8 +15,11 @@ import { perProgram, type Program } from "../program.js";
 const returningIn = perProgram<Allocating>();
 const storingIn = perProgram<number | undefined>();
 
-/** `alone` if it can get at no other memory, and `among other work` if it only keeps the new pointer to itself. */
-type Allocating = "alone" | "among other work" | "no";
+/**
+ * `alone` if it can get at no other memory, `among other work` if it only keeps the new pointer to itself, and
+ * `presumably` if it only looks like an allocator, as one does that aligns its blocks or keeps a list of them.
+ */
+type Allocating = "alone" | "among other work" | "presumably" | "no";
 
 function howItAllocates(definition: FunctionDef, program: Program): Allocating {
   const returning = returningIn(program);
@@ -24,8 +27,31 @@ function howItAllocates(definition: FunctionDef, program: Program): Allocating {
     returning.set(definition, "no");
     if (onlyAllocates(definition, program)) returning.set(definition, "alone");
     else if (returnsOnlyNew(definition, program)) returning.set(definition, "among other work");
+    else if (looksLikeAllocator(definition, program)) {
+      program.seemingAllocators.add(definition);
+      if (program.trustsAllocators) returning.set(definition, "presumably");
+    }
   }
   return returning.get(definition) ?? "no";
+}
+
+/** It is named like one, is given a size and no memory to return, and gets to an allocation by calls of its kind. */
+function looksLikeAllocator(definition: FunctionDef, program: Program): boolean {
+  const { name, parameters, error, body } = definition;
+  const isSizeOrLabel = ({ type }: Variable): boolean =>
+    !mayHoldPointers(type) || isByte(pointee(type) ?? type) || type.kind === "opaque";
+  if (error || !/alloc/i.test(name) || parameters.length === 0 || !parameters.every(isSizeOrLabel)) return false;
+  const isKept = (value: Expr): boolean => value.kind === "variable" && /static|external/.test(value.variable.storage);
+  const reachesAllocation = (expr: Expr): boolean => {
+    const callee = program.calledBy(expr, definition);
+    return callee
+      ? allocates(callee, program) || program.seemingAllocators.has(callee)
+      : routineOf(expr)?.returns === "new" || allocatesThrough(routineOf(expr)) >= 0;
+  };
+  return (
+    expressionsIn(body).some(reachesAllocation) &&
+    !allStatements(body).some((each) => each.kind === "return" && each.value && isKept(withoutCasts(each.value)))
+  );
 }
 
 /** Whether every call returns new memory. */
@@ -160,4 +186,4 @@ function onlyAllocates(definition: FunctionDef, program: Program, out?: Variable
 
 /** Whether every pointer that a function loads is into memory that it allocates. */
 export const isAllocator = (definition: FunctionDef, program: Program): boolean =>
-  howItAllocates(definition, program) === "alone" || storingIn(program).get(definition) !== undefined;
+  /alone|presumably/.test(howItAllocates(definition, program)) || storingIn(program).get(definition) !== undefined;

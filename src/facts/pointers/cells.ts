@@ -20,7 +20,12 @@ type CellData =
   /** A pointer that was not followed. If `foreign`, unknown code made it. */
   | { readonly kind: "lost"; readonly span: Span; readonly foreign: boolean };
 
-export type Cell = CellData & { readonly key: string; pointee?: Cell };
+export type Cell = CellData & {
+  readonly key: string;
+  /** Here it stands for a pointer to one member of its record, so what is stored there is in that member's cell. */
+  readonly encloses?: boolean;
+  pointee?: Cell;
+};
 
 export const variableCell = (variable: Variable): Cell => ({ kind: "variable", variable, key: `v:${variable.id}` });
 export const objectCell = (of: Cell): Cell => ({ kind: "object", of, key: `&${of.key}` });
@@ -32,6 +37,8 @@ export const pointeeCell = (of: Cell): Cell =>
   of.kind === "object"
     ? of.of
     : (of.pointee ??= of.key.startsWith(DEEPEST) ? of : { kind: "pointee", of, key: `*${of.key}` });
+export const pointeeCells = (cells: readonly Cell[]): Cell[] =>
+  cells.filter(({ encloses }) => !encloses).map(pointeeCell);
 export const functionCell = (name: string): Cell => ({ kind: "function", name, key: `n:${name}` });
 export const lostCell = (span: Span, foreign: boolean = false): Cell => ({
   kind: "lost",
@@ -57,14 +64,16 @@ export function fieldCell(record: Type, field: string): Cell {
 export function placeCells(place: Expr, within: FunctionDef): Cell[] {
   if (place.kind === "variable") return [variableCell(place.variable)];
   if (place.kind === "member") return [fieldCell(place.object.type, place.field)];
-  return place.kind === "element" ? valueCells(place.base, within).map(pointeeCell) : [];
+  return place.kind === "element" ? pointeeCells(valueCells(place.base, within)) : [];
 }
+
+const asEnclosing = (cell: Cell): Cell => (cell.kind === "lost" || cell.encloses ? cell : { ...cell, encloses: true });
 
 /** The pointers into whose memory a place falls. */
 export function containers(place: Expr, within: FunctionDef): Cell[] {
   if (place.kind === "element") return valueCells(place.base, within);
   const own = placeCells(place, within).map(objectCell);
-  return place.kind === "member" ? [...own, ...containers(place.object, within)] : own;
+  return place.kind === "member" ? [...own, ...containers(place.object, within).map(asEnclosing)] : own;
 }
 
 /** Whether converting a value to a type turns a number into a pointer that may lead somewhere. */

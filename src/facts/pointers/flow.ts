@@ -15,6 +15,7 @@ import {
   lostCell,
   objectCell,
   pointeeCell,
+  pointeeCells,
   returnCell,
   valueCells,
   variableCell,
@@ -87,8 +88,8 @@ export class Flow {
     for (const call of usage.calls) {
       append(this.calls, calleeName(call) ?? "", { call, within });
       const out = call.arguments[this.allocatedBy({ call, within }) ?? -1];
-      for (const cell of out ? valueCells(out, within) : [])
-        this.addEdge({ from: callCell(call, within), to: pointeeCell(cell), within });
+      for (const to of out ? pointeeCells(valueCells(out, within)) : [])
+        this.addEdge({ from: callCell(call, within), to, within });
     }
     for (const variable of usage.locals) this.owners.set(variable.id, within);
   }
@@ -280,16 +281,16 @@ export class Flow {
   }
 
   /** The cells that a cell's value is copied to. */
-  private targets(cell: Cell, passed: Set<string>, follows?: (value: Expr) => boolean): Cell[] {
+  private targets(cell: Cell, passed: Set<string>, follows?: (value: Expr, from: Cell) => boolean): Cell[] {
     this.touch(cell);
     const found: Cell[] = [];
-    for (const { to, value } of this.edgesFrom.get(cell.key) ?? []) {
-      if (value && follows?.(value) === false) continue;
+    for (const { from, to, value } of this.edgesFrom.get(cell.key) ?? []) {
+      if (value && follows?.(value, from) === false) continue;
       for (const twin of passed.has(to.key) ? [] : this.twins(to)) found.push(twin);
       passed.add(to.key);
     }
-    for (const { kind, call, within, position, expr } of this.usesOf(cell)) {
-      if (!call || follows?.(expr) === false) continue;
+    for (const { kind, call, within, position, expr, cell: from } of this.usesOf(cell)) {
+      if (!call || follows?.(expr, from) === false) continue;
       if (expr === call.arguments[0] && returnsArgument(routineOf(call))) found.push(callCell(call, within));
       if (kind !== "argument" || this.allocatedBy({ call, within }) === position) continue;
       for (const callee of this.callees({ call, within }) ?? []) {
@@ -308,10 +309,19 @@ export class Flow {
     if (cell.kind !== "pointee" && cell.kind !== "variable" && cell.kind !== "field") return [cell];
     if (cell.key.startsWith("*".repeat(MAX_POINTER_DEPTH))) return [cell];
     const pointer = cell.kind === "pointee" ? cell.of : objectCell(cell);
-    const aliases = this.aliases(pointer);
+    const aliases = this.sharersOf(pointer);
     const twins = this.twinSets.get(aliases) ?? distinct([cell, ...aliases.map(pointeeCell)]);
     this.twinSets.set(aliases, twins);
     return twins;
+  }
+
+  /** The aliases that see the same values. Pointers to different members of one record do not. */
+  private sharersOf(pointer: Cell): readonly Cell[] {
+    return this.sets.solve(`sharing ${pointer.key}`, [pointer], () => {
+      const earlier = (cell: Cell): Cell[] => this.sources(cell).flatMap(({ from }) => (from.encloses ? [] : from));
+      const origins = this.closure([pointer], earlier).filter(isShared);
+      return this.spread([...new Set(origins.map((each) => this.twins(each)))].flat(), (_, from) => !from.encloses);
+    });
   }
 
   usesOf(cell: Cell): readonly Use[] {
@@ -354,7 +364,7 @@ export class Flow {
   }
 
   /** These cells and all that their values are copied to, by the expressions that `follows` allows. */
-  spread(cells: readonly Cell[], follows?: (value: Expr) => boolean): Cell[] {
+  spread(cells: readonly Cell[], follows?: (value: Expr, from: Cell) => boolean): Cell[] {
     const passed = new Set<string>();
     return this.closure(cells, (each) => this.targets(each, passed, follows));
   }

@@ -43,7 +43,7 @@ import {
   makesPointer,
   objectCell,
   placeCells,
-  pointeeCell,
+  pointeeCells,
   returnCell,
   valueCells,
   variableCell,
@@ -273,8 +273,8 @@ class Collector implements Usage {
     if ((readsThrough(role) && !holdsOn(role)) || (isInPlace && role === "in"))
       this.use(cells, "read", argument, { call });
     else if (position === 0 && row.returns === "argument") this.use(cells, "viewed", argument, { call });
-    if (role === "allocates:lent") this.use(cells.map(pointeeCell), "exposed", argument, { call, position });
-    if (role === "gives") this.copy([lostCell(call.span)], cells.map(pointeeCell));
+    if (role === "allocates:lent") this.use(pointeeCells(cells), "exposed", argument, { call, position });
+    if (role === "gives") this.copy([lostCell(call.span)], pointeeCells(cells));
     const movesBytes =
       /^(in|out|both|shared|read|result|update)$/.test(role) && !row.fills && row.returns !== "resized";
     if (movesBytes && !isFollowed && held && (held.kind === "void" || mayHoldPointers(held)))
@@ -288,7 +288,7 @@ class Collector implements Usage {
       held.kind !== "float" &&
       !isAggregate(held)
     )
-      this.copy([{ kind: "result", call, key: `o:${spanKey(argument.span)}` }], cells.map(pointeeCell));
+      this.copy([{ kind: "result", call, key: `o:${spanKey(argument.span)}` }], pointeeCells(cells));
   }
 
   /** Returns whether both sides have one type, so that the edges say all that the copy does. */
@@ -302,7 +302,7 @@ class Collector implements Usage {
       index: { ...base, kind: "integer", value: 0, type: INT },
       type,
     });
-    this.store(this.cells(target).map(pointeeCell), type, element(source), element(target));
+    this.store(pointeeCells(this.cells(target)), type, element(source), element(target));
     return type.kind !== "array" && typeName(pointsTo(target) ?? UNTYPED) === typeName(type);
   }
 }

@@ -141,6 +141,11 @@ export type Event = Access | Opaque | Call | Summarised | Transfer | Repeat;
 
 export const isAccess = (event: Event): event is Access => event.kind === "read" || event.kind === "write";
 
+export type Reading = Access | Transfer;
+
+export const isReading = (event: Event): event is Reading =>
+  event.kind === "read" || (event.kind === "transfer" && event.side.direction === "send");
+
 /** The MPI functions that an event calls. */
 export const routinesIn = (event: Event): Routine[] =>
   event.kind === "summary" ? [...event.routines] : event.kind === "call" && event.mpi ? [event.mpi] : [];

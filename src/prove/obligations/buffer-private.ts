@@ -5,7 +5,7 @@ import { type Cell, lostCell } from "../../facts/pointers/cells.js";
 import { escapesIn } from "../../facts/pointers/escapes.js";
 import type { Use } from "../../facts/pointers/usage.js";
 import { baseOf, isNew, possibleBases } from "../../facts/trace/bases.js";
-import { callChain, type Frame } from "../../facts/trace/events.js";
+import { callChain, type Frame, isReading, type Reading } from "../../facts/trace/events.js";
 import { typesMayMeet } from "../../facts/trace/memory.js";
 import type { Trace } from "../../facts/trace/trace.js";
 import type { Expr, FunctionDef, Span, Unit } from "../../ir/model.js";
@@ -17,7 +17,7 @@ import { blamed, type Claim, isBesideBuffer, type Obligation, oncePerSite } from
 import { isPersistent } from "../footprint.js";
 import { configuration, missingFact, refusal } from "../reasons.js";
 import { Argument, PROVED, refuted } from "../verdict.js";
-import { exposedParts, isReading, isSelfContained, type Reading } from "./buffer-reads.js";
+import { exposedParts, isSelfContained } from "./buffer-reads.js";
 
 const MAX_CALLER_DEPTH = 3;
 

@@ -2,7 +2,7 @@
 import { cached } from "../../collections.js";
 import { mayLackPeer } from "../../facts/peers.js";
 import { baseOf, isNew } from "../../facts/trace/bases.js";
-import { type Access, type Event, factsAt, sharedLoops, type Transfer } from "../../facts/trace/events.js";
+import { type Event, factsAt, type Reading, sharedLoops, type Transfer } from "../../facts/trace/events.js";
 import type { Trace } from "../../facts/trace/trace.js";
 import { hasShape, type ShapedSite, type Site } from "../../layout/lift/site.js";
 import type { TraceSites } from "../../layout/lift/trace-sites.js";
@@ -15,12 +15,8 @@ import { isPersistent, plain, regionOf } from "../footprint.js";
 import { NO_GROUNDS } from "../verdict.js";
 import { bufferKept } from "./buffer-kept.js";
 import { unpackedWithoutPeer } from "./message-fills.js";
+import { isOverwritten } from "./overwritten.js";
 import { runsTogether } from "./runs-together.js";
-
-export type Reading = Access | Transfer;
-
-export const isReading = (event: Event): event is Reading =>
-  event.kind === "read" || (event.kind === "transfer" && event.side.direction === "send");
 
 function lastReceiveBefore(trace: Trace, read: Reading): Transfer | undefined {
   const base = baseOf(read.address);
@@ -77,7 +73,7 @@ export function exposedParts(claim: Claim, sites: TraceSites, read: Reading): Re
   const owners = sites.involving(read).filter((site) => site.sends === (read.kind === "transfer"));
   const [owner] = owners;
   if (!owner?.shape || !owners.every((each) => isSelfContained(claim, sites, each)))
-    return suppliedBy(sites.trace, read) ? [] : [regionOf(read)];
+    return suppliedBy(sites.trace, read) || isOverwritten(claim, sites, read) ? [] : [regionOf(read)];
   if (!owner.sends) return [];
   const tail = owner.unprovedTail ? [{ ...owner.unprovedTail, when: [] }] : [];
   return [...owner.shape.gaps, ...tail].map(({ position, size, when }) => ({

@@ -1,6 +1,6 @@
 /** Nothing else reads what the loop, or the receive, puts in the buffer. */
 import { baseOf, offsetFrom } from "../../facts/trace/bases.js";
-import { type Event, factsAt, withinCount } from "../../facts/trace/events.js";
+import { type Event, factsAt, isReading, type Reading, withinCount } from "../../facts/trace/events.js";
 import type { ShapedSite } from "../../layout/lift/site.js";
 import type { Region } from "../../layout/regions.js";
 import { endsOf, haveSameCopies, type Move } from "../../sites/pairing.js";
@@ -11,7 +11,7 @@ import { blamed, type Claim, keepApart, missesBuffer, type Obligation, oncePerSi
 import { around, filledRegions, isGiven, isPersistent, regionOf, usesOfObject } from "../footprint.js";
 import { configuration, missingFact, type Obstacle, refusal } from "../reasons.js";
 import { Argument, refuted } from "../verdict.js";
-import { exposedParts, firstLaterRead, isReading, isSelfContained, type Reading, suppliedBy } from "./buffer-reads.js";
+import { exposedParts, firstLaterRead, isSelfContained, suppliedBy } from "./buffer-reads.js";
 
 /** What a send's loop, or a receive, leaves in the buffer, and what is known whenever it does. */
 function leftBehind(site: ShapedSite): { regions: Region[]; facts: Facts } {
