@@ -6,6 +6,7 @@
 import type { Flow } from "./facts/pointers/flow.js";
 import type { Transfer, Visit } from "./facts/trace/events.js";
 import { traceFunction } from "./facts/trace/trace.js";
+import type { TraceOptions } from "./facts/trace/tracer.js";
 import type { FunctionDef, Pins, Unit } from "./ir/model.js";
 import { liftPairing } from "./layout/lift/lift.js";
 import { loneSites } from "./layout/lift/lone-loop.js";
@@ -17,9 +18,9 @@ import type { Fix, Ruling } from "./prove/verdict.js";
 import { pairingsIn } from "./sites/moves.js";
 import { validatePlans } from "./validate/plans.js";
 
-/** ir → facts → sites → layout. `wanted` are callees to trace that would otherwise be summarised. */
-export function sitesOf(root: FunctionDef, flow: Flow, wanted?: ReadonlySet<FunctionDef>): TraceSites {
-  const trace = traceFunction(root, flow, wanted);
+/** ir → facts → sites → layout. */
+export function sitesOf(root: FunctionDef, flow: Flow, options?: TraceOptions): TraceSites {
+  const trace = traceFunction(root, flow, options);
   const pairings = pairingsIn(trace);
   return new TraceSites(trace, pairings, liftPairing);
 }

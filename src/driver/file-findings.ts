@@ -1,12 +1,15 @@
 /** The findings of one C file, each with the keys of the sites that its fix converts. */
-import { contains } from "../ir/walk.js";
+import { groupBy } from "../collections.js";
+import { contains, spanKey } from "../ir/walk.js";
 import type { TextOf } from "../lang/c/print/context.js";
 import type { Abilities } from "../prove/claim.js";
 import { refusal } from "../prove/reasons.js";
 import { isFix } from "../prove/verdict.js";
+import { unitsOf } from "../sites/pairing.js";
 import type { AnalysisOptions, Finding, FixLevel } from "../types.js";
 import type { FileAnalysis } from "./file.js";
 import { findingOf, findingOfSuspect, type Locate, loopsOf, reasonsOf } from "./findings.js";
+import { placeIn } from "./roots.js";
 import { isFor, type LoneLoop, loneLoopsOf, stagedBuild, stagedGroups } from "./staging.js";
 import { unpairedIn } from "./unpaired.js";
 
@@ -32,11 +35,21 @@ function firstFindings(file: FileAnalysis, open: readonly FixLevel[], { abilitie
   const converted = file.keys.filter((key) => !open.includes(file.level(key))).flatMap((key) => file.versions(key));
   const copies = converted.flatMap(({ site }) => site.moves.map(({ write }) => write.span));
   const isFree = ({ span }: LoneLoop): boolean => !copies.some((copy) => contains(span, copy));
-  const paired = file.keys.map((key) => ({
-    finding: findingOf(file.versions(key), abilities, locate),
-    keys: [key],
-    lone: open.includes(file.level(key)) ? file.versions(key).flatMap(({ site }) => loneLoopsOf(site)) : [],
-  }));
+  const loopsAt = (key: string): string[] =>
+    unitsOf(file.versions(key)[0]?.site.moves ?? []).map(({ statement }) => spanKey(statement.span));
+  // The runs of one call that the same loops serve are one finding.
+  const paired = [...groupBy(file.keys, (key) => [placeIn(key), file.level(key), ...loopsAt(key)].join()).values()].map(
+    (keys) => {
+      const versions = keys.flatMap((key) => file.versions(key));
+      return {
+        finding: findingOf(versions, abilities, locate),
+        keys,
+        lone: keys.some((key) => open.includes(file.level(key)))
+          ? versions.flatMap(({ site }) => loneLoopsOf(site))
+          : [],
+      };
+    },
+  );
   const unpaired = unpairedIn(file).map(({ limit, pins, ...suspect }) => ({
     finding: findingOfSuspect(suspect, limit, textOf, locate),
     keys: [],

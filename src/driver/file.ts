@@ -17,6 +17,7 @@ import { leavesOf } from "../sites/removable.js";
 import type { FixLevel } from "../types.js";
 import { type Build, covering, type HiddenText, mapRulings } from "./builds.js";
 import { type Group, groupsOf, type ViewOf } from "./groups.js";
+import { placeIn } from "./roots.js";
 
 export interface Edited {
   readonly edits: readonly FileEdit[];
@@ -55,9 +56,14 @@ class Settled {
       .reduce(worseOf, "safe");
   }
 
-  /** What is buffered in one configuration is in all, so that one call serves them. */
+  /** What is buffered in one configuration, or for one caller, is in all, so that one call serves them. */
   private shareForms(): void {
-    const isBuffered = (key: string): boolean => this.versions(key).some(({ form }) => form === "buffered");
+    const runsOf = (key: string): string[] =>
+      this.versions(key)[0]?.site.trace.shared.size
+        ? this.keys.filter((each) => placeIn(each) === placeIn(key))
+        : [key];
+    const isBuffered = (key: string): boolean =>
+      runsOf(key).some((each) => this.versions(each).some(({ form }) => form === "buffered"));
     const follows = ({ form, site }: Ruling, key: string): boolean =>
       form === "direct" && isBuffered(key) && completionsThroughRuntime(site) !== undefined;
     this.builds = this.builds.map((build) =>
@@ -76,6 +82,7 @@ class Settled {
         // A caller's trace may see the same statement as another copy, which has no bearing on this one.
         return [
           ...ends,
+          ...(site.trace.shared.size > 0 ? [placeIn(key)] : []),
           ...leaves.flatMap((leaf) => (leaf ? `${site.trace.root.name} ${spanKey(leaf.statement.span)}` : [])),
         ].map((place) => ({ place, key }));
       }),

@@ -1,4 +1,5 @@
 /** Which functions to trace for the transfers of one: itself, and those callers that see more of its exchange. */
+import { groupBy } from "../collections.js";
 import { completionCalls, isBlocking, requestOf } from "../facts/requests.js";
 import { baseOf, isNew, isSameBase, possibleBases } from "../facts/trace/bases.js";
 import { argument, type Call, exclusive, type Transfer } from "../facts/trace/events.js";
@@ -16,12 +17,15 @@ import { placeOfCall } from "../sites/call-place.js";
 import type { Move } from "../sites/pairing.js";
 import { asAtom, ZERO } from "../symbolic/poly.js";
 import type { FixLevel } from "../types.js";
+import { sharedFixes } from "./shared.js";
 import type { ProgramView } from "./view.js";
 
 const MAX_CALLER_DEPTH = 2;
 /** A larger function that sends its caller's buffer is no wrapper, and does its own packing if there is any. */
 const MAX_WRAPPER_STATEMENTS = 40;
 const MAX_CALLING_FILES = 4;
+/** In a key, what follows tells the runs of one call apart. */
+const RUN = "\0";
 
 /** Whether a function passes MPI a buffer that is more than one variable. */
 function hasBuffers(definition: FunctionDef): boolean {
@@ -35,8 +39,16 @@ function hasBuffers(definition: FunctionDef): boolean {
 export function keyOf({ trace, transfer }: Pick<Site, "trace" | "transfer">): string {
   const { call, side } = transfer;
   const span = placeOfCall(trace, call)?.expr.span ?? call.span;
-  return `${spanKey(span)}:${call.span.start}:${side.buffer}:${side.direction}`;
+  const key = `${spanKey(span)}:${call.span.start}:${side.buffer}:${side.direction}`;
+  if (!trace.repeatsCalls) return key;
+  const runs = trace.events.filter((event) => event.kind === "call" && event.expr === call.expr);
+  return runs.length > 1 || trace.shared.size > 0
+    ? `${key}${RUN}${spanKey(trace.root.span)} ${runs.indexOf(call)}`
+    : key;
 }
+
+/** The same for all runs of a call. */
+export const placeIn = (key: string): string => key.split(RUN)[0] ?? key;
 
 /** Whether the copies or the completion of a transfer may be in a caller of the trace's root. */
 function reachesOut(sites: TraceSites, transfer: Transfer): boolean {
@@ -89,25 +101,41 @@ function isBetter(ruling: Ruling, known: Ruling): boolean {
   return !isFix(known) && (!known.site.shape || known.obstacles.some(({ code }) => code === "never-waited"));
 }
 
+const bestOf = (runs: readonly Ruling[]): Ruling =>
+  runs.reduce((known, each) => (isBetter(each, known) ? each : known));
+
 /** The best ruling on each transfer of some functions of a file, by key. */
 export function rulingsFor(
   entries: readonly FunctionDef[],
   view: ProgramView,
   needsCallers: (entry: FunctionDef) => boolean,
 ): Map<string, Ruling> {
-  const best = new Map<string, Ruling>();
+  const best = new Map<string, readonly Ruling[]>();
+  const offer = (rulings: readonly Ruling[]): void => {
+    for (const [place, runs] of groupBy(rulings, ({ site }) => placeIn(keyOf(site)))) {
+      const own = runs[0]?.site.trace.repeatsCalls ? runs : [bestOf(runs)];
+      const known = best.get(place);
+      if (!known || isBetter(bestOf(own), bestOf(known))) best.set(place, own);
+    }
+  };
   const file = entries[0]?.unit.file ?? "";
   const callers = entries.flatMap((entry) => rootsFor(entry, view, needsCallers(entry) ? MAX_CALLER_DEPTH : 0));
   for (const root of new Set([...entries.filter((entry) => callers.includes(entry)), ...callers])) {
     const sites = view.sitesOf(root);
-    for (const ruling of sites ? view.rulingsOf(root, file) : []) {
-      const { site } = ruling;
-      const [key, known] = [keyOf(site), best.get(keyOf(site))];
-      const isPlain = sites !== undefined && isWorthReporting(site, sites, entries.includes(root));
-      if (isPlain && (!known || isBetter(ruling, known))) best.set(key, ruling);
-    }
+    offer(
+      (sites ? view.rulingsOf(root, file) : []).filter(
+        ({ site }) => sites && isWorthReporting(site, sites, entries.includes(root)),
+      ),
+    );
   }
-  return best;
+  const tried = new Set<FunctionDef>();
+  for (const { site, obstacles } of [...best.values()].flat()) {
+    const { definition } = site.transfer.call.visit.frame;
+    if (!site.shape || tried.has(definition) || !obstacles.some(({ code }) => code === "shared-helper")) continue;
+    tried.add(definition);
+    offer(sharedFixes(site, view, file));
+  }
+  return new Map([...best.values()].flat().map((ruling) => [keyOf(ruling.site), ruling]));
 }
 
 /** Loops of one transfer for each block, whose two ends may be in any functions of the file. */

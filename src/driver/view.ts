@@ -14,6 +14,8 @@ import type { ProofSetting } from "../prove/prove.js";
 import { isFix, type Ruling } from "../prove/verdict.js";
 import { isScalar } from "../sites/moves.js";
 import type { ReasonCode } from "../prove/reasons.js";
+import type { TraceOptions } from "../facts/trace/tracer.js";
+import { directionLoopsIn, isCompact, worthOf } from "./directions.js";
 
 const TRACE_BUDGET = 400_000;
 const MAX_BARREN_EVENTS = 30_000;
@@ -39,6 +41,11 @@ const FROM_ALIASES = new Set<ReasonCode>([
 ]);
 
 const blamesPointers = ({ obstacles }: Ruling): boolean => obstacles.some(({ code }) => FROM_ALIASES.has(code));
+
+export interface Ruled {
+  readonly sites: TraceSites | undefined;
+  readonly rulings: readonly Ruling[];
+}
 
 export class ProgramView {
   readonly flow: Flow;
@@ -93,8 +100,8 @@ export class ProgramView {
     this.barrenEvents = 0;
   }
 
-  private trace(root: FunctionDef, wanted?: ReadonlySet<FunctionDef>): TraceSites | LimitError {
-    return withBudget(`${root.name}()`, TRACE_BUDGET, () => sitesOf(root, this.flow, wanted));
+  private trace(root: FunctionDef, options?: TraceOptions): TraceSites | LimitError {
+    return withBudget(`${root.name}()`, TRACE_BUDGET, () => sitesOf(root, this.flow, options));
   }
 
   settingFor(sites: TraceSites): ProofSetting {
@@ -146,19 +153,34 @@ export class ProgramView {
     return this.narrower.get(key);
   }
 
-  private refined(root: FunctionDef, file: string): Ruling[] {
-    const wanted = new Set<FunctionDef>();
+  /** With a loop over directions run turn by turn, if that converts more. */
+  private refined(root: FunctionDef, file: string): readonly Ruling[] {
     const first = this.sitesOf(root);
-    let rulings = this.rule(first, file);
-    for (let round = 0; round < MAX_REFINEMENTS; round++) {
+    const rulings = this.withCallees(first, file, {}).rulings;
+    const turns = first ? directionLoopsIn(first, rulings, file) : undefined;
+    const unrolled = turns?.size ? this.tracedWith(root, file, { turns })?.rulings : undefined;
+    return unrolled && isCompact(unrolled) && worthOf(unrolled) > worthOf(rulings) ? unrolled : rulings;
+  }
+
+  tracedWith(root: FunctionDef, file: string, options: TraceOptions): Ruled | undefined {
+    const sites = this.trace(root, options);
+    return sites instanceof LimitError ? undefined : this.withCallees(sites, file, options);
+  }
+
+  /** Traces again while the summaries of callees are in the way. */
+  private withCallees(first: TraceSites | undefined, file: string, options: TraceOptions): Ruled {
+    const wanted = new Set(options.wanted);
+    let best = { sites: first, rulings: this.rule(first, file) };
+    for (let round = 0; first && round < MAX_REFINEMENTS; round++) {
+      const { root, hasUnresolvedCalls } = first.trace;
       const before = wanted.size;
-      for (const callee of rulings.flatMap(({ blurred }) => blurred)) wanted.add(callee);
-      if (first?.trace.hasUnresolvedCalls && mayGain(first, rulings)) wanted.add(root);
-      const sites = wanted.size > before ? this.trace(root, wanted) : undefined;
+      for (const callee of best.rulings.flatMap(({ blurred }) => blurred)) wanted.add(callee);
+      if (hasUnresolvedCalls && mayGain(first, best.rulings)) wanted.add(root);
+      const sites = wanted.size > before ? this.trace(root, { ...options, wanted }) : undefined;
       if (!(sites instanceof TraceSites)) break;
-      rulings = this.rule(sites, file);
+      best = { sites, rulings: this.rule(sites, file) };
     }
-    return rulings;
+    return best;
   }
 
   private rule(sites: TraceSites | undefined, file: string): Ruling[] {

@@ -12,6 +12,15 @@ export type Settle = (sites: readonly Site[], visit: Visit, variables: readonly 
 
 const NOTHING: Replacement = { lines: [], uses: new Set(), sets: [] };
 
+/** A statement that is run several times can only give way to what suits every run. */
+export const agreed = (runs: readonly Doomed[]): Doomed => ({
+  isLeaf: runs.some(({ isLeaf }) => isLeaf),
+  settle: (variables) => {
+    const [first, ...others] = runs.map((each) => each.settle(variables));
+    return others.every((each) => each?.lines.join() === first?.lines.join()) ? first : undefined;
+  },
+});
+
 /** `sites` are the converted ones of one trace. */
 export function doomedStatements(sites: readonly Site[], settle: Settle): Map<Stmt, Doomed> {
   const copies = new Set<Event>(sites.flatMap(({ moves }) => moves.map(({ write }) => write)));
@@ -32,16 +41,12 @@ export function doomedStatements(sites: readonly Site[], settle: Settle): Map<St
           units.includes(visit) ||
           (statement.kind === "loop" && units.some((unit) => unit && ancestors(visit).includes(unit)));
         const declares = visit !== leaf && statement.kind === "declare";
-        const runsOnce = site.trace.visitsOf(statement).length === 1;
-        found.set(statement, {
+        const runs = site.trace.visitsOf(statement).map((run): Doomed => ({
           isLeaf: visit === leaf || declares,
           settle: (variables) =>
-            variables.length === 0
-              ? NOTHING
-              : runsOnce && (isSmall || declares)
-                ? settle(sites, visit, variables)
-                : undefined,
-        });
+            variables.length === 0 ? NOTHING : isSmall || declares ? settle(sites, run, variables) : undefined,
+        }));
+        found.set(statement, agreed(runs));
       }
     }
   }

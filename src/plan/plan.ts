@@ -11,7 +11,7 @@ import { leavesOf } from "../sites/removable.js";
 import { Changes, type Replacement } from "./dead-code/changes.js";
 import { eliminate, type Eliminated } from "./dead-code/eliminate.js";
 import { CannotRemove, type Doomed } from "./dead-code/sweep.js";
-import { doomedStatements, type Settle } from "./doomed.js";
+import { agreed, doomedStatements, type Settle } from "./doomed.js";
 import { type CallStep, callStep, type LoopStep, loopStep, Unplannable } from "./steps.js";
 
 export interface CallCode {
@@ -85,11 +85,22 @@ function doomedBy(fixes: readonly Fix[], loops: Plan["loops"], settle: Settle): 
     };
     doomed.set(visit.statement, { isLeaf: true, settle: leave });
   }
-  for (const group of groupBy(
-    fixes.map(({ site }) => site),
-    ({ trace }) => trace,
-  ).values())
-    for (const [statement, how] of doomedStatements(group, settle)) doomed.set(statement, how);
+  const byTrace = [
+    ...groupBy(
+      fixes.map(({ site }) => site),
+      ({ trace }) => trace,
+    ),
+  ].map(([trace, group]) => ({ trace, found: doomedStatements(group, settle) }));
+  for (const { trace, found } of byTrace) {
+    // Another caller of a shared function may take a branch that this one never does.
+    const others = trace.shared.size > 0 ? byTrace.filter((each) => each.trace.shared === trace.shared) : [];
+    for (const [statement, how] of found) {
+      const all = others
+        .filter((each) => each.trace.visitsOf(statement).length > 0)
+        .map((each) => each.found.get(statement));
+      if (all.every((each) => each !== undefined)) doomed.set(statement, all.length > 1 ? agreed(all) : how);
+    }
+  }
   for (const fix of fixes) {
     const stays = leavesOf(fix.site).find((leaf) => !leaf || !doomed.has(leaf.statement));
     if (stays) throw Unplannable.of([fix], refusal("partner-stays", stays.statement.span));

@@ -51,6 +51,11 @@ export const REASONS = {
         ? `each message lies within the part of ${buffer} that the loop fills`
         : `the messages fill the part of ${buffer} that the loop reads, each a slice of its own`,
   },
+  "few-turns": {
+    about:
+      "A loop over directions makes one call, and each direction has a layout of its own. The fix has a branch for each, so it holds only for the number of turns in this build. The rewritten code checks that number.",
+    message: (count, turns) => `${count} stays ${turns}`,
+  },
   "unknown-datatype": {
     about: "The call's datatype is not visibly a predefined one, or does not divide what is copied.",
     message: (datatype, type) =>

@@ -14,7 +14,7 @@ import type { Expr, ExprOf, FunctionDef, Stmt, Variable } from "../ir/model.js";
 import { assignedVariables } from "../ir/registers.js";
 import { bufferArguments } from "../ir/routines.js";
 import { calleeName, withoutCasts } from "../ir/types.js";
-import { allStatements, contains, expressionsIn } from "../ir/walk.js";
+import { allStatements, contains, expressionsIn, mentionedVariables } from "../ir/walk.js";
 import type { Atom } from "../symbolic/atom.js";
 import { allAtoms } from "../symbolic/poly.js";
 import { editableAround, isEditable } from "./editable.js";
@@ -29,14 +29,19 @@ export interface CallPlace {
   readonly helper?: Frame;
 }
 
+/** A larger helper is copied only if it cannot see the data. */
+const MAX_COPIED_STATEMENTS = 12;
+
+/** Whether a transfer has a buffer, a count and a datatype that parameters can stand for. */
+export const canBeHanded = ({ side, mpi }: Transfer): boolean =>
+  !mpi.persistent && !side.perPeer && side.count !== undefined && !/both|shared/.test(mpi.roles[side.buffer] ?? "");
+
 /** The parameter that is a transfer's buffer, if its function does nothing with it but give it to MPI. */
-export function bufferParameter({ call, side, mpi }: Transfer): Variable | undefined {
+export function bufferParameter({ call, side }: Transfer): Variable | undefined {
   const { body, parameters } = call.visit.frame.definition;
   const buffer = call.expr.arguments[side.buffer];
   const plain = buffer && withoutCasts(buffer);
   if (plain?.kind !== "variable" || !parameters.includes(plain.variable) || assignedVariables(body).has(plain.variable))
-    return undefined;
-  if (mpi.persistent || side.perPeer || side.count === undefined || /both|shared/.test(mpi.roles[side.buffer] ?? ""))
     return undefined;
   const buffers = expressionsIn(body).flatMap(bufferArguments).map(withoutCasts);
   return mentionsOf(plain.variable, body).every((each) => buffers.includes(each)) ? plain.variable : undefined;
@@ -57,8 +62,13 @@ function atHelper(trace: Trace, call: Call): CallPlace | undefined {
   const { caller: visit, call: expr, definition } = helper;
   if (!visit || !expr || calleeName(expr) !== definition.name || !isEditable(trace, visit.frame)) return undefined;
   const runsOnce = trace.visitsOf(visit.statement).length === 1 && call.loops.length === visit.before.loops.length;
-  const hasParameter = trace.transfers.some((each) => each.call === call && bufferParameter(each));
-  return runsOnce && hasParameter && canBeCopied(definition)
+  const isWorthIt = (each: Transfer): boolean =>
+    bufferParameter(each) !== undefined ||
+    allStatements(definition.body).length <= MAX_COPIED_STATEMENTS ||
+    isBlind(trace, call);
+  const takesLayout = trace.transfers.some((each) => each.call === call && canBeHanded(each) && isWorthIt(each));
+  const isOnePlace = trace.shared.size === 0 || !visit.frame.caller;
+  return runsOnce && isOnePlace && takesLayout && canBeCopied(definition)
     ? { visit, expr, throughWrapper: true, helper }
     : undefined;
 }
@@ -97,6 +107,9 @@ function atWrapper(trace: Trace, call: Call, visit: Visit): CallPlace | undefine
         (event.kind === "transfer" && event.call === call) ||
         (isAccess(event) && isArgument(event.expr)),
     );
+  const isPrivate = ({ name, id, storage }: Variable): boolean =>
+    /static|external/.test(storage) && visit.statement.scope.variable(name)?.id !== id;
+  if (call.expr.arguments.flatMap(mentionedVariables).some(isPrivate)) return undefined;
   const isUnconditional =
     call.guard.length === visit.before.guard.length && call.loops.length === visit.before.loops.length;
   const isWholeStatement = visit.statement.kind === "expression" && visit.statement.expression === wrapper.call;

@@ -13,17 +13,18 @@ import {
 import { sizeOf } from "../facts/trace/places.js";
 import type { Trace } from "../facts/trace/trace.js";
 import { type Atom, operand } from "../symbolic/atom.js";
-import { atIndex, equals } from "../symbolic/build.js";
+import { atIndex, equals, FALSE } from "../symbolic/build.js";
 import { expand } from "../symbolic/forms.js";
 import { asNumber, dependsOn, equal, multiply, ofAtom, type Poly } from "../symbolic/poly.js";
+import { inAnyOrder } from "./any-order.js";
 import type { Move, Pairing } from "./pairing.js";
 import { sliced } from "./slices.js";
 
-/** Whether two row pointers come from the same table. */
+/** Whether two row pointers come from the same table, or are one member of its records. */
 export function inSameTable(a: Atom | undefined, b: Atom | undefined): boolean {
-  return (
-    a?.kind === "load" && b?.kind === "load" && isSameBase(baseOf(operand(a, 0)), baseOf(operand(b, 0))) && !a.member
-  );
+  if (a?.kind !== "load" || b?.kind !== "load" || a.member?.field !== b.member?.field) return false;
+  const [ours, theirs] = [baseOf(operand(a, 0)), baseOf(operand(b, 0))];
+  return isSameBase(ours, theirs) || inSameTable(ours, theirs);
 }
 
 /** Whether a pointer that started in the buffer has been moved in a way that is not known. */
@@ -99,7 +100,8 @@ function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
   const moves: Move[] = [];
   for (const write of eventsInReach(trace, transfer)) {
     if (write.kind !== "write" || !write.inputs?.length) continue;
-    const placed = (): ReturnType<typeof align> => align(transfer, write);
+    const placed = (): ReturnType<typeof align> =>
+      (sends ? undefined : inAnyOrder(trace, transfer, write)) ?? align(transfer, write);
     const inBuffer = (access: Access): boolean => {
       const other = baseOf(access.address);
       return (
@@ -121,7 +123,7 @@ function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
     const [buffer, data] = sends ? [write, values.at(-1)] : [values.find(inBuffer), write];
     if (!buffer || !data || !inBuffer(buffer) || inBuffer(data) || exclusive(transfer, write)) continue;
     const found = placed();
-    if (!found) continue;
+    if (!found || write.guard.some((test) => equal(found.aligned(test), FALSE))) continue;
     const { unmatched, ...own } = found;
     const move = { write, buffer, data, ...own };
     moves.push((unmatched && sliceFor(transfer, move, unmatched)) ?? move);

@@ -22,7 +22,7 @@ function jumpsOut(statement: Stmt, inLoop = false): boolean {
 export const doesOnly = ({ trace }: Pairing, { statement }: Visit, copies: ReadonlySet<Event>): boolean =>
   trace.visitsOf(statement).every((visit) => doesOnlyIn(trace, visit, copies));
 
-function doesOnlyIn(trace: Trace, visit: Visit, copies: ReadonlySet<Event>): boolean {
+export function doesOnlyIn(trace: Trace, visit: Visit, copies: ReadonlySet<Event>): boolean {
   const isCalleeScratch = (event: Event): boolean => {
     const base = event.kind === "write" && event.visit.frame !== visit.frame ? baseOf(event.address) : undefined;
     return (

@@ -176,7 +176,7 @@ function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly
   tracer.frame = frame;
   tracer.callees.add(callee);
   // A fix may be written in this function, where it must hold for other arguments too.
-  const keepsNames = mentionsTransfer(callee.words) && tracer.flow.hasOneCaller(callee);
+  const keepsNames = tracer.shared.has(callee) || (mentionsTransfer(callee.words) && tracer.flow.hasOneCaller(callee));
   for (const [i, variable] of callee.parameters.entries()) {
     const value = values[i] ?? tracer.unknownOf(variable.type);
     const { type } = variable;

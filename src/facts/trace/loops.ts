@@ -21,7 +21,7 @@ import {
   TRUE,
   truthy,
 } from "../../symbolic/build.js";
-import { expand, withIndicators } from "../../symbolic/forms.js";
+import { expand, inThisBuild, withIndicators } from "../../symbolic/forms.js";
 import {
   add,
   allAtoms,
@@ -48,7 +48,7 @@ import type { Store } from "./memory.js";
 import { join } from "./merge.js";
 import { run } from "./statements.js";
 import type { Tracer } from "./tracer.js";
-import { computesSizes, fewTurns, picksCopies, repeatsTransfer } from "./unrolling.js";
+import { computesSizes, directionsIn, fewTurns, picksCopies, repeatsTransfer, worksPerDirection } from "./unrolling.js";
 
 type LoopStmt = StmtOf<"loop">;
 
@@ -109,15 +109,21 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
   const rewind = (): void => {
     for (const { list, length } of marks) list.length = length;
   };
-  const turns =
+  const planned =
     probing || pass.leavesEarly || statement.testsLast
       ? undefined
-      : turnsToUnroll(tracer, loop, changing, substitute(pass.test, closedForms));
-  if (turns !== undefined) {
+      : tripCount(substitute(pass.test, closedForms), loop.index);
+  const turns = planned?.exact ? turnsToUnroll(tracer, loop, changing, planned.count) : undefined;
+  if (planned && turns !== undefined) {
     rewind();
     tracer.loops = outer;
     tracer.resume({ state: entry });
-    if (unroll(tracer, statement, turns) && !repeatsTransfer(tracer.events.slice(loop.first))) return;
+    const mayRepeat = tracer.turns.has(turns);
+    if (unroll(tracer, statement, turns) && (mayRepeat || !repeatsTransfer(tracer.events.slice(loop.first)))) {
+      if (fewTurns(planned.count, turns) === undefined)
+        tracer.assumedTurns.set(planned.count.key, { count: planned.count, turns });
+      return;
+    }
     tracer.loops = [...outer, loop];
   }
   if (probing) {
@@ -144,15 +150,16 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
 }
 
 function turnsToUnroll(
-  { events, loops }: Tracer,
+  { events, loops, turns: wanted }: Tracer,
   loop: Loop,
   changing: readonly Changing[],
-  test: Condition,
+  count: Poly,
 ): number | undefined {
-  const trips = tripCount(test, loop.index);
-  const turns = trips?.exact ? fewTurns(trips.count) : undefined;
-  if (turns === undefined) return undefined;
   const trial = events.slice(loop.first);
+  const directions = directionsIn(count);
+  if (directions !== undefined && wanted.has(directions) && worksPerDirection(trial, loops.length)) return directions;
+  const turns = fewTurns(count);
+  if (turns === undefined) return undefined;
   const hasOpenRegister = changing.some(({ closed, variable }) => !closed && variable.type.kind === "integer");
   const counters = changing.map(({ head }) => head);
   return computesSizes(trial, loops.length, hasOpenRegister) || picksCopies(trial, loops.length, counters)
@@ -164,9 +171,13 @@ function turnsToUnroll(
 function unroll(tracer: Tracer, { test, body, step }: LoopStmt, turns: number): boolean {
   const mark = tracer.exits.length;
   for (let turn = 0; turn <= turns; turn++) {
-    if (!tracer.alive || !test || asNumber(expand(conditionOf(tracer, test))) !== Number(turn < turns)) return false;
+    if (!tracer.alive || !test || asNumber(inThisBuild(conditionOf(tracer, test))) !== Number(turn < turns))
+      return false;
     if (turn === turns) break;
+    const outer = tracer.turn;
+    tracer.turn = `${outer}~${turn}`;
     run(tracer, body);
+    tracer.turn = outer;
     tracer.resume(join([...tracer.current(), ...tracer.arrivals("continue", mark)]));
     if (tracer.alive && step) valueOf(tracer, step);
   }

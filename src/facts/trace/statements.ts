@@ -1,13 +1,13 @@
 /** Runs statements. Paths that part are joined again, so each statement is visited once. */
 import { spend } from "../../ir/limit.js";
-import type { Declarator, Stmt, StmtOf } from "../../ir/model.js";
+import type { Declarator, ExprOf, Stmt, StmtOf, Type } from "../../ir/model.js";
 import { makesPrivateCopies } from "../../ir/pragmas.js";
 import { assignedVariables } from "../../ir/registers.js";
 import { onlyFrees, routine } from "../../ir/routines.js";
 import { INT, memberOf, pointee } from "../../ir/types.js";
 import { allStatements, arrayLengths } from "../../ir/walk.js";
 import { equals, not, truthy } from "../../symbolic/build.js";
-import { add, atomic, type Poly } from "../../symbolic/poly.js";
+import { add, atomic, integer, type Poly, scale } from "../../symbolic/poly.js";
 import { baseOf } from "./bases.js";
 import type { Visit } from "./events.js";
 import { assignedValue, branch, conditionOf, convertValue, runUnknown, setRegister, valueOf } from "./expressions.js";
@@ -15,6 +15,7 @@ import { runLoop } from "./loops.js";
 import { join, type Path } from "./merge.js";
 import { objectAddress, tracedSize, write } from "./places.js";
 import type { Tracer } from "./tracer.js";
+import { directionsIn } from "./unrolling.js";
 
 const STATEMENT_COST = 2;
 
@@ -99,6 +100,12 @@ export function fixLengths(tracer: Tracer, { type }: Declarator["variable"]): vo
   }
 }
 
+/** One size or pointer for each direction, which an unrolled loop reads by number. */
+const isSmallTable = (entry: Type, { items }: ExprOf<"aggregate">): boolean =>
+  (entry.kind === "integer" || entry.kind === "pointer") &&
+  directionsIn(integer(items.length)) !== undefined &&
+  items.every(({ value }) => value.kind !== "aggregate");
+
 function declare(tracer: Tracer, { variable, initial, span }: Declarator): void {
   if (variable.storage !== "local") return;
   fixLengths(tracer, variable);
@@ -111,6 +118,20 @@ function declare(tracer: Tracer, { variable, initial, span }: Declarator): void 
   const { type } = variable;
   const expr = { kind: "variable", variable, type, span, exact: false } as const;
   const place = { address: objectAddress(tracer, variable), size: tracedSize(tracer, type), type };
+  if (
+    initial.kind === "aggregate" &&
+    type.kind === "array" &&
+    isSmallTable(type.of, initial) &&
+    tracer.turns.size > 0
+  ) {
+    write(tracer, place, expr);
+    const size = tracedSize(tracer, type.of);
+    for (const [position, item] of initial.items.entries()) {
+      const { value } = assignedValue(tracer, item.value, type.of);
+      write(tracer, { address: add(place.address, scale(size, position)), size, type: type.of }, expr, { value });
+    }
+    return;
+  }
   if (initial.kind !== "aggregate" || type.kind !== "record") {
     const { value } = assignedValue(tracer, initial, type);
     const clears =

@@ -9,7 +9,7 @@ import { Bases } from "./bases.js";
 import { type Access, type Call, type Event, isAccess, type Transfer, type Visit } from "./events.js";
 import type { Memory } from "./memory.js";
 import { fixLengths, run } from "./statements.js";
-import { Tracer } from "./tracer.js";
+import { type TraceOptions, Tracer } from "./tracer.js";
 
 export interface Trace {
   readonly root: FunctionDef;
@@ -25,6 +25,10 @@ export interface Trace {
   /** The visits of statements that have pragmas. */
   readonly annotated: readonly Visit[];
   readonly callees: ReadonlySet<FunctionDef>;
+  readonly shared: ReadonlySet<FunctionDef>;
+  /** One call may have several events that are converted in place. */
+  readonly repeatsCalls: boolean;
+  readonly assumedTurns: readonly { readonly count: Poly; readonly turns: number }[];
   readonly flow: Flow;
   readonly bases: Bases;
   readonly memory: Memory;
@@ -42,9 +46,9 @@ export interface Trace {
   readonly unstructured: Span | undefined;
 }
 
-export function traceFunction(root: FunctionDef, flow: Flow, wanted?: ReadonlySet<FunctionDef>): Trace {
+export function traceFunction(root: FunctionDef, flow: Flow, options?: TraceOptions): Trace {
   flow.include(root);
-  const tracer = new Tracer(root, flow, wanted);
+  const tracer = new Tracer(root, flow, options);
   for (const variable of root.parameters) if (tracer.isRegister(variable)) tracer.get(variable);
   for (const variable of root.parameters) fixLengths(tracer, variable);
   run(tracer, root.body);
@@ -67,6 +71,9 @@ export function traceFunction(root: FunctionDef, flow: Flow, wanted?: ReadonlySe
     completions: events.filter((event): event is Call => event.kind === "call" && event.mpi?.completes !== undefined),
     visits,
     callees,
+    shared: tracer.shared,
+    repeatsCalls: tracer.shared.size + tracer.turns.size > 0,
+    assumedTurns: [...tracer.assumedTurns.values()],
     flow,
     bases,
     memory,

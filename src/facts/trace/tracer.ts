@@ -19,6 +19,15 @@ export interface Exit extends Path {
   readonly to: "break" | "continue" | "return" | `label ${string}`;
 }
 
+export interface TraceOptions {
+  /** The callees to follow even though they only look on. The root among them stands for all calls through pointers. */
+  readonly wanted?: ReadonlySet<FunctionDef>;
+  /** Loops over directions have these numbers of turns, and are run turn by turn even if that repeats a transfer. */
+  readonly turns?: ReadonlySet<number>;
+  /** Callees with several callers that a fix may edit, because each of those callers is traced too. */
+  readonly shared?: ReadonlySet<FunctionDef>;
+}
+
 const isNamedOutside = (root: FunctionDef, name: string): boolean =>
   root.unit.functions.some((each) => each !== root && each.words.has(name)) ||
   root.unit.inOtherBuilds.some(({ span, words }) => !contains(root.span, span) && words.has(name));
@@ -29,6 +38,11 @@ export class Tracer {
   readonly exits: Exit[] = [];
   readonly callees = new Set<FunctionDef>();
 
+  readonly wanted: ReadonlySet<FunctionDef>;
+  readonly turns: ReadonlySet<number>;
+  readonly shared: ReadonlySet<FunctionDef>;
+  /** The counts of unrolled loops that a macro gives, each with the value that it has in this build. */
+  readonly assumedTurns = new Map<string, { readonly count: Poly; readonly turns: number }>();
   readonly bases: Bases;
   readonly memory: Memory;
   /** Array lengths, as they were where each was declared. */
@@ -51,6 +65,8 @@ export class Tracer {
   visit: Visit;
   /** In the trial run of a loop, which only learns what the loop changes. */
   probing = false;
+  /** The turn of each unrolled loop around the statement. */
+  turn = "";
   inLoopTest = false;
   hasUnresolvedCalls = false;
   readonly inferredTypes = new Map<string, IntegerType | FloatType>();
@@ -61,9 +77,9 @@ export class Tracer {
   constructor(
     readonly root: FunctionDef,
     readonly flow: Flow,
-    /** The callees to follow even though they only look on. The root among them stands for all calls through pointers. */
-    readonly wanted: ReadonlySet<FunctionDef> = new Set(),
+    { wanted = new Set(), turns = new Set(), shared = new Set() }: TraceOptions = {},
   ) {
+    [this.wanted, this.turns, this.shared] = [wanted, turns, shared];
     // Asking the whole project about every read would cost far more than the trace. The few that a site rests on are
     // looked at again with its evidence.
     this.bases = new Bases(flow, root, { between: () => undefined, among: () => undefined, swapClass: () => [] });
@@ -126,9 +142,9 @@ export class Tracer {
     return this.loops.map((loop) => ofAtom(loop.index));
   }
 
-  /** Tells apart nodes that share a span, as those from one macro do. */
+  /** Tells apart nodes that share a span, as those from one macro do, and the turns of unrolled loops. */
   nodeId(node: object): string {
-    return `${this.root.name}#${cached(this.numbers, node, () => this.numbers.size)}`;
+    return `${this.root.name}#${cached(this.numbers, node, () => this.numbers.size)}${this.turn}`;
   }
 
   fresh(provenance: Provenance = {}): Poly {

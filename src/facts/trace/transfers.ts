@@ -128,10 +128,14 @@ function startPersistent(tracer: Tracer, call: Call): void {
 
 const requestSize = (): Poly => sizeOf({ kind: "opaque", name: "MPI_Request" });
 
+/** Where a request stands among those that a call is given, if that is a whole number. */
+export const positionAmong = (call: Call, request: Poly): Poly | undefined =>
+  divideExactly(unfoldSizes(expand(subtract(request, argument(call, "request") ?? ZERO))), requestSize());
+
 /** Whether a request is among those that a call to start or complete requests is given. */
 export function coversRequest(call: Call, request: Poly): Condition {
   const distance = subtract(request, argument(call, "request") ?? ZERO);
-  const position = divideExactly(unfoldSizes(expand(distance)), requestSize());
+  const position = positionAmong(call, request);
   const length = argument(call, "length");
   if (!position || !length) return equals(position ?? distance, ZERO);
   return and(atLeastZero(position), greater(length, position));

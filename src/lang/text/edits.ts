@@ -3,6 +3,8 @@ import type { Span } from "../../ir/model.js";
 import type { TextEdit } from "../../types.js";
 
 export interface Edit extends TextEdit {
+  /** The text carries its own `#if`, so a build that does not need it leaves it out. */
+  readonly isGuarded?: boolean;
   readonly file: string;
   /** It only takes code away. Its text is what has to stay: comments, or an empty body. */
   readonly removes?: boolean;

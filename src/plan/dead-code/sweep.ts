@@ -86,7 +86,8 @@ export class Sweep {
     if (doomed?.isLeaf) throw new CannotRemove(statement);
     const survivors = statement.pragmas.some(makesPrivateCopies) ? after : [];
     const before = union(this.keep(statement, after, jumps), changes.added.get(statement) ?? [], survivors);
-    if (!mayGo || !canGo(statement) || !this.isLeftOver(statement, after)) return before;
+    if (!mayGo || !canGo(statement) || !(this.isLeftOver(statement, after) || this.onlySkips(statement, after)))
+      return before;
     changes.gone.set(statement, undefined);
     return after;
   }
@@ -124,6 +125,37 @@ export class Sweep {
       statement.kind !== "expression" ||
       (sets.flat().length > 0 && sets.flat().every((each) => changes.touched.has(each)))
     );
+  }
+
+  /** A switch or a loop whose copies have gone, and left only the tests and jumps that chose among them. */
+  private onlySkips(statement: Stmt, after: Live): boolean {
+    const { changes } = this;
+    if (statement.kind !== "switch" && statement.kind !== "loop") return false;
+    const gone = allStatements(statement).filter((each) => changes.gone.has(each));
+    if (gone.length === 0 || gone.some((each) => changes.gone.get(each))) return false;
+    const harmless = [
+      "block",
+      "if",
+      "switch",
+      "case",
+      "break",
+      "empty",
+      "expression",
+      "declare",
+      ...(statement.kind === "loop" ? ["continue"] : []),
+    ];
+    return changes
+      .surviving(statement)
+      .every(
+        (each) =>
+          (each === statement || harmless.includes(each.kind)) &&
+          !changes.added.has(each) &&
+          canGo(each) &&
+          (each.kind !== "declare" || each.declarators.every(({ variable }) => variable.storage === "local")) &&
+          ownExpressions(each).every((expr) =>
+            this.purity.onlySets(expr, this.definition)?.every((set) => !after.has(set)),
+          ),
+      );
   }
 
   private keep(statement: Stmt, after: Live, jumps: Jumps): Live {

@@ -3,7 +3,9 @@ import type { Trace } from "../../facts/trace/trace.js";
 import { isUntyped, sameRepresentation, typeName } from "../../ir/types.js";
 import type { Misfit, Site } from "../../layout/lift/site.js";
 import { type Move, unitsOf } from "../../sites/pairing.js";
-import type { Condition } from "../../symbolic/build.js";
+import { type Condition, equals } from "../../symbolic/build.js";
+import { unclamped } from "../../symbolic/forms.js";
+import { integer } from "../../symbolic/poly.js";
 import { never, type Obligation } from "../claim.js";
 import { missingFact, type Obstacle, refusal } from "../reasons.js";
 import { Argument, refuted } from "../verdict.js";
@@ -95,6 +97,11 @@ export const exactCopy: Obligation = ({ site, words }) => {
         ? type.name
         : `${type.signed ? "a signed" : "an unsigned"} integer type, no narrower than int`;
     proof.need(missingFact("unknown-type", site.transfer.span, typeName(type), meaning));
+  }
+  for (const { count, turns } of trace.assumedTurns) {
+    const fact = equals(unclamped(count), integer(turns));
+    proof.need(missingFact("few-turns", site.transfer.span, words.number(unclamped(count)), String(turns)));
+    if (words.canWrite(fact)) check(fact);
   }
   for (const misfit of misfits) {
     proof.need(obstacleOf(misfit, site, words));

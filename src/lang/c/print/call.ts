@@ -9,7 +9,7 @@ import type { CallCode } from "../../../plan/plan.js";
 import { type CallStep, Unplannable } from "../../../plan/steps.js";
 import { refusal } from "../../../prove/reasons.js";
 import type { Fix } from "../../../prove/verdict.js";
-import { bufferParameter, type CallPlace } from "../../../sites/call-place.js";
+import { bufferParameter, type CallPlace, canBeHanded } from "../../../sites/call-place.js";
 import { ZERO } from "../../../symbolic/poly.js";
 import { Unplaceable } from "../../text/code.js";
 import { Arguments, isBuffered } from "./arguments.js";
@@ -31,9 +31,9 @@ export interface NewCall extends CallCode {
   readonly headers: ReadonlySet<string>;
 }
 
-/** What a helper is given instead of the buffer at `position` among its parameters. */
+/** What a helper is given instead of the buffer at `position` among its parameters, or else after them all. */
 export interface Handed {
-  readonly position: number;
+  readonly position: number | undefined;
   readonly side: Side;
   readonly texts: readonly string[];
   readonly isBuffered: boolean;
@@ -111,9 +111,9 @@ function handedFor(fix: Fix, step: CallStep, replaced: Replaced): Handed {
   const { side, call } = transfer;
   const { name, parameters } = call.visit.frame.definition;
   const parameter = bufferParameter(transfer);
-  if (!parameter) throw Unplannable.of([fix], refusal("shared-helper", call.span, name));
+  if (!canBeHanded(transfer)) throw Unplannable.of([fix], refusal("shared-helper", call.span, name));
   const texts = [side.buffer, side.count, side.type].flatMap((position) => replaced.get(position ?? -1) ?? []);
-  return { position: parameters.indexOf(parameter), side, texts, isBuffered: isBuffered(fix, step) };
+  return { position: parameter && parameters.indexOf(parameter), side, texts, isBuffered: isBuffered(fix, step) };
 }
 
 export function rewriteCall(
@@ -141,7 +141,7 @@ export function rewriteCall(
   const handed = place.helper ? fixes.map((fix) => handedFor(fix, step, replaced)) : [];
   const among = (test: (position: number) => boolean): readonly Expr[] =>
     place.helper
-      ? handed.flatMap(({ position }) => place.expr.arguments[position] ?? [])
+      ? handed.flatMap(({ position }) => place.expr.arguments[position ?? -1] ?? [])
       : place.throughWrapper
         ? place.expr.arguments
         : call.expr.arguments.filter((_, position) => test(position));

@@ -1,13 +1,14 @@
 /** Writes the new calls and loops of one plan in C. */
-import { groupBy, memoised } from "../../../collections.js";
+import { cached, groupBy, memoised } from "../../../collections.js";
 import { ancestors, type Visit } from "../../../facts/trace/events.js";
 import type { Trace } from "../../../facts/trace/trace.js";
-import type { FunctionDef, Span } from "../../../ir/model.js";
+import type { Expr, FunctionDef, Span } from "../../../ir/model.js";
 import { isOpenMp } from "../../../ir/pragmas.js";
 import type { Composer, Plan } from "../../../plan/plan.js";
 import { type CallStep, type LoopStep, Unplannable } from "../../../plan/steps.js";
 import { refusal } from "../../../prove/reasons.js";
 import type { Fix } from "../../../prove/verdict.js";
+import type { CallPlace } from "../../../sites/call-place.js";
 import { Unavailable, Unplaceable, Unreadable } from "../../text/code.js";
 import type { Edit } from "../../text/edits.js";
 import { hasEffects, type NewCall, rewriteCall } from "./call.js";
@@ -18,6 +19,7 @@ import { canFreeAtFinalize } from "./finalizer.js";
 import { HandOver } from "./hand-over.js";
 import { clashWithHeaders } from "./includes.js";
 import { type NewLoop, replaceLoop } from "./loop.js";
+import { joinRuns } from "./runs.js";
 import { callEdit } from "./statement.js";
 import type { TypedHelper } from "./typed-helper.js";
 
@@ -65,6 +67,7 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
   readonly hasRuntime: boolean;
   readonly settle = settle;
   private readonly taken = new Map<FunctionDef, Set<string>>();
+  private readonly namesAt = new Map<Expr, Map<string, string>>();
   private readonly written = memoised<Trace, Written[]>(() => []);
 
   constructor(private readonly emitting: Emitting) {
@@ -79,7 +82,7 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
     if (![expr, expr.callee, ...expr.arguments].every(({ exact }) => exact))
       throw Unplannable.of(fixes, refusal("cannot-edit", expr.span, "a call inside a macro"));
     return orUnplannable(fixes, call.span, () => {
-      const fresh = namer(this.taken, visit);
+      const fresh = trace.repeatsCalls ? this.namerAt(place) : namer(this.taken, visit);
       const code = rewriteCall(step, this.emittingAt(visit, trace), fresh, this.written(trace));
       const clash = clashWithHeaders(visit.frame.definition.unit, code.headers);
       if (clash !== undefined) throw new Unplaceable(`code that needs a header which declares ${clash} too`);
@@ -95,7 +98,33 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
     });
   }
 
+  /** Each run of one call gets the same names. */
+  private namerAt({ expr, visit }: CallPlace): (wanted: string) => string {
+    const [known, fresh] = [cached(this.namesAt, expr, () => new Map<string, string>()), namer(this.taken, visit)];
+    const asked: string[] = [];
+    return (wanted) => {
+      asked.push(wanted);
+      return cached(known, `${wanted} ${asked.filter((each) => each === wanted).length}`, () => fresh(wanted));
+    };
+  }
+
   together(calls: Plan<PlacedCall>["calls"]): Plan<PlacedCall>["calls"] {
+    const repeated = calls.filter(({ place, fixes }) => fixes[0].site.trace.repeatsCalls && !place.helper);
+    const joined = new Map<CallStep, PlacedCall | undefined>();
+    for (const [first, ...others] of groupBy(repeated, ({ place }) => place.expr).values()) {
+      if (!first) continue;
+      const steps = [first, ...others] as const;
+      const codes = orUnplannable(
+        steps.flatMap(({ fixes }) => fixes),
+        first.place.expr.span,
+        () => joinRuns(steps, this.emitting),
+      );
+      steps.forEach((step, i) => joined.set(step, codes[i]));
+    }
+    return this.handedOver(calls.map((step) => ({ ...step, code: joined.get(step) ?? step.code })));
+  }
+
+  private handedOver(calls: Plan<PlacedCall>["calls"]): Plan<PlacedCall>["calls"] {
     const handOver = new HandOver(calls, this.emitting);
     const byHelper = groupBy(calls, ({ place }) => place.helper);
     return calls.map((step) => {

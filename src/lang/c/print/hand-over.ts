@@ -11,7 +11,7 @@ import type { Edit } from "../../text/edits.js";
 import type { PlacedCall } from "./composer.js";
 import type { Emitting } from "./emitting.js";
 import { callEdit } from "./statement.js";
-import { leftUnused, prototypeFor, type TypedHelper, typedHelper } from "./typed-helper.js";
+import { guardsOf, leftUnused, prototypeFor, type TypedHelper, typedHelper } from "./typed-helper.js";
 
 type Step = CallStep & { readonly code: PlacedCall };
 
@@ -34,10 +34,12 @@ export class HandOver {
       steps.flatMap((step) => step.code.handed),
       ({ position }) => position,
     );
+    const appended = handed.get(undefined) ?? [];
+    handed.delete(undefined);
     const inner = steps.map((step) => ({ call: step.fixes[0].site.transfer.call, code: step.code }));
     const unused = leftUnused(definition, inner);
     for (const [position, own] of handed) {
-      const parameter = definition.parameters[position];
+      const parameter = definition.parameters[position ?? -1];
       if (
         !parameter ||
         own.length < mentionsOf(parameter, definition.body).length ||
@@ -57,13 +59,11 @@ export class HandOver {
     const key = JSON.stringify([
       spanKey(definition.span),
       dropped.map(({ name }) => name),
-      inner
-        .map(({ call, code }) => [
-          call.span.start,
-          code.name,
-          code.handed.map(({ position, isBuffered }) => [position, isBuffered]),
-        ])
-        .sort(),
+      inner.map(({ call, code }) => [
+        call.span.start,
+        code.name,
+        code.handed.map(({ position, side, isBuffered }) => [position, side.buffer, isBuffered]),
+      ]),
     ]);
     const isNew = !this.helpers.has(key);
     const helper = cached(this.helpers, key, () =>
@@ -75,7 +75,7 @@ export class HandOver {
     );
     const call = {
       name: helper.name,
-      arguments: texts.map((text) => ({ text })),
+      arguments: [...texts, ...appended.flatMap((each) => each.texts)].map((text) => ({ text })),
       before: steps.flatMap((step) => step.code.before),
       after: steps.flatMap((step) => step.code.after),
     };
@@ -105,7 +105,14 @@ export class HandOver {
     const { flow } = fixes[0].site.trace;
     const taken = [...this.helpers.values()].map(({ name }) => name);
     const follows = ({ call }: CallSite): boolean => this.all.some(({ place }) => place.helper && place.expr === call);
-    if (definition.local && !taken.includes(definition.name) && flow.onlyCallers(definition)?.every(follows))
+    const isGuarded =
+      guardsOf(definition, [fixes[0].site.transfer.call], this.emitting.read(definition.span.file)).length > 0;
+    if (
+      definition.local &&
+      !isGuarded &&
+      !taken.includes(definition.name) &&
+      flow.onlyCallers(definition)?.every(follows)
+    )
       return definition.name;
     if (definition.local && !taken.includes(definition.name) && flow.callSites(definition).every(follows))
       throw new Unplaceable(`${definition.name}(), which a typed copy would leave unused in this build,`);

@@ -9,7 +9,7 @@ import { type Registers, registersOf } from "../../../ir/registers.js";
 import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
 import type { Facts } from "../../../symbolic/facts.js";
 import { expand, restsOnSetting } from "../../../symbolic/forms.js";
-import { asAtom, atomic, equal, ofAtom, type Poly } from "../../../symbolic/poly.js";
+import { asAtom, asNumber, atomic, equal, ofAtom, type Poly } from "../../../symbolic/poly.js";
 
 export interface Holder {
   readonly variable: Variable;
@@ -54,6 +54,10 @@ export class Holders {
     });
   }
 
+  get isInCallee(): boolean {
+    return this.visit.frame.caller !== undefined;
+  }
+
   sees(variable: Variable): boolean {
     return this.scope.variable(variable.name)?.id === variable.id;
   }
@@ -93,7 +97,12 @@ export class Holders {
       own ??
       exact[0] ??
       this.all.find(
-        (each) => each.variable.type.kind !== "float" && equal(expand(each.value), full) && !restsOnSetting(each.value),
+        (each) =>
+          each.variable.type.kind !== "float" &&
+          equal(expand(each.value), full) &&
+          !restsOnSetting(each.value) &&
+          // The counter of an unrolled loop is no word for the number that it happens to hold.
+          asNumber(each.value) === undefined,
       )
     )?.variable;
   });

@@ -63,7 +63,7 @@ export function mergeVariants(
     );
     const distinct = new Set(forms.map((form) => form.edit.text)).size;
     const isRename = /^pl_\w+$/.test(edit.text);
-    if (distinct === 1 && (forms.length === concerned.length || isRename)) merged.push(edit);
+    if (distinct === 1 && (forms.length === concerned.length || isRename || edit.isGuarded)) merged.push(edit);
     else {
       const isStatement =
         forms.length === concerned.length &&

@@ -29,6 +29,8 @@ interface Start {
   readonly type: Type;
   readonly isPointer: boolean;
   readonly rest: Poly;
+  /** It points to one record of an array, and not to the array's start. */
+  readonly isRecord?: boolean;
 }
 
 export interface Walked {
@@ -59,6 +61,7 @@ function startsOf(speller: Speller, address: Poly): Start[] {
       type: variable.type,
       isPointer: true,
       rest: subtract(address, value),
+      isRecord: !equal(value, ofAtom(base)),
     });
   if (starts.length > 0) return starts;
 
@@ -114,7 +117,7 @@ function walk(speller: Speller, start: Start): Walked {
     if (of?.kind === "void") return { text: code.text, place: code, type: of, rest, bare: code };
     const member = memberIn(of ?? type);
     const field = member?.record.fields.find(({ name }) => name === member.field);
-    const arrow = of && indirect && isZero(index) && field && !speller.indexes(of);
+    const arrow = of && indirect && isZero(index) && field && (start.isRecord || !speller.indexes(of));
     if (of && !arrow) {
       bare = isZero(index) && code === start.code ? code : undefined;
       code = compose(Level.primary, Level.primary, code, "[", { ...speller.code(index), level: Level.primary }, "]");

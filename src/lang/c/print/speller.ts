@@ -312,7 +312,7 @@ export class Speller {
     if (isConditionAtom(atom)) return this.leaves.add(this.conditionCode(ofAtom(atom)));
     switch (atom.kind) {
       case "named":
-        return this.resolve(first());
+        return this.passedAlike(atom) ?? this.resolve(first());
       case "constant":
         if (this.loose || this.meansTheSame(atom)) return this.leaves.add(word(atom.name), atom.type);
         if (atom.operands.length > 0) return this.resolve(first());
@@ -371,6 +371,25 @@ export class Speller {
       default:
     }
     throw new Unavailable(this.describe(atom));
+  }
+
+  /** A number that a caller passes to another function must not be copied into this one, where no edit of the caller finds it. */
+  private passedAlike(atom: AtomOf<"named">): Poly | undefined {
+    const { variable } = atom;
+    const value = asNumber(expand(ofAtom(atom)));
+    if (
+      this.loose ||
+      variable.storage !== "parameter" ||
+      value === undefined ||
+      !this.holders.isInCallee ||
+      this.holders.sees(variable)
+    )
+      return undefined;
+    const alike = this.holders.all.find(
+      (each) => each.variable.name === variable.name && asNumber(expand(each.value)) === value,
+    );
+    if (!alike) throw new Unavailable(variable.name);
+    return this.leaves.add(this.variable(alike.variable), alike.variable.type);
   }
 
   /** Another file, or another part of this one, may have its own macro of that name. */
