@@ -1,11 +1,16 @@
 /** Chooses the settings of macros under which some functions are analysed. Only those that their sites depend on vary. */
+import { groupBy } from "../collections.js";
 import type { Program } from "../facts/program.js";
-import type { Pins, Unit } from "../ir/model.js";
-import { configuration, missingFact, type Obstacle } from "../prove/reasons.js";
+import { leftOpen, type Pins, type Unit } from "../ir/model.js";
+import { contains } from "../ir/walk.js";
+import { missingFact, type Obstacle } from "../prove/reasons.js";
 import { isFix, lowered, type Ruling } from "../prove/verdict.js";
-import { macrosOf } from "./macros.js";
+import { unitsOf } from "../sites/pairing.js";
+import { isRefusedForGood, macrosOf } from "./macros.js";
 
 const MAX_BUILDS = 16;
+const MAX_NAMED = 6;
+const MIN_SWITCHES = 2;
 
 /** Some sites in one configuration. */
 export interface Build {
@@ -90,6 +95,11 @@ class Search {
   }
 }
 
+const someOf = (macros: readonly string[]): string =>
+  macros.length > MAX_NAMED
+    ? `${macros.slice(0, MAX_NAMED).join(", ")} and ${macros.length - MAX_NAMED} more macros`
+    : macros.join(", ");
+
 /** Says which macros a ruling still depends on, once no more can be pinned. */
 function withOpenMacros(ruling: Ruling, triedAlone: readonly string[]): Ruling {
   const { needed, helpful } = macrosOf(ruling);
@@ -100,7 +110,7 @@ function withOpenMacros(ruling: Ruling, triedAlone: readonly string[]): Ruling {
     more.push(
       needed.every((macro) => triedAlone.includes(macro))
         ? missingFact("configuration", span, triedAlone.join(", "), "together")
-        : configuration(span, needed),
+        : missingFact("configuration", span, someOf(needed), "at all"),
     );
   if (helpful.length > 0 && ![...obstacles, ...more].some(({ macros }) => macros))
     more.push(
@@ -114,6 +124,34 @@ export const mapRulings = ({ rulings, ...build }: Build, change: (ruling: Ruling
   rulings: new Map([...rulings].map(([key, ruling]) => [key, change(ruling, key)])),
 });
 
+const fixesIn = (builds: readonly Build[]): number =>
+  [
+    ...groupBy(
+      builds.flatMap(({ rulings }) => [...rulings]),
+      ([key]) => key,
+    ).values(),
+  ].filter((own) => own.every(([, each]) => isFix(each))).length;
+
+/**
+ * Where `#if`s among the copies have too many combinations, one build has them all on and leaves them open. Its trace
+ * then has each as a test, and its layout the same `#if`s.
+ */
+function switchedOn(builds: readonly Build[], hidden: readonly HiddenText[]): Pins | undefined {
+  const [needed = new Map<string, string | undefined>(), other] = covering([
+    hidden.flatMap(({ activatedBy }) => activatedBy ?? []),
+  ]);
+  const rulings = builds.flatMap(({ rulings }) => [...rulings.values()]).filter((each) => !isRefusedForGood(each));
+  const units = rulings.flatMap(({ site }) =>
+    unitsOf(site.moves).map(({ statement, frame }) => ({ span: statement.span, unit: frame.definition.unit })),
+  );
+  const among = units.flatMap(({ span, unit }) => unit.inactive.filter((text) => contains(span, text.span)));
+  const [on, rival] = covering([among.flatMap(({ activatedBy }) => activatedBy ?? [])]);
+  const switches = [...new Set(among.flatMap(({ macros }) => macros))].filter((macro) => !needed.has(macro));
+  if (other || !on || switches.length < MIN_SWITCHES || !agree(on, needed)) return undefined;
+  const chosen = [...(rival ? new Map([...rival, ...on]) : on)].filter(([macro]) => switches.includes(macro));
+  return leftOpen(new Map([...needed, ...chosen]), switches);
+}
+
 /** `hidden` are texts with transfers that the first build leaves out. Those that no build reaches come back. */
 export function buildsFor(
   analyse: Analyse,
@@ -122,8 +160,13 @@ export function buildsFor(
   const search = new Search(analyse(new Map()), analyse);
   search.combine(hidden);
   const triedAlone = search.varyAlone();
+  const settled = (all: readonly Build[], tried: readonly string[]): Build[] =>
+    all.map((build) => mapRulings(build, (ruling) => withOpenMacros(ruling, tried)));
+  const combined = settled(search.all, triedAlone);
+  const pins = switchedOn(combined, hidden);
+  const switched = pins && settled([analyse(pins), ...combined.filter(({ rulings }) => rulings.size === 0)], []);
   return {
-    builds: search.all.map((build) => mapRulings(build, (ruling) => withOpenMacros(ruling, triedAlone))),
+    builds: switched && !switched[0]?.unit.rejected && fixesIn(switched) > fixesIn(combined) ? switched : combined,
     unreached: hidden.filter(({ activatedBy }) =>
       [...(activatedBy?.keys() ?? [])].some((macro) => !search.settings.has(macro)),
     ),

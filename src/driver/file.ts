@@ -1,5 +1,6 @@
 /** One C file's sites across its configurations: their rulings, and edits that serve them all. */
 import { cached, groupBy } from "../collections.js";
+import { macrosIn } from "../ir/model.js";
 import { spanKey } from "../ir/walk.js";
 import type { PlacedCall } from "../lang/c/print/composer.js";
 import type { NewLoop } from "../lang/c/print/loop.js";
@@ -131,7 +132,7 @@ class Settled {
       const alone = keys
         .map((key) => this.withPartners([key]))
         .find((own) => own.length < keys.length && !editsIn(this.builds, own, this.language));
-      const macros = [...new Set(this.builds.flatMap(({ pins }) => [...pins.keys()]))];
+      const macros = [...new Set(this.builds.flatMap(({ pins }) => macrosIn(pins)))];
       const clash = ({ transfer: { span } }: Site): Obstacle =>
         macros.length > 0 ? configuration(span, macros) : refusal("internal-error", span, "two edits overlap");
       throw new Unplannable(
@@ -223,7 +224,7 @@ export class FileAnalysis {
     throw new Unplannable(
       versions.map(({ site }) => [
         site,
-        configuration(site.transfer.span, [...new Set(builds.flatMap(({ pins }) => [...pins.keys()]))]),
+        configuration(site.transfer.span, [...new Set(builds.flatMap(({ pins }) => macrosIn(pins)))]),
       ]),
     );
   }

@@ -50,10 +50,17 @@ export function macrosOf(ruling: Ruling): { needed: string[]; helpful: string[] 
         })
       : [],
   );
+  // New code outside a group may have been given a name that only that group declares.
+  const declaring = trace.visits.flatMap(({ statement, frame }) =>
+    statement.kind === "configured" && holders.has(frame) && statement.body.some(({ kind }) => kind === "declare")
+      ? statement.macros.filter((macro) => trace.flow.program.pins.has(macro))
+      : [],
+  );
   const open = (among: readonly Frame[], level: Obstacle["level"]): string[] => {
     const macros = [
       ...(level === "none" ? jumping : []),
       ...among.flatMap(({ definition }) => definition.configuredBy),
+      ...(level === "none" ? declaring : []),
       ...obstacles.flatMap((each) => (each.level === level ? (each.macros ?? []) : [])),
     ];
     return trace.flow.program.unpinned(new Set(macros));

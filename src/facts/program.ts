@@ -1,7 +1,7 @@
 /** The program that a unit is part of: which function a name means, and who mentions what. */
 import { basename, dirname, join } from "node:path";
 import { cached } from "../collections.js";
-import type { Expr, FunctionDef, Pins, Unit } from "../ir/model.js";
+import { type Expr, type FunctionDef, isPinned, type Pins, type Unit } from "../ir/model.js";
 import { routine } from "../ir/routines.js";
 import { calleeName } from "../ir/types.js";
 
@@ -74,7 +74,7 @@ export class Program {
 
   /** Those of the macros that this configuration leaves to the build. */
   unpinned(macros: Iterable<string>): string[] {
-    return [...macros].filter((macro) => !this.pins.has(macro));
+    return [...macros].filter((macro) => !isPinned(this.pins, macro));
   }
 
   /** Whether all callers of an external function are in the project. A library's are not. */

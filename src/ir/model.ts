@@ -224,6 +224,8 @@ export type Stmt = Located & { readonly scope: Scope; readonly pragmas: readonly
         readonly macros: readonly string[];
         readonly body: readonly Stmt[];
         readonly inactive: readonly InactiveText[];
+        /** For a group with no other branch, the line that opens it, if that means the same anywhere in its file. */
+        readonly opening?: string;
       }
     /** Not modelled, such as inline assembly. Like an unknown expression, and it may jump. */
     | { readonly kind: "unknown"; readonly mentions: readonly Variable[] }
@@ -259,6 +261,16 @@ export interface FunctionDef extends Located {
 
 /** Macros held at one setting, whatever the source or the command line says; `undefined` is "not defined". */
 export type Pins = ReadonlyMap<string, string | undefined>;
+
+/** No macro has such a name. */
+const OPEN = "open ";
+
+/** The same text, but with these macros still left to the build. */
+export const leftOpen = (pins: Pins, macros: readonly string[]): Pins =>
+  new Map([...pins, ...macros.map((macro) => [OPEN + macro, "1"] as const)]);
+
+export const isPinned = (pins: Pins, macro: string): boolean => pins.has(macro) && !pins.has(OPEN + macro);
+export const macrosIn = (pins: Pins): string[] => [...pins.keys()].filter((key) => !key.startsWith(OPEN));
 
 export const pinsKey = (pins: Pins): string => JSON.stringify([...pins].sort(([a], [b]) => (a < b ? -1 : 1)));
 

@@ -5,7 +5,8 @@ import type { Site } from "../layout/lift/site.js";
 import { editableAround, isEditable } from "../sites/editable.js";
 import { unitsOf } from "../sites/pairing.js";
 import { doesOnly, leavesOf } from "../sites/removable.js";
-import type { Replacement } from "./dead-code/changes.js";
+import type { Condition } from "../symbolic/build.js";
+import type { Replacement, Test } from "./dead-code/changes.js";
 import type { Doomed } from "./dead-code/sweep.js";
 
 export type Settle = (sites: readonly Site[], visit: Visit, variables: readonly Variable[]) => Replacement | undefined;
@@ -20,6 +21,34 @@ export const agreed = (runs: readonly Doomed[]): Doomed => ({
     return others.every((each) => each?.lines.join() === first?.lines.join()) ? first : undefined;
   },
 });
+
+export type TestFor = (sites: readonly Site[], visit: Visit, condition: Condition) => Test | undefined;
+
+/** The loops that stay for a path with no transfer. One that cannot is left out. `sites` are the converted ones of one trace. */
+export function keptLoops(sites: readonly Site[], settle: Settle, testFor: TestFor): Map<Stmt, Doomed> {
+  const found = new Map<Stmt, Doomed>();
+  for (const site of sites) {
+    const { trace, keptWhen } = site;
+    const alike = sites.filter((each) => each.keptWhen?.key === keptWhen?.key);
+    const copies = new Set<Event>(alike.flatMap(({ moves }) => moves.map(({ write }) => write)));
+    for (const visit of keptUnits(site)) {
+      const keptIf =
+        keptWhen && visit && trace.visitsOf(visit.statement).length === 1 && doesOnly(site, visit, copies)
+          ? testFor(alike, visit, keptWhen)
+          : undefined;
+      if (!keptIf || !visit || visit.statement.kind === "declare") continue;
+      found.set(visit.statement, {
+        isLeaf: true,
+        keptIf,
+        settle: (variables) => (variables.length === 0 ? NOTHING : settle(alike, visit, variables)),
+      });
+    }
+  }
+  return found;
+}
+
+export const keptUnits = ({ trace, moves, keptWhen }: Site): (Visit | undefined)[] =>
+  keptWhen ? unitsOf(moves).map((unit) => editableAround(trace, unit)) : [];
 
 /** `sites` are the converted ones of one trace. */
 export function doomedStatements(sites: readonly Site[], settle: Settle): Map<Stmt, Doomed> {

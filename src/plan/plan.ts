@@ -11,7 +11,7 @@ import { leavesOf } from "../sites/removable.js";
 import { Changes, type Replacement } from "./dead-code/changes.js";
 import { eliminate, type Eliminated } from "./dead-code/eliminate.js";
 import { CannotRemove, type Doomed } from "./dead-code/sweep.js";
-import { agreed, doomedStatements, type Settle } from "./doomed.js";
+import { agreed, doomedStatements, keptLoops, keptUnits, type Settle, type TestFor } from "./doomed.js";
 import { type CallStep, callStep, type LoopStep, loopStep, Unplannable } from "./steps.js";
 
 export interface CallCode {
@@ -30,6 +30,7 @@ export interface Composer<NewCall extends CallCode, NewLoop extends LoopCode> {
   together(calls: Plan<NewCall>["calls"]): Plan<NewCall>["calls"];
   loop(step: LoopStep): NewLoop;
   readonly settle: Settle;
+  readonly testFor: TestFor;
 }
 
 export interface Plan<NewCall = CallCode, NewLoop = LoopCode> {
@@ -62,7 +63,11 @@ function composeCalls<NewCall extends CallCode>(
   return composer.together(calls);
 }
 
-function doomedBy(fixes: readonly Fix[], loops: Plan["loops"], settle: Settle): Map<Stmt, Doomed> {
+function doomedBy(
+  fixes: readonly Fix[],
+  loops: Plan["loops"],
+  { settle, testFor }: Composer<CallCode, LoopCode>,
+): Map<Stmt, Doomed> {
   const doomed = new Map<Stmt, Doomed>();
   for (const [visit, steps] of groupBy(loops, (step) => step.visit)) {
     const sites = steps.map(({ fix }) => fix.site);
@@ -90,7 +95,16 @@ function doomedBy(fixes: readonly Fix[], loops: Plan["loops"], settle: Settle): 
       fixes.map(({ site }) => site),
       ({ trace }) => trace,
     ),
-  ].map(([trace, group]) => ({ trace, found: doomedStatements(group, settle) }));
+  ].map(([trace, group]) => ({
+    trace,
+    found: new Map([
+      ...doomedStatements(
+        group.filter(({ keptWhen }) => !keptWhen),
+        settle,
+      ),
+      ...keptLoops(group, settle, testFor),
+    ]),
+  }));
   for (const { trace, found } of byTrace) {
     // Another caller of a shared function may take a branch that this one never does.
     const others = trace.shared.size > 0 ? byTrace.filter((each) => each.trace.shared === trace.shared) : [];
@@ -102,7 +116,8 @@ function doomedBy(fixes: readonly Fix[], loops: Plan["loops"], settle: Settle): 
     }
   }
   for (const fix of fixes) {
-    const stays = leavesOf(fix.site).find((leaf) => !leaf || !doomed.has(leaf.statement));
+    const places = fix.site.keptWhen ? keptUnits(fix.site) : leavesOf(fix.site);
+    const stays = places.find((place) => !place || !doomed.has(place.statement));
     if (stays) throw Unplannable.of([fix], refusal("partner-stays", stays.statement.span));
   }
   return doomed;
@@ -120,7 +135,7 @@ export function planFixes<NewCall extends CallCode, NewLoop extends LoopCode>(
     .map((step) => ({ ...step, code: composer.loop(step) }));
   const atCalls = fixes.filter((fix) => !replacesLoop(fix));
   const calls = composeCalls(atCalls, composer);
-  const doomed = doomedBy(atCalls, loops, composer.settle);
+  const doomed = doomedBy(atCalls, loops, composer);
   const changes = new Changes();
   for (const {
     place: { visit },

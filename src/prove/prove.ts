@@ -1,10 +1,12 @@
 /** Gives each site of a trace the first form of fix that can be proved, or the reasons why it has none. */
 import { completionOf } from "../facts/requests.js";
+import { keepingLoop } from "../layout/lift/local-path.js";
 import { hasShape, type ShapedSite, type Site } from "../layout/lift/site.js";
 import type { FixLevel } from "../types.js";
 import type { Claim } from "./claim.js";
 import { completionsThroughRuntime, exposure, isStageable } from "./exposure.js";
 import { shareFates } from "./fates.js";
+import { isPersistent } from "./footprint.js";
 import { tryForm } from "./forms.js";
 import { whyShapeless } from "./obligations/exact-copy.js";
 import { isPendingWith } from "./obligations/transfers-apart.js";
@@ -38,6 +40,17 @@ function withoutBuffer(site: ShapedSite, setting: ProofSetting, settled: readonl
   // Where neither works, the buffered form's refusal is the one that the user has to mend.
   const isNearer = direct.level === "none" && !buffered.obstacles.some(({ code }) => code === "never-waited");
   return { ...(isBetter || isNearer ? buffered : direct), blurred };
+}
+
+/** If all that is in the way is another path that uses the loop, the loop may stay for that one. */
+function forSite(site: ShapedSite, setting: ProofSetting, settled: readonly Fix[]): Ruling {
+  const ruling = withoutBuffer(site, setting, settled);
+  const isShared = ruling.obstacles.some(
+    ({ code, level }) => level === "none" && (code === "buffer-read" || code === "different-conditions"),
+  );
+  const kept = isShared ? keepingLoop(site, isPersistent(site)) : undefined;
+  const other = kept && withoutBuffer(kept, setting, settled);
+  return other && isFix(other) ? other : ruling;
 }
 
 function shapeless(site: Site, { abilities }: ProofSetting): Ruling {
@@ -97,7 +110,7 @@ export function proveStaged(sites: readonly ShapedSite[], setting: ProofSetting)
 /** Where a send and a receive conflict, the receive gives way, unless only the send is unsafe. */
 export function prove(own: readonly Site[], setting: ProofSetting): Ruling[] {
   const rule = (site: Site, settled: readonly Fix[]): Ruling =>
-    hasShape(site) ? withoutBuffer(site, setting, settled) : shapeless(site, setting);
+    hasShape(site) ? forSite(site, setting, settled) : shapeless(site, setting);
   const others = othersPendingWith(own, setting);
   const sends = own.filter((site) => site.sends).map((site) => rule(site, others));
   const safeSends = sends.filter(isFix).filter(({ level }) => level === "safe");

@@ -215,9 +215,11 @@ export const REASONS = {
     about:
       "One rewritten source has to serve every setting of the macros that `#if` tests, and that could not be shown. Where there are too many combinations, an unsafe fix serves each macro's settings, tried one macro at a time.",
     message: (macros, untried) =>
-      untried
-        ? `no combination of ${macros} changes what is copied, as none of them does alone`
-        : `the code differs with ${macros}, and no one rewrite was shown to serve every setting`,
+      untried === "at all"
+        ? `no other setting of ${macros} changes what is copied`
+        : untried
+          ? `no combination of ${macros} changes what is copied, as none of them does alone`
+          : `the code differs with ${macros}, and no one rewrite was shown to serve every setting`,
   },
   "control-flow": {
     about: "The function has a backward `goto`, a jump into a block or a `setjmp`, which the analysis does not follow.",

@@ -1,9 +1,21 @@
 /** Atoms: the terms that polynomial arithmetic does not look inside. */
-import type { ArithmeticOperator, Expr, FunctionDef, IntegerType, Member, Scope, Type, Variable } from "../ir/model.js";
+import type {
+  ArithmeticOperator,
+  Expr,
+  FunctionDef,
+  IntegerType,
+  Member,
+  Scope,
+  StmtOf,
+  Type,
+  Variable,
+} from "../ir/model.js";
 import type { Poly } from "./poly.js";
 
 /** What is known about a value beyond its identity. It takes no part in comparisons. */
 export interface Provenance {
+  /** It is not zero in the builds that take this group's active branch. */
+  readonly group?: StmtOf<"configured">;
   readonly type?: Type;
   /** The variable that first held it. */
   readonly variable?: Variable;
@@ -167,6 +179,7 @@ export function makeAtom(data: AtomData, operands: readonly Poly[] = []): Atom {
     carried: from.carried,
     unset: from.unset,
     macros: from.macros,
+    group: from.group,
     usual: from.usual,
     plain: from.plain,
     scope: from.scope,

@@ -7,6 +7,7 @@ import { operand } from "../symbolic/atom.js";
 import { ofAtom } from "../symbolic/poly.js";
 import { POINTER_SIZE } from "./evaluator.js";
 import { Machine } from "./machine.js";
+import { valueIn } from "./search.js";
 import { type Place, Start } from "./start.js";
 import { SPACING, type World } from "./world.js";
 
@@ -30,8 +31,9 @@ const MAX_ITERATIONS = 1200;
 
 /** The bytes in one item of the original call. */
 export function elementSize({ transfer, moves }: Subject, world: World): number {
-  const type = transfer.element ?? moves.find(({ write }) => write.source)?.buffer.type;
-  return type ? world.constants.size(type) : NaN;
+  const buffer = moves.find(({ write }) => write.source)?.buffer;
+  const type = transfer.element ?? buffer?.type;
+  return type ? world.constants.size(type) : buffer?.size ? valueIn(world, buffer.size) : NaN;
 }
 
 /** For the call's own datatype, or a predefined one. */

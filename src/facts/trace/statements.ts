@@ -185,7 +185,7 @@ function runConfigured(tracer: Tracer, statement: StmtOf<"configured">): void {
   const active = (): undefined => void statement.body.forEach((each) => run(tracer, each));
   const open = tracer.flow.program.unpinned(macros);
   if (open.length === 0) return active();
-  const flag = (id: string): Poly => truthy(atomic({ kind: "unknown", id, type: INT, macros: open }));
+  const flag = (id: string): Poly => truthy(atomic({ kind: "unknown", id, type: INT, macros: open, group: statement }));
   branch(tracer, flag(`#if ${statement.key}`), active, () => {
     for (const text of statement.inactive) {
       const mentions = [...text.words].flatMap((word) => scope.variable(word) ?? []);

@@ -60,7 +60,11 @@ export function layOut(
 ): string {
   const unit = lines.some((line) => line.startsWith("\t")) ? indentUnit(text) : "";
   return lines
-    .map((line, i) => (i === 0 ? "" : indent) + line.replace(/^\t+/, (tabs) => unit.repeat(tabs.length)))
+    .map((line, i) =>
+      /^\t*#(if|endif)/.test(line)
+        ? line.trimStart()
+        : (i === 0 ? "" : indent) + line.replace(/^\t+/, (tabs) => unit.repeat(tabs.length)),
+    )
     .join(lineEndAt(text, offset));
 }
 

@@ -45,6 +45,7 @@ export type Misfit =
   | { readonly kind: "not-a-copy"; readonly move: Move }
   | { readonly kind: "irregular-loop" | "irregular-buffer"; readonly span: Span }
   | { readonly kind: "datatype-assumed"; readonly type: Type }
+  | { readonly kind: "size-assumed"; readonly size: Poly }
   /** The buffer is a table of rows, taken to be `length` elements apart. */
   | { readonly kind: "rows-assumed"; readonly length: Poly }
   /** Both are in elements. */
@@ -76,6 +77,8 @@ export interface Site extends Pairing {
   readonly rootCheck?: Condition;
   /** The tests around the loop that the layout leaves out, because the call ignores its buffer where they fail. */
   readonly usedWhen: Condition;
+  /** The loop stays, and runs only where this holds, which is where the call is not made. */
+  readonly keptWhen?: Condition;
   /** What the call sends beyond the copies, if its count is larger than an unsafe fix takes it to be. */
   readonly unprovedTail?: Range;
   /** For a loop of one transfer for each block: the transfer at the other end. */

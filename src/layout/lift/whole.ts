@@ -21,6 +21,7 @@ import {
   type Poly,
   scale,
   subtract,
+  variesInLoops,
   ZERO,
 } from "../../symbolic/poly.js";
 import { type Arrangement, equalGiven, type Filler, type Range, run, struct, unlessEmpty } from "../arrange.js";
@@ -51,6 +52,11 @@ export interface Lifting {
 /** The item that the call counts. */
 export function messageElement({ transfer, misfits }: Lifting, first: Move): Element | undefined {
   const type = transfer.element ?? first.buffer.type;
+  const { size } = first.buffer;
+  if (!type && size && asAtom(size) && !variesInLoops(size)) {
+    misfits.push({ kind: "size-assumed", size });
+    return { name: "item", size };
+  }
   if (!type || type.kind === "array") return undefined;
   if (!transfer.element) misfits.push({ kind: "datatype-assumed", type });
   // The user's name for the type, such as `real`, keeps byte strides right in other builds.

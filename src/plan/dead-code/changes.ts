@@ -9,7 +9,14 @@ export interface Replacement {
   readonly sets: readonly Variable[];
 }
 
+export interface Test {
+  readonly text: string;
+  readonly uses: ReadonlySet<Variable>;
+}
+
 export class Changes {
+  /** Statements that are put under a test. */
+  readonly kept = new Map<Stmt, { readonly test: string; readonly otherwise: readonly string[] }>();
   /** Statements that go, with or without something in their place. */
   readonly gone = new Map<Stmt, Replacement | undefined>();
   /** Declarators that go, and those that keep their name but get another value or none. */

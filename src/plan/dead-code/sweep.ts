@@ -7,7 +7,7 @@ import type { Expr, FunctionDef, InactiveText, Stmt, StmtOf, Variable } from "..
 import { belongsToLoop, isOpenMp, makesPrivateCopies } from "../../ir/pragmas.js";
 import { assignedVariables } from "../../ir/registers.js";
 import { allStatements, mentionedVariables, ownExpressions, substatements } from "../../ir/walk.js";
-import type { Changes, Replacement } from "./changes.js";
+import type { Changes, Replacement, Test } from "./changes.js";
 import type { Purity } from "./purity.js";
 
 /** A statement that does nothing but copy for converted sites, and set registers. */
@@ -16,6 +16,8 @@ export interface Doomed {
   readonly isLeaf: boolean;
   /** Statements that give these registers the values that they have after it. */
   settle(variables: readonly Variable[]): Replacement | undefined;
+  /** It stays under this test, and what `settle` gives runs in its place otherwise. */
+  readonly keptIf?: Test;
 }
 
 export class CannotRemove extends Error {
@@ -76,6 +78,12 @@ export class Sweep {
     const needed = doomed ? [...assignedVariables(statement)].filter((each) => after.has(each)) : [];
     const isThreaded = needed.length > 0 && allStatements(statement).some(({ pragmas }) => pragmas.some(isOpenMp));
     const replacement = doomed && mayGo && canGo(statement) && !isThreaded ? doomed.settle(needed) : undefined;
+    if (replacement && doomed?.keptIf) {
+      const uses = union(doomed.keptIf.uses, replacement.uses);
+      changes.kept.set(statement, { test: doomed.keptIf.text, otherwise: replacement.lines });
+      changes.added.set(statement, uses);
+      return union(this.keep(statement, after, jumps), after, uses);
+    }
     if (replacement) {
       changes.gone.set(statement, replacement.lines.length > 0 ? replacement : undefined);
       return union(

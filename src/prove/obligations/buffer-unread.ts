@@ -1,6 +1,6 @@
 /** Nothing else reads what the loop, or the receive, puts in the buffer. */
 import { baseOf, offsetFrom } from "../../facts/trace/bases.js";
-import { type Event, factsAt, isReading, type Reading, withinCount } from "../../facts/trace/events.js";
+import { type Event, exclusive, factsAt, isReading, type Reading, withinCount } from "../../facts/trace/events.js";
 import type { ShapedSite } from "../../layout/lift/site.js";
 import type { Region } from "../../layout/regions.js";
 import { endsOf, haveSameCopies, type Move } from "../../sites/pairing.js";
@@ -24,7 +24,7 @@ function leftBehind(site: ShapedSite): { regions: Region[]; facts: Facts } {
     const guard = site.activeWhen ? transfer.guard.slice(0, -1) : transfer.guard;
     return [...guard, ...transfer.loops.flatMap(withinCount)].every((condition) => known.implies(condition));
   };
-  if (!sends || moves.every(leadsToCall)) return { regions: filledRegions(site), facts };
+  if (!sends || site.keptWhen || moves.every(leadsToCall)) return { regions: filledRegions(site), facts };
   // The loop can run without the call, so nothing that is known at the call may be used.
   const regions = moves.map(({ write }) => ({ ...regionOf(write), loops: write.loops, conditions: write.guard }));
   return { regions, facts: Facts.none };
@@ -90,7 +90,7 @@ export const bufferUnread: Obligation = oncePerSite((claim) => {
   const own = new Set<Event>(site.sends ? [] : site.moves.map(({ buffer }) => buffer));
   const first = firstLaterRead(site);
   for (const event of usesOfObject(trace, base)) {
-    if (event.order < first || own.has(event)) continue;
+    if (event.order < first || own.has(event) || (site.keptWhen && exclusive(transfer, event))) continue;
     if (event.kind === "opaque" && event.macros && isGiven(trace, event, base))
       proof.need(blamed(event, configuration(event.span, event.macros)));
     if (!isReading(event) || missesBuffer(event, claim)) continue;

@@ -46,6 +46,13 @@ function obstacleOf(misfit: Misfit, { transfer }: Site, words: Wording): Obstacl
       return refusal(misfit.kind, misfit.span, words.buffer);
     case "datatype-assumed":
       return missingFact("unknown-datatype", span, words.argument(side.type), typeName(misfit.type));
+    case "size-assumed":
+      return missingFact(
+        "unknown-datatype",
+        span,
+        words.argument(side.type),
+        `item of ${words.number(misfit.size)} bytes`,
+      );
     case "datatype-differs":
       return refusal("unknown-datatype", span, words.argument(side.type));
     case "rows-assumed":

@@ -30,7 +30,8 @@ function mayBeOutsideMpi(span: Span, within: FunctionDef, flow: Flow): boolean {
     return true;
   return (
     within.name === "main" &&
-    (before.every((each) => runs(starts, each) === false) || after.every((each) => runs(ends, each) === false))
+    (before.every((each) => runs(starts, each) === false) ||
+      (after.every((each) => runs(ends, each) === false) && before.some((each) => runs(ends, each) !== false)))
   );
 }
 

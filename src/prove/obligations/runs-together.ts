@@ -44,7 +44,7 @@ export const runsTogether = oncePerSite(({ site, words }) => {
         .implies(condition),
     );
   const open = runs.filter((each) => !alwaysFollows(each));
-  if (open.length === 0) return PROVED;
+  if (open.length === 0 || site.keptWhen) return PROVED;
   // `rank != 0` and `rank > 0` are one test.
   const bounds = rankBounds(open, trace);
   if (bounds.length > 0 && open.every((test) => alwaysFollows(test, bounds))) return PROVED;

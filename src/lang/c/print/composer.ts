@@ -13,7 +13,7 @@ import { Unavailable, Unplaceable, Unreadable } from "../../text/code.js";
 import type { Edit } from "../../text/edits.js";
 import { hasEffects, type NewCall, rewriteCall } from "./call.js";
 import type { Written } from "./checks.js";
-import { settle } from "./counters.js";
+import { settle, testFor } from "./counters.js";
 import type { Emitting } from "./emitting.js";
 import { canFreeAtFinalize } from "./finalizer.js";
 import { HandOver } from "./hand-over.js";
@@ -66,6 +66,7 @@ export type PlacedCall = NewCall & { readonly edits: readonly Edit[]; readonly h
 export class CComposer implements Composer<PlacedCall, NewLoop> {
   readonly hasRuntime: boolean;
   readonly settle = settle;
+  readonly testFor = testFor;
   private readonly taken = new Map<FunctionDef, Set<string>>();
   private readonly namesAt = new Map<Expr, Map<string, string>>();
   private readonly written = memoised<Trace, Written[]>(() => []);

@@ -2,10 +2,12 @@
 import { factsAt, type Visit } from "../../../facts/trace/events.js";
 import type { Variable } from "../../../ir/model.js";
 import type { Site } from "../../../layout/lift/site.js";
-import type { Replacement } from "../../../plan/dead-code/changes.js";
+import type { Replacement, Test } from "../../../plan/dead-code/changes.js";
+import type { Condition } from "../../../symbolic/build.js";
 import { asAtom, type Poly, subtract } from "../../../symbolic/poly.js";
 import { attempt, Unavailable } from "../../text/code.js";
 import { spellerAt } from "./context.js";
+import { faultTest } from "./faults.js";
 
 /** Statements that leave registers as a removed statement did. */
 export function settle(sites: readonly Site[], visit: Visit, variables: readonly Variable[]): Replacement | undefined {
@@ -44,3 +46,18 @@ function definitionOf(value: Poly, variable: Variable): Poly {
 }
 
 const constantLike = (value: Poly): boolean => value.terms.every(({ key }) => key === "");
+
+/** A condition as it can be tested in front of a statement. It reads nothing that the statement would not have. */
+export function testFor(sites: readonly Site[], visit: Visit, condition: Condition): Test | undefined {
+  const speller = spellerAt(visit, visit.before.order, sites, { facts: factsAt(visit.before) });
+  const code = attempt(() => speller.conditionCode(condition));
+  const mayFault = faultTest(
+    sites.map((site) => ({
+      ...site,
+      transfer: { ...site.transfer, ...visit.before, call: { ...site.transfer.call, ...visit.before } },
+    })),
+  );
+  return code && !code.reads.some(({ partial }) => partial && mayFault(partial))
+    ? { text: code.text, uses: new Set(code.reads.flatMap(({ variable }) => variable ?? [])) }
+    : undefined;
+}

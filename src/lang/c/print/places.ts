@@ -4,7 +4,7 @@ import { baseOf, offsetFrom } from "../../../facts/trace/bases.js";
 import { isAccess } from "../../../facts/trace/events.js";
 import { sizeOf } from "../../../facts/trace/places.js";
 import type { Trace } from "../../../facts/trace/trace.js";
-import type { Member, RecordType, Type } from "../../../ir/model.js";
+import type { Member, RecordType, Scope, Type } from "../../../ir/model.js";
 import { pointee } from "../../../ir/types.js";
 import { type Atom, operand } from "../../../symbolic/atom.js";
 import {
@@ -205,4 +205,16 @@ export function holderOf({ name }: RecordType, { events }: Trace): Member | unde
       .flatMap((atom) => (atom.kind === "offset" ? atom : []))
       .find(holds),
   );
+}
+
+/** Some record of a type, such as `grid[0][0]`. Only where it is not evaluated may it be reached through a pointer. */
+export function instanceOf(record: RecordType, scope: Scope, isUnevaluated: boolean): Code | undefined {
+  for (const variable of scope.variables()) {
+    let [held, text] = [variable.type, variable.name];
+    for (; held.kind === "array" || (isUnevaluated && held.kind === "pointer"); text += "[0]")
+      held = held.kind === "array" ? held.of : held.to;
+    if (held.kind === "record" && held.fields === record.fields)
+      return word(text, [{ text: "", variable, isPointer: true, varies: false }]);
+  }
+  return undefined;
 }

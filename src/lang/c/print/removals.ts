@@ -2,7 +2,7 @@
 import type { FunctionDef, Span, Stmt, StmtOf } from "../../../ir/model.js";
 import { substatements } from "../../../ir/walk.js";
 import type { Changes } from "../../../plan/dead-code/changes.js";
-import { type Edit, indentAt, lineStart, removal } from "../../text/edits.js";
+import { type Edit, indentAt, indentUnit, layOut, lineEndAt, lineStart, removal } from "../../text/edits.js";
 
 const withPragmas = ({ span, pragmas }: Stmt, text: string): Span => {
   const [first] = pragmas;
@@ -42,12 +42,24 @@ function declaratorEdits(text: string, statement: StmtOf<"declare">, changes: Ch
   });
 }
 
+function underTest(text: string, span: Span, test: string, otherwise: readonly string[], needsBraces: boolean): Edit {
+  const [newline, unit] = [lineEndAt(text, span.start), indentUnit(text)];
+  // A continued line keeps its text, and a directive its margin.
+  const deeper = text.slice(span.start, span.end).replace(/(?<!\\\r?)\n(?=[^\r\n#])/g, `\n${unit}`);
+  const rest = otherwise.length > 0 ? ["} else {", ...otherwise.map((line) => `\t${line}`), "}"] : ["}"];
+  const indent = indentAt(text, span.start);
+  const whole = `if (${test}) {${newline}${indent}${unit}${deeper}${newline}${indent}${layOut(rest, text, span.start)}`;
+  return { ...span, text: needsBraces ? `{ ${whole} }` : whole };
+}
+
 export function removalEdits(text: string, statement: Stmt, parent: Stmt | undefined, changes: Changes): Edit[] {
   const isGone = (each: Stmt): boolean =>
     changes.isGone(each) ||
     (each.kind === "declare" &&
       each.declarators.length > 0 &&
       each.declarators.every((one) => changes.unused.has(one)));
+  const kept = changes.kept.get(statement);
+  if (kept) return [underTest(text, withPragmas(statement, text), kept.test, kept.otherwise, parent?.kind === "if")];
   if (!isGone(statement)) {
     if (statement.kind === "declare") {
       const { file, end } = statement.span;

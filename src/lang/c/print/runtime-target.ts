@@ -143,6 +143,7 @@ export class RuntimeTarget implements Target {
         )
       );
     }
+    if (writer.directiveFor(entry.condition) !== undefined) return undefined;
     const side = (entries: readonly Entry[]): string | undefined => {
       const [only] = entries;
       if (!only) return call("block", "MPI_BOTTOM", "0", "MPI_BYTE");

@@ -38,7 +38,7 @@ import { attempt, type Code, compose, Level, type Read, ternary, Unavailable, wo
 import { comparison, conditionCode } from "./conditions.js";
 import type { Holders } from "./holders.js";
 import { Leaves, type Style } from "./leaves.js";
-import { holderOf, lvalue, pointer, type Walked } from "./places.js";
+import { holderOf, instanceOf, lvalue, pointer, type Walked } from "./places.js";
 import { Substitution } from "./substitution.js";
 import { sumsIn, vocabularyOf } from "./vocabulary.js";
 
@@ -324,7 +324,7 @@ export class Speller {
         break;
       case "size":
         if (asNumber(expand(ofAtom(atom))) === 1 && /char/.test(atom.type.spelling ?? "char")) return ONE;
-        return this.leaves.add(word(`sizeof(${this.typeText(atom.type)})`), SIZE);
+        return this.leaves.add(this.sizeCode(atom.type), SIZE);
       case "offset":
         return this.offset(atom.record, atom.field);
       case "clamp":
@@ -410,12 +410,26 @@ export class Speller {
     );
   }
 
-  /** A record that has no name is reached through the one that holds it. */
+  /** A record that has no name is reached through the one that holds it, or through a variable. */
   private offset(record: RecordType, path: string): Poly {
     const outer = /^\w+$/.test(record.name) ? undefined : holderOf(record, this.trace);
-    return outer
-      ? subtract(this.offset(outer.record, `${outer.field}.${path}`), this.offset(outer.record, outer.field))
-      : this.leaves.add(word(`offsetof(${this.typeText(record)}, ${path})`), SIZE);
+    if (outer)
+      return subtract(this.offset(outer.record, `${outer.field}.${path}`), this.offset(outer.record, outer.field));
+    const one = this.isNameless(record) ? instanceOf(record, this.holders.scope, false) : undefined;
+    const text = one
+      ? `(size_t)((char *)&${one.text}.${path} - (char *)&${one.text})`
+      : `offsetof(${this.typeText(record)}, ${path})`;
+    return this.leaves.add({ ...word(text, one?.reads), level: one ? Level.unary : Level.primary }, SIZE);
+  }
+
+  private sizeCode(type: Type): Code {
+    const one =
+      type.kind === "record" && this.isNameless(type) ? instanceOf(type, this.holders.scope, true) : undefined;
+    return word(`sizeof(${one?.text ?? this.typeText(type)})`, one?.reads);
+  }
+
+  private isNameless(record: RecordType): boolean {
+    return attempt(() => this.typeText(record)) === undefined;
   }
 
   private typeText(type: Type): string {

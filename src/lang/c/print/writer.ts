@@ -5,7 +5,7 @@ import type { Unit } from "../../../ir/model.js";
 import type { Dimension } from "../../../layout/copy.js";
 import { type Element, type Layout, polysOf } from "../../../layout/ir.js";
 import { type Atom, operand } from "../../../symbolic/atom.js";
-import { and, choice, type Condition, conjuncts, not, positive, TRUE } from "../../../symbolic/build.js";
+import { and, choice, type Condition, conjuncts, not, positive, TRUE, truthy } from "../../../symbolic/build.js";
 import type { Facts } from "../../../symbolic/facts.js";
 import { inThisBuild } from "../../../symbolic/forms.js";
 import {
@@ -17,6 +17,7 @@ import {
   isZero,
   mentions,
   multiply,
+  ofAtom,
   type Poly,
   term,
   ZERO,
@@ -126,7 +127,20 @@ export class Writer {
     this.loops--;
   }
 
+  /** The `#if` line that a condition stands for. */
+  directiveFor(condition: Condition): string | undefined {
+    const [flag, ...others] = allAtoms([condition]).filter((atom) => atom.kind === "unknown");
+    const group = flag && others.length === 0 && equal(condition, truthy(ofAtom(flag))) ? flag.group : undefined;
+    return group?.span.file === this.speller.holders.span.file ? group.opening : undefined;
+  }
+
   branch(condition: Condition, then: () => void, otherwise?: () => void): void {
+    const opening = this.directiveFor(condition);
+    if (opening !== undefined && !otherwise) {
+      this.before.push(opening);
+      this.assuming(condition, then);
+      return void this.before.push("#endif");
+    }
     const test = this.test(condition);
     this.assuming(condition, () => this.nested(`if (${test})`, then, otherwise !== undefined));
     if (!otherwise) return;

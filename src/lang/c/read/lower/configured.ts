@@ -23,7 +23,22 @@ export function standsBetweenStatements(group: Group, body: readonly Stmt[]): bo
 export function configuredStatement(context: Context, group: Group, body: readonly Stmt[]): Stmt {
   const { choices, repeatedFiles } = context.text.preprocessed;
   const { key, macros, node } = group;
+  const scope = context.scopeAt(group.from);
   return {
+    get opening() {
+      const source = scope.source?.(node.span.file) ?? "";
+      const line =
+        /^[^\r\n]*/
+          .exec(source.slice(node.span.start, node.span.end))?.[0]
+          .replace(/\/\*.*?\*\/|\/\/.*/g, "")
+          .trim() ?? "";
+      const changes = (word: string): boolean =>
+        new RegExp(`#\\s*undef\\s+${word}\\b`).test(source) ||
+        source.slice(source.indexOf("{")).includes(`define ${word}`);
+      return group.branches.length === 1 && /^#\s*if[^\\/]*$/.test(line) && !(line.match(/\w+/g) ?? []).some(changes)
+        ? line
+        : undefined;
+    },
     kind: "configured",
     key,
     macros,
@@ -31,7 +46,7 @@ export function configuredStatement(context: Context, group: Group, body: readon
     inactive: group.branches.filter(({ active }) => !active).map((branch) => describeInactive(branch, choices)),
     span: node.span,
     exact: !repeatedFiles.has(node.span.file),
-    scope: context.scopeAt(group.from),
+    scope,
     pragmas: [],
   };
 }
