@@ -10,6 +10,8 @@ import { isRefusedForGood, macrosOf } from "./macros.js";
 
 const MAX_BUILDS = 16;
 const MAX_NAMED = 6;
+/** In source files. */
+const LARGE_PROJECT = 150;
 const MIN_SWITCHES = 2;
 
 /** Some sites in one configuration. */
@@ -28,6 +30,12 @@ function settingsIn(unit: Unit, macro: string, program: Program | undefined): re
   if (settings.length > 1) return settings;
   return program?.others.readsValueOf(macro) === false ? [undefined, "1"] : [undefined, "0", "1"];
 }
+
+/** Each build follows a large project's pointers anew, which is too much for a fix that no build can make safe. */
+const isWorthVarying = ({ level, obstacles, site }: Ruling): boolean =>
+  level !== "unsafe" ||
+  site.trace.flow.program.others.size < LARGE_PROJECT ||
+  obstacles.every(({ macros }) => macros?.length);
 
 class Search {
   all: readonly Build[];
@@ -49,7 +57,9 @@ class Search {
     const { unit } = this.base;
     let wanted = hidden.map(({ activatedBy }) => ({ macros: [...(activatedBy?.keys() ?? [])], unit }));
     while (this.all.length > 0) {
-      const open = this.rulings.map((ruling) => ({ ...macrosOf(ruling), unit: ruling.site.trace.root.unit }));
+      const open = this.rulings
+        .filter(isWorthVarying)
+        .map((ruling) => ({ ...macrosOf(ruling), unit: ruling.site.trace.root.unit }));
       wanted.push(...open.map(({ needed, unit }) => ({ macros: needed, unit })));
       const before = this.settings.size;
       for (const { macros, unit } of wanted.sort((a, b) => a.macros.length - b.macros.length))
@@ -64,7 +74,9 @@ class Search {
 
   /** Where there is no room for every combination, each macro that is left is still varied by itself. */
   varyAlone(): string[] {
-    const waiting = this.rulings.filter((ruling) => isFix(ruling) && macrosOf(ruling).needed.length > 0);
+    const waiting = this.rulings.filter(
+      (ruling) => isFix(ruling) && isWorthVarying(ruling) && macrosOf(ruling).needed.length > 0,
+    );
     const macros = [...new Set(waiting.flatMap((ruling) => macrosOf(ruling).needed))];
     const trace = waiting[0]?.site.trace;
     const trials = trace

@@ -7,6 +7,8 @@ import { calleeName } from "../ir/types.js";
 
 /** The other units that may be linked with one unit. They are only read when they are asked for. */
 export interface Neighbourhood {
+  /** The number of source files in the project. */
+  readonly size: number;
   mentioning(word: string): readonly Unit[];
   takingAddressOf(word: string): readonly Unit[];
   /** Those in the caller's folder, if there are any. */
@@ -23,6 +25,7 @@ export interface Neighbourhood {
 }
 
 export const NO_NEIGHBOURS: Neighbourhood = {
+  size: 0,
   mentioning: () => [],
   takingAddressOf: () => [],
   defining: () => [],
@@ -60,6 +63,7 @@ export class Program {
     if (!others.mentioning(name).some((each) => this.isRival(each, unit))) return undefined;
     const linked = (units: readonly Unit[]): Unit[] => units.filter((each) => !this.isRival(each, unit));
     const own: Neighbourhood = {
+      size: others.size,
       mentioning: (word) => linked(others.mentioning(word)),
       takingAddressOf: (word) => linked(others.takingAddressOf(word)),
       defining: (word, caller) => linked(others.defining(word, caller)),

@@ -10,6 +10,7 @@ import { add, asAtom, atomic, equal, type Poly, ZERO } from "../../symbolic/poly
 import { allocatedArgument, allocates } from "../pointers/allocators.js";
 import { escapesIn } from "../pointers/escapes.js";
 import type { Flow } from "../pointers/flow.js";
+import { neverReturns } from "../stopping.js";
 import { type Effect, summaryOf } from "../summary.js";
 import { possibleBases } from "./bases.js";
 import { callChain, type Frame, type Opaque } from "./events.js";
@@ -59,7 +60,13 @@ export function evaluateCall(tracer: Tracer, expr: ExprOf<"call">): Poly {
     if (!expr.arguments.some(hasEffects)) return inlineAny(tracer, callees, expr);
 
   const passed = expr.arguments.map((each) => valueOf(tracer, each));
+  const stored = tracer.memory.stores.length;
   for (const callee of callees ?? []) applySummary(tracer, callee, expr, passed);
+  if (only && neverReturns(only, tracer.flow.program)) {
+    // No later read sees what it wrote.
+    tracer.memory.stores.length = stored;
+    tracer.alive = false;
+  }
   if (!callees) runForeign(tracer, name === undefined ? "a call through a pointer" : `${name}()`, expr.span, passed);
   if (macros.length > 0) runForeign(tracer, "a call through a pointer", expr.span, passed, macros);
   return tracer.unknownOf(expr.type, expr);

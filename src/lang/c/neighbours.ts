@@ -46,7 +46,7 @@ export class ProjectIndex {
     return this.texts.get(file);
   }
 
-  private get files(): readonly string[] {
+  get files(): readonly string[] {
     return this.workspace.cFilesUnder(this.root);
   }
 
@@ -146,6 +146,10 @@ export class Neighbours implements Neighbourhood {
     /** The file that is analysed, if other folders have one of its name. */
     private readonly home: string | undefined,
   ) {}
+
+  get size(): number {
+    return this.index.files.length;
+  }
 
   /** Whether two files of one name define the same function, so that no program has both. */
   private clash(a: string, b: string): boolean {

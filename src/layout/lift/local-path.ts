@@ -3,11 +3,22 @@
  * The loop then stays, for that path alone.
  */
 
-import { factsAt } from "../../facts/trace/events.js";
+import { baseOf } from "../../facts/trace/bases.js";
+import { factsAt, withinCount } from "../../facts/trace/events.js";
 import { unitsOf } from "../../sites/pairing.js";
-import { not, and } from "../../symbolic/build.js";
-import { variesInLoops } from "../../symbolic/poly.js";
+import { not, and, type Condition, equals } from "../../symbolic/build.js";
+import { Facts } from "../../symbolic/facts.js";
+import { ofAtom, variesInLoops, ZERO } from "../../symbolic/poly.js";
 import type { ShapedSite } from "./site.js";
+
+/** Whether a condition holds only before any turn of the loops that use one buffer again, as for the root's own part. */
+function isFirstTurn(condition: Condition, { transfer }: ShapedSite): boolean {
+  const base = baseOf(transfer.address);
+  const known = Facts.none.with(condition, ...transfer.loops.flatMap(withinCount));
+  return transfer.loops.every(
+    ({ index }) => base?.indices.has(index.key) === true || known.implies(equals(ofAtom(index), ZERO)),
+  );
+}
 
 /** The site with its loop kept for the runs that do not make its call. Undefined if runs of both kinds can share a buffer. */
 export function keepingLoop(site: ShapedSite, isPersistent: boolean): ShapedSite | undefined {
@@ -16,7 +27,7 @@ export function keepingLoop(site: ShapedSite, isPersistent: boolean): ShapedSite
   const open = transfer.guard.filter((test) => !units.every(({ before }) => factsAt(before).implies(test)));
   const isSteady =
     !isPersistent &&
-    !open.some(variesInLoops) &&
+    (!open.some(variesInLoops) || (!site.sends && isFirstTurn(not(and(...open)), site))) &&
     transfer.loops.every((loop) => units.every(({ before }) => before.loops.includes(loop)));
   const isPlain =
     !site.trace.repeatsCalls &&

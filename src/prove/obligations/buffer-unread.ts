@@ -1,9 +1,10 @@
 /** Nothing else reads what the loop, or the receive, puts in the buffer. */
 import { baseOf, offsetFrom } from "../../facts/trace/bases.js";
-import { type Event, exclusive, factsAt, isReading, type Reading, withinCount } from "../../facts/trace/events.js";
+import { type Event, factsAt, isReading, type Reading, withinCount } from "../../facts/trace/events.js";
 import type { ShapedSite } from "../../layout/lift/site.js";
 import type { Region } from "../../layout/regions.js";
 import { endsOf, haveSameCopies, type Move } from "../../sites/pairing.js";
+import { FALSE } from "../../symbolic/build.js";
 import { Facts } from "../../symbolic/facts.js";
 import { expand, inThisBuild } from "../../symbolic/forms.js";
 import { allAtoms, asNumber, type Poly, variesInLoops } from "../../symbolic/poly.js";
@@ -89,8 +90,9 @@ export const bufferUnread: Obligation = oncePerSite((claim) => {
   const written = site.sends ? endsOf(site.moves).first : transfer;
   const own = new Set<Event>(site.sends ? [] : site.moves.map(({ buffer }) => buffer));
   const first = firstLaterRead(site);
+  const isOnOtherPath = (event: Event): boolean => factsAt(event).implies(site.keptWhen ?? FALSE);
   for (const event of usesOfObject(trace, base)) {
-    if (event.order < first || own.has(event) || (site.keptWhen && exclusive(transfer, event))) continue;
+    if (event.order < first || own.has(event) || (site.keptWhen && isOnOtherPath(event))) continue;
     if (event.kind === "opaque" && event.macros && isGiven(trace, event, base))
       proof.need(blamed(event, configuration(event.span, event.macros)));
     if (!isReading(event) || missesBuffer(event, claim)) continue;

@@ -8,6 +8,7 @@ import { type Atom, operand } from "../../symbolic/atom.js";
 import {
   and,
   atIndex,
+  atLeast,
   atLeastZero,
   type Condition,
   greater,
@@ -85,6 +86,29 @@ function checkBox({ site, words }: Claim, proof: Argument, region: Region): bool
   return true;
 }
 
+/**
+ * For a box whose strides are worked out elsewhere: checks that each side fits the stride of the loop around it. The
+ * loops may run in another order than the strides, so this only serves where a failed check costs nothing but speed.
+ */
+function checkStrides({ site, words }: Claim, proof: Argument, { address, size, loops }: Region): boolean {
+  const base = baseOf(address);
+  if (!base || !size || loops.some(({ index }) => base.indices.has(index.key))) return false;
+  const [offset = ONE, run = ONE] = inCommonUnit([offsetFrom(base, address), size]);
+  const conditions: Condition[] = [];
+  let span = unclamped(run);
+  for (const { index, count } of loops.toReversed()) {
+    const stride = linearIn(offset, index)?.slope;
+    if (!stride || !count || loops.some((each) => [stride, count, span].some((poly) => dependsOn(poly, each.index))))
+      return false;
+    conditions.push(atLeast(stride, span));
+    span = multiply(stride, unclamped(count));
+  }
+  const condition = and(...conditions);
+  if (!words.canWrite(condition) || site.facts.refutes(condition)) return false;
+  proof.checks.push({ condition, excuses: [], stages: () => true });
+  return true;
+}
+
 const indexList = ({ address, loops }: Region): Atom | undefined =>
   allAtoms([address]).find(
     (atom) =>
@@ -134,6 +158,7 @@ function againstItself(claim: Claim, proof: Argument, region: Region, how: Keepi
     return verdict;
   }
   proof.checks.length = checksBefore;
+  if (verdict === "unknown" && claim.canStage && how.alwaysStages && checkStrides(claim, proof, region)) return "apart";
   const sidesVary = region.loops.some(
     ({ count }) => count && allAtoms([count]).some((atom) => atom.kind === "load" && atom.indices.size > 0),
   );

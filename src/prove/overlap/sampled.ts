@@ -1,4 +1,5 @@
 /** Tries regions on made-up sizes. That proves nothing: it tells a visible conflict from a missing fact. */
+import { firstOf } from "../../collections.js";
 import type { Region } from "../../layout/regions.js";
 import type { Atom } from "../../symbolic/atom.js";
 import { atLeastZero, type Condition, positive } from "../../symbolic/build.js";
@@ -10,6 +11,7 @@ import {
   NoValue,
   Sample,
   sampleWhere,
+  scramble,
   usualValue,
 } from "../../symbolic/evaluate.js";
 import type { Facts } from "../../symbolic/facts.js";
@@ -18,6 +20,8 @@ import { allAtoms, dependsOn, filterTerms, type Poly, variesInLoops } from "../.
 const MAX_POINTS = 4000;
 const LARGE_SIZE = 41;
 const MAX_VARIED = 8;
+const SEEDS = [...Array(16).keys()];
+const LONG_STRIDE = 100_000;
 /** A small macro is tried with each value from 1 to this. */
 const EDITED_VALUES = 3;
 /** A region is sampled against its own later iterations from this many of its points. */
@@ -91,7 +95,8 @@ export function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
     );
   };
   const outcomes: boolean[] = [];
-  for (let seed = 0; seed < 16 && outcomes.length < 6; seed++) {
+  for (const seed of SEEDS) {
+    if (outcomes.length === 6) break;
     const meets = outcome(seed, usualValue);
     if (meets !== undefined) outcomes.push(meets);
   }
@@ -102,7 +107,17 @@ export function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
   );
   const parts = ({ key }: Atom): boolean =>
     [0, 1].every((seed) => outcome(seed, (atom) => (atom.key === key ? LARGE_SIZE : usualValue(atom))) === false);
-  return !sizes.slice(0, MAX_VARIED).some(parts);
+  // So are strides that the program has worked out elsewhere, which may all be long.
+  const counted = new Set(
+    allAtoms(
+      [a, b].flatMap(({ loops, size }) => [size, ...loops.map(({ count }) => count)].flatMap((each) => each ?? [])),
+    ).map(({ key }) => key),
+  );
+  const strides = sizes.filter(({ key }) => !counted.has(key)).map(({ key }) => key);
+  const spread = (atom: Atom): number | undefined =>
+    strides.includes(atom.key) ? LARGE_SIZE + (scramble(atom.key) % LONG_STRIDE) : usualValue(atom);
+  const partsByStrides = strides.length > 1 && firstOf(SEEDS, (seed) => outcome(seed, spread)) === false;
+  return !partsByStrides && !sizes.slice(0, MAX_VARIED).some(parts);
 }
 
 /** A bound between two sizes may only stop a program if ordinary sizes that break it can make the regions meet. */
