@@ -17,6 +17,7 @@ import { placeOfCall } from "../sites/call-place.js";
 import type { Move } from "../sites/pairing.js";
 import { asAtom, ZERO } from "../symbolic/poly.js";
 import type { FixLevel } from "../types.js";
+import { callSide } from "./directions.js";
 import { sharedFixes } from "./shared.js";
 import type { ProgramView } from "./view.js";
 
@@ -133,7 +134,13 @@ export function rulingsFor(
     const { definition } = site.transfer.call.visit.frame;
     if (!site.shape || tried.has(definition) || !obstacles.some(({ code }) => code === "shared-helper")) continue;
     tried.add(definition);
-    offer(sharedFixes(site, view, file));
+    for (const [side, fixes] of groupBy(sharedFixes(site, view, file), (each) => callSide(each.site.transfer))) {
+      const earlier = [...best].filter(([, runs]) => runs.some((each) => callSide(each.site.transfer) === side));
+      const isSafe = (runs: readonly Ruling[]): boolean => runs.every(({ level }) => level === "safe");
+      if (earlier.length > 0 && !isSafe(fixes) && earlier.every(([, runs]) => isSafe(runs))) continue;
+      for (const [place] of earlier) best.delete(place);
+      offer(fixes);
+    }
   }
   return new Map([...best.values()].flat().map((ruling) => [keyOf(ruling.site), ruling]));
 }

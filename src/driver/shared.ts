@@ -8,6 +8,7 @@ import type { Trace } from "../facts/trace/trace.js";
 import type { FunctionDef } from "../ir/model.js";
 import type { Site } from "../layout/lift/site.js";
 import { type Fix, type Ruling, isFix } from "../prove/verdict.js";
+import { placeOfCall } from "../sites/call-place.js";
 import { leavesOf, doesOnlyIn } from "../sites/removable.js";
 import { callSide } from "./directions.js";
 import type { ProgramView } from "./view.js";
@@ -36,6 +37,8 @@ function calleesToEdit({ trace, transfer, moves }: Site): FunctionDef[] {
 
 const runsOf = (trace: Trace, transfer: Transfer): Transfer[] =>
   trace.transfers.filter((each) => callSide(each) === callSide(transfer));
+
+const isHanded = ({ site }: Fix): boolean => placeOfCall(site.trace, site.transfer.call)?.throughWrapper === true;
 
 /** The functions that see the whole exchange, and all on the way from them to the edited ones. Undefined if a way is open. */
 function callersOf(site: Site, view: ProgramView): { roots: Set<FunctionDef>; shared: Set<FunctionDef> } | undefined {
@@ -89,7 +92,12 @@ export function sharedFixes(site: Site, view: ProgramView, file: string): Fix[] 
               trace.visitsOf(leaf.statement).every((visit) => !isOwn(visit) || doesOnlyIn(trace, visit, converted)),
           ),
       );
-    const failed = new Set(fixes.filter((fix) => !holdsEverywhere(fix)).map(({ site }) => callSide(site.transfer)));
+    // An edit in place would reach the callers that are given a typed copy too.
+    const inPlace = new Set(fixes.filter((fix) => !isHanded(fix)).map(({ site }) => callSide(site.transfer)));
+    const isMixed = (fix: Fix): boolean => isHanded(fix) && inPlace.has(callSide(fix.site.transfer));
+    const failed = new Set(
+      fixes.filter((fix) => isMixed(fix) || !holdsEverywhere(fix)).map(({ site }) => callSide(site.transfer)),
+    );
     fixes = fixes.filter(({ site }) => !failed.has(callSide(site.transfer)));
   }
   return fixes;

@@ -5,13 +5,25 @@
  *     for (k = 0; k < n; k++) { MPI_Waitany(n, requests, &p, ...); unpack(buffers[p]); }
  */
 
-import { requestOf, completionOf } from "../facts/requests.js";
-import { type Call, type Transfer, type Access, sharedLoops, argument, factsAt } from "../facts/trace/events.js";
+import { requestOf, completionOf, type Completion, completionCalls } from "../facts/requests.js";
+import { baseOf } from "../facts/trace/bases.js";
+import {
+  type Call,
+  type Transfer,
+  type Access,
+  type Event,
+  sharedLoops,
+  argument,
+  factsAt,
+  exclusive,
+  type Loop,
+} from "../facts/trace/events.js";
 import type { Trace } from "../facts/trace/trace.js";
-import { positionAmong } from "../facts/trace/transfers.js";
+import { mpiConstant, positionAmong } from "../facts/trace/transfers.js";
+import { mayCompleteUnseen } from "../facts/unseen-completions.js";
 import { addressedVariable } from "../ir/registers.js";
 import type { Atom } from "../symbolic/atom.js";
-import { substitute, openNames, and, atLeastZero, equals, greater } from "../symbolic/build.js";
+import { substitute, openNames, and, atLeastZero, equals, greater, FALSE } from "../symbolic/build.js";
 import { expand } from "../symbolic/forms.js";
 import { asAtom, type Poly, ZERO, dependsOn, ofAtom, subtract } from "../symbolic/poly.js";
 import type { Move } from "./pairing.js";
@@ -24,6 +36,25 @@ function indexFrom(trace: Trace, call: Call): Atom | undefined {
   const held = variable && call.visit.after.env.get(variable);
   const atom = held && asAtom(expand(held));
   return atom?.kind === "unknown" && trace.visitsOf(call.visit.statement).length === 1 ? atom : undefined;
+}
+
+/** Whether nothing but the loop's one wait completes the request, takes it away or puts another in its place. */
+function isLeftToLoop(trace: Trace, transfer: Transfer, completion: Completion, waiting: Loop): boolean {
+  const requests = baseOf(requestOf(transfer) ?? ZERO);
+  const isAmong = (address: Poly | undefined): boolean =>
+    address !== undefined && trace.bases.relate(baseOf(address), requests) !== "different";
+  const interferes = (event: Event): boolean =>
+    event.kind === "call"
+      ? event !== completion.call && event.loops.includes(waiting) && isAmong(argument(event, "request"))
+      : event.kind === "write" &&
+        (event.inputs !== undefined || event.via !== undefined || !event.type) &&
+        isAmong(event.address) &&
+        !exclusive(transfer, event);
+  return (
+    completionCalls(trace, transfer).every((each) => each === completion.call || each.order >= waiting.end) &&
+    !mayCompleteUnseen(trace, transfer, completion) &&
+    !trace.events.slice(transfer.order, waiting.end).some(interferes)
+  );
 }
 
 /** Whether each index for which the write runs is that of a request which the transfer made. */
@@ -50,14 +81,23 @@ export function inAnyOrder(
   const [waiting, ...loops] = write.loops.slice(sharedLoops(transfer, write).length);
   const [request, completion] = [requestOf(transfer), waiting && completionOf(trace, transfer)];
   const call = completion?.call;
-  if (!request || !waiting?.exact || !waiting.count || call?.mpi?.completes !== "one" || call.loops.at(-1) !== waiting)
+  if (
+    !request ||
+    !completion ||
+    !waiting?.exact ||
+    !waiting.count ||
+    call?.mpi?.completes !== "one" ||
+    call.loops.at(-1) !== waiting
+  )
     return undefined;
   const index = indexFrom(trace, call);
   const position = positionAmong(call, request);
-  const isOnlyWait = trace.completions.every((each) => each === call || !each.loops.includes(waiting));
-  if (!index || !position || !isOnlyWait || call.order > write.order) return undefined;
+  if (!index || !position || call.order > write.order || !isLeftToLoop(trace, transfer, completion, waiting))
+    return undefined;
   if (!isOnlyForTransfer(transfer, call, write, index, position)) return undefined;
-  const aligned = (poly: Poly): Poly => substitute(openNames(poly, [waiting.index]), new Map([[index.key, position]]));
+  const isDefined = new Map([[asAtom(equals(ofAtom(index), mpiConstant("MPI_UNDEFINED")))?.key ?? "", FALSE]]);
+  const aligned = (poly: Poly): Poly =>
+    substitute(substitute(openNames(poly, [waiting.index]), isDefined), new Map([[index.key, position]]));
   const values = [
     write.address,
     write.source?.address ?? ZERO,

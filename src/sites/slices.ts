@@ -7,23 +7,24 @@
  */
 
 import { openNames, stepIn, atIndex, indexAtom, clamp } from "../symbolic/build.js";
-import { unfoldSizes, expand } from "../symbolic/forms.js";
+import { Facts } from "../symbolic/facts.js";
+import { unfoldSizes, expand, unclamped, withoutPadding } from "../symbolic/forms.js";
 import {
   type Poly,
   filterTerms,
   divideExactly,
-  isZero,
   dependsOn,
   ZERO,
   subtract,
   add,
   ofAtom,
+  type Term,
+  asNumber,
+  plus,
 } from "../symbolic/poly.js";
 import type { Move, Slice } from "./pairing.js";
 
-/** What is left of a distance in bytes without the place of one copy within an iteration. */
-const variablePart = (bytes: Poly): Poly =>
-  filterTerms(bytes, ({ atoms }) => atoms.some(({ kind }) => kind !== "size" && kind !== "offset"));
+const isVariable = ({ atoms }: Term): boolean => atoms.some(({ kind }) => kind !== "size" && kind !== "offset");
 
 const inSteps = (bytes: Poly, step: Poly): Poly | undefined =>
   divideExactly(bytes, step) ?? divideExactly(unfoldSizes(expand(bytes)), unfoldSizes(expand(step)));
@@ -35,10 +36,18 @@ export function sliced(move: Move, start: Poly, length: Poly, around: Slice["aro
   const indices = move.loops.map(({ index }) => index);
   const address = openNames(move.aligned(move.buffer.address), indices);
   const step = stepIn(address, whole.index);
-  if (isZero(step) || indices.some((index) => dependsOn(step, index))) return undefined;
+  if (step.terms.every(({ coefficient }) => coefficient < 0) || indices.some((index) => dependsOn(step, index)))
+    return undefined;
   const origin = indices.reduceRight((each, index) => atIndex(each, index, ZERO), address);
-  const [first, count] = [variablePart(subtract(start, origin)), length].map((bytes) => inSteps(bytes, step));
-  if (!first || !count) return undefined;
+  const distance = subtract(start, origin);
+  const [variable, count] = [filterTerms(distance, isVariable), length].map((bytes) => inSteps(bytes, step));
+  // The rest is the place of this copy within an iteration, and a shift such as that of offsets which count from 1.
+  const [rest, stride] = [filterTerms(distance, (each) => !isVariable(each)), step].map((each) =>
+    asNumber(withoutPadding(each)),
+  );
+  if (!variable || !count || rest === undefined || Facts.none.same(unclamped(move.aligned(whole.count)), count))
+    return undefined;
+  const first = plus(variable, stride ? Math.ceil(rest / stride) : 0);
   const index = indexAtom(`slice of ${whole.index.key}`);
   return {
     ...move,

@@ -4,7 +4,7 @@ import type { FunctionDef } from "../../ir/model.js";
 import { isUntyped } from "../../ir/types.js";
 import { type Atom, type AtomOf, operand } from "../../symbolic/atom.js";
 import { expand } from "../../symbolic/forms.js";
-import { add, equal, isZero, ofAtom, type Poly, subtract } from "../../symbolic/poly.js";
+import { add, allAtoms, equal, isZero, ofAtom, type Poly, subtract } from "../../symbolic/poly.js";
 import { type Cell, fieldCell, objectCell, pointeeCell, valueCells, variableCell } from "../pointers/cells.js";
 import { type Doubt, escapesIn, type Pointer } from "../pointers/escapes.js";
 import type { AliasEvidence } from "../pointers/evidence.js";
@@ -116,8 +116,12 @@ export class Bases {
       if (atom.kind !== "load") return [];
       if (atom.member) return [fieldCell(atom.member.record, atom.member.field)];
       const table = baseOf(operand(atom, 0));
+      // It may be read through the address of a member, and not by that member's name.
+      const members = allAtoms([operand(atom, 0)], ({ kind }) => kind !== "load").flatMap((each) =>
+        each.kind === "offset" ? fieldCell(each.record, each.field) : [],
+      );
       // A pointer that a loop reads through itself, as along a list, would have no end.
-      return table && depth < MAX_TABLE_DEPTH ? this.findCells(table, depth + 1).map(pointeeCell) : [];
+      return table && depth < MAX_TABLE_DEPTH ? [...members, ...this.findCells(table, depth + 1).map(pointeeCell)] : [];
     });
   }
 

@@ -1,11 +1,12 @@
 /** What it takes for the slices of all messages to make up the loop that copies for them. */
 
 import { distinct } from "../../collections.js";
+import { directionsIn } from "../../facts/trace/unrolling.js";
 import type { Slice, Move } from "../../sites/pairing.js";
 import { atIndex, openNames, atLeastZero, positive, or, not, and, atLeast, equals } from "../../symbolic/build.js";
 import { Facts } from "../../symbolic/facts.js";
 import { unclamped } from "../../symbolic/forms.js";
-import { type Poly, plus, ofAtom, add, dependsOn, ZERO } from "../../symbolic/poly.js";
+import { type Poly, plus, ofAtom, add, dependsOn, ZERO, allAtoms } from "../../symbolic/poly.js";
 import type { Lifting } from "./whole.js";
 
 /** Whether each slice begins where the last one ended, and the last ends with the loop. */
@@ -26,6 +27,12 @@ function skipsOnlyEmpty({ transfer }: Lifting, { count, around }: Slice): boolea
   return transfer.guard.every((test) => !dependsOn(test, around.index) || isFilled.implies(test));
 }
 
+/** A few calls at fixed distances more likely have a loop each than share this one. */
+const isRowPerDirection = ({ first, around }: Slice): boolean =>
+  around.count !== undefined &&
+  directionsIn(around.count) !== undefined &&
+  !allAtoms([first]).some(({ kind, indices }) => kind !== "index" && kind !== "named" && indices.has(around.index.key));
+
 /** Notes what the moves' slices rest on. A receive has to cover its loop, and a send to stay within it. */
 export function requireSlices(lifting: Lifting, moves: readonly Move[]): void {
   const all = moves.flatMap(({ slice }) =>
@@ -39,7 +46,9 @@ export function requireSlices(lifting: Lifting, moves: readonly Move[]): void {
       lifting.needs.push(lifting.transfer.side.direction === "send" ? atLeastZero(start) : equals(start, ZERO));
       // Only a call that is made refuses a negative count.
       if (lifting.transfer.guard.some((test) => dependsOn(test, around.index))) lifting.needs.push(fact);
-    } else lifting.misfits.push({ kind: "slices-assumed", fact });
+    } else if (isRowPerDirection(slice))
+      lifting.misfits.push({ kind: "irregular-buffer", span: lifting.transfer.span });
+    else lifting.misfits.push({ kind: "slices-assumed", fact });
     lifting.facts = lifting.facts.with(fact);
   }
 }

@@ -2,11 +2,12 @@
 import { cached } from "../../collections.js";
 import { mayLackPeer } from "../../facts/peers.js";
 import { baseOf, isNew } from "../../facts/trace/bases.js";
-import { type Event, factsAt, type Reading, sharedLoops, type Transfer } from "../../facts/trace/events.js";
+import { callChain, type Event, factsAt, type Reading, sharedLoops, type Transfer } from "../../facts/trace/events.js";
 import type { Trace } from "../../facts/trace/trace.js";
 import { hasShape, type ShapedSite, type Site } from "../../layout/lift/site.js";
 import type { TraceSites } from "../../layout/lift/trace-sites.js";
 import type { Region } from "../../layout/regions.js";
+import { placeOfCall } from "../../sites/call-place.js";
 import { endsOf } from "../../sites/pairing.js";
 import { atIndex, greater } from "../../symbolic/build.js";
 import { add, equal, ofAtom, ONE, plus, subtract } from "../../symbolic/poly.js";
@@ -68,12 +69,28 @@ export function isSelfContained(asker: Claim, sites: TraceSites, site: Site | un
   });
 }
 
+/** Whether a transfer, which may be of another trace, is made by the text that a site's fix changes. */
+function isRunOf({ trace, transfer: own }: Site, { call, side }: Transfer): boolean {
+  const edited = placeOfCall(trace, own.call)?.expr ?? own.call.expr;
+  const isThroughIt = edited === call.expr || callChain(call.visit.frame).some((frame) => frame.call === edited);
+  return (
+    call.expr === own.call.expr &&
+    side === own.side &&
+    isThroughIt &&
+    (!trace.repeatsCalls || trace.shared.size > 0 || !trace.transfers.some((each) => each.call === call))
+  );
+}
+
 /** The parts of a read that may see what some other loop or receive left behind. */
 export function exposedParts(claim: Claim, sites: TraceSites, read: Reading): Region[] {
   const owners = sites.involving(read).filter((site) => site.sends === (read.kind === "transfer"));
   const [owner] = owners;
+  const supplier = suppliedBy(sites.trace, read);
+  const isOwnCopy = claim.site.moves.some(({ buffer }) => read.kind === "read" && buffer.expr === read.expr);
+  if (!claim.site.sends && !isOwnCopy && [supplier, owner?.transfer].some((each) => each && isRunOf(claim.site, each)))
+    return [regionOf(read)];
   if (!owner?.shape || !owners.every((each) => isSelfContained(claim, sites, each)))
-    return suppliedBy(sites.trace, read) || isOverwritten(claim, sites, read) ? [] : [regionOf(read)];
+    return supplier || isOverwritten(claim, sites, read) ? [] : [regionOf(read)];
   if (!owner.sends) return [];
   const tail = owner.unprovedTail ? [{ ...owner.unprovedTail, when: [] }] : [];
   return [...owner.shape.gaps, ...tail].map(({ position, size, when }) => ({

@@ -1,7 +1,26 @@
 /** What the declared lengths of an array's inner dimensions say about its subscripts. */
+import { cached, distinct } from "../../collections.js";
+import { baseOf, offsetFrom, isSameBase } from "../../facts/trace/bases.js";
+import { type Access, isAccess } from "../../facts/trace/events.js";
+import type { Trace } from "../../facts/trace/trace.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
-import { expand } from "../../symbolic/forms.js";
-import { allAtoms, asNumber, atomsOf, filterTerms, ofAtom, type Poly, subtract } from "../../symbolic/poly.js";
+import { stepIn, atIndex } from "../../symbolic/build.js";
+import { Facts } from "../../symbolic/facts.js";
+import { expand, unclamped } from "../../symbolic/forms.js";
+import {
+  allAtoms,
+  asNumber,
+  atomsOf,
+  dependsOn,
+  divideExactly,
+  equal,
+  filterTerms,
+  ofAtom,
+  plus,
+  type Poly,
+  subtract,
+  variesInLoops,
+} from "../../symbolic/poly.js";
 
 /** The values in subscripts that a declared length bounds, such as `j` and `step` in `a[i][j * step]`. */
 export function inDeclaredRows(address: Poly): Atom[] {
@@ -28,4 +47,45 @@ export function fitsDeclaredRow(need: Poly, addresses: readonly Poly[]): boolean
     more.length === 0 &&
     rows.some((row) => asNumber(subtract(room, expand(operand(row, 0)))) === 0)
   );
+}
+
+/** The room that a loop leaves in the row that it subscripts, as `64 - n` for `a[1][j]` with `j < n`. */
+function roomLeft({ lengths }: Trace, { expr, address, size, loops }: Access): Poly | undefined {
+  const row =
+    expr.kind === "element" && expr.base.kind === "element" && expr.base.type.kind === "array"
+      ? expr.base.type
+      : undefined;
+  const [length, base] = [row?.length && lengths.get(row.length), baseOf(address)];
+  if (!length || !base || !size) return undefined;
+  let last = divideExactly(
+    filterTerms(offsetFrom(base, address), ({ atoms }) => atoms.some((atom) => equal(ofAtom(atom), size))),
+    size,
+  );
+  for (const { index, count, exact } of loops.toReversed()) {
+    if (!last || !dependsOn(last, index)) continue;
+    last =
+      exact && count && Facts.none.atLeastZero(stepIn(last, index))
+        ? atIndex(last, index, plus(unclamped(count), -1))
+        : undefined;
+  }
+  return last && !variesInLoops(last) ? expand(subtract(plus(length, -1), last)) : undefined;
+}
+
+const rooms = new WeakMap<Trace, Map<string, Poly[]>>();
+
+/** Whether a bound only says that some loop's subscripts stay in their row of this array. */
+export function isKeptBySubscripts(need: Poly, trace: Trace, base: Atom): boolean {
+  const known = cached(
+    cached(rooms, trace, () => new Map<string, Poly[]>()),
+    base.key,
+    () =>
+      distinct(
+        trace.events.flatMap((event) =>
+          isAccess(event) && event.loops.length > 0 && isSameBase(baseOf(event.address), base)
+            ? (roomLeft(trace, event) ?? [])
+            : [],
+        ),
+      ),
+  );
+  return known.some((room) => asNumber(room) === undefined && (asNumber(subtract(expand(need), room)) ?? -1) >= 0);
 }

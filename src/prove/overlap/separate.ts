@@ -31,7 +31,7 @@ import {
   type Poly,
   subtract,
 } from "../../symbolic/poly.js";
-import { fitsDeclaredRow } from "./declared-rows.js";
+import { fitsDeclaredRow, isKeptBySubscripts } from "./declared-rows.js";
 import { better, type Needs, NonZero } from "./non-zero.js";
 import { extentsOf, isOrdinary } from "./ordinary-sizes.js";
 import { isTied, limitsMacroNeedlessly, usuallyMeet } from "./sampled.js";
@@ -125,7 +125,11 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
   let extents: Poly[] | undefined;
   const written = setting.written ?? [];
   const mayCheck = (value: Poly): boolean =>
-    isTied(a, b) && fitsDeclaredRow(value, written)
+    (
+      isTied(a, b)
+        ? fitsDeclaredRow(value, written)
+        : setting.isOftenEmpty === true && isKeptBySubscripts(value, setting.trace, baseA)
+    )
       ? setting.canCheck(value)
       : isOrdinary(value, a, b, (extents ??= extentsOf(setting.trace, [a, b])), written) &&
         setting.canCheck(value) &&

@@ -12,7 +12,7 @@ import type { CallStep } from "../../../plan/steps.js";
 import { expand } from "../../../symbolic/forms.js";
 import { asNumber } from "../../../symbolic/poly.js";
 import { Unplaceable } from "../../text/code.js";
-import { type Edit, lineEndAt, indentUnit, indentAt } from "../../text/edits.js";
+import { type Edit, lineEndAt, indentUnit, indentAt, nextLine } from "../../text/edits.js";
 
 import type { PlacedCall } from "./composer.js";
 import type { Emitting } from "./emitting.js";
@@ -66,8 +66,9 @@ function branching(
 ): Edit {
   const { start } = statement.span;
   const [newline, unit] = [lineEndAt(text, start), indentUnit(text)];
-  const hasBraces = arms.some(({ isLong }) => isLong);
-  const isEnclosed = parent?.statement.kind === "if";
+  const endsLine = /^[ \t]*(\/[/*].*)?\r?\n/.test(text.slice(statement.span.end, nextLine(text, statement.span.end)));
+  const hasBraces = !endsLine || arms.some(({ isLong }) => isLong);
+  const isEnclosed = parent?.statement.kind === "if" || parent?.statement.kind === "loop";
   const indent = indentAt(text, start) + (isEnclosed ? unit : "");
   const deeper = (code: string): string => code.replaceAll("\n", `\n${isEnclosed ? unit : ""}${unit}`);
   const parts = arms.map(({ test, code }, i) => {
