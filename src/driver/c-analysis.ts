@@ -11,6 +11,7 @@ import type { Emitting } from "../lang/c/print/emitting.js";
 import { loopDatatypes } from "../lang/c/selection.js";
 import { Unplannable } from "../plan/steps.js";
 import { refusal } from "../prove/reasons.js";
+import { soundsLikeWrapper } from "../sites/handed-on.js";
 import { unitsOf } from "../sites/pairing.js";
 import type { Analysis, AnalysisOptions, Finding, Problem, Rewrite } from "../types.js";
 import type { Hooks, Workspace } from "../workspace.js";
@@ -27,6 +28,10 @@ interface Analysed {
   readonly file: FileAnalysis;
   readonly findings: readonly Keyed[];
 }
+
+/** The calls of a text with loops that may be to a wrapper of MPI. */
+export const seemingWrappersIn = (text: string): string[] =>
+  /\b(for|while)\b/.test(text) ? [...new Set(text.match(/\b\w+(?=\s*\()/g))].filter(soundsLikeWrapper) : [];
 
 class CAnalysis implements Analysis {
   readonly findings: Finding[] = [];
@@ -105,7 +110,8 @@ class CAnalysis implements Analysis {
       if (text === undefined) throw new Error("no such file");
       if (
         mentionsTransfer(text.match(/\b(MPI|pl)_\w+/g) ?? []) ||
-        (/\bMPI_\w+/.test(text) && /^\s*#\s*include\s*"/m.test(text))
+        (/\bMPI_\w+/.test(text) && /^\s*#\s*include\s*"/m.test(text)) ||
+        this.mayPackForWrapper(file, text)
       )
         this.analyse(file);
     } catch (error) {
@@ -117,6 +123,11 @@ class CAnalysis implements Analysis {
         message: isOurs ? `internal error: ${message}; please report this` : message.replace(`${file}: `, ""),
       });
     }
+  }
+
+  private mayPackForWrapper(file: string, text: string): boolean {
+    const index = this.indexOf(this.workspace.rootOf(file));
+    return file.endsWith(".c") && seemingWrappersIn(text).some((name) => index.communicators().has(name));
   }
 
   private analyse(path: string): void {

@@ -1,9 +1,24 @@
 /** Findings may come from the cache or from another thread. Edits and explanations never do. */
+import { groupBy } from "../collections.js";
 import type { Analysis, Finding, Problem } from "../types.js";
 import type { FileResult } from "./cache.js";
 import type { Runner } from "./runner.js";
 
 const NOT_CONFIRMED = "not rewritten, since a second analysis differs; run the command again with --fresh";
+
+/** A loop whose call is in another file is seen from both. The call's file knows more. */
+function withoutEchoes(origins: ReadonlyMap<Finding, FileResult>): Finding[] {
+  const isEcho = (finding: Finding): boolean =>
+    finding.fix === "none" && finding.call !== null && finding.call?.file !== origins.get(finding)?.file;
+  const all = [...origins.keys()];
+  const known = groupBy(
+    all.filter((each) => !isEcho(each)).flatMap(({ loops }) => loops),
+    ({ file }) => file,
+  );
+  const isKnown = ({ file, line, endLine }: Finding["loops"][number]): boolean =>
+    known.get(file)?.some((other) => other.line <= endLine && line <= other.endLine) ?? false;
+  return all.filter((each) => !isEcho(each) || !each.loops.some(isKnown));
+}
 
 /** An analysis with these results, which acts on a finding only if the runner makes the same one. */
 export function confirmedBy(runner: () => Runner, results: readonly FileResult[]): Analysis {
@@ -25,7 +40,7 @@ export function confirmedBy(runner: () => Runner, results: readonly FileResult[]
     return confirmed.get(finding);
   };
   return {
-    findings: [...origins.keys()],
+    findings: withoutEchoes(origins),
     problems: results.flatMap(({ problems }) => problems),
     rewrite(findings) {
       const fixable = findings.filter(({ fix }) => fix !== "none");

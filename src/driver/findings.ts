@@ -111,14 +111,14 @@ export function findingOf(versions: readonly Ruling[], abilities: Abilities, loc
 
 /** For a function that could not be traced. `limit` says why. */
 export function findingOfSuspect(
-  { call, side, loops }: Suspect,
+  { call, side, loops, buffer: named }: Suspect,
   limit: string | undefined,
   textOf: TextOf,
   locate: Locate,
 ): Finding {
   const spans = loops.map(({ span }) => span);
   const [first = call.span] = spans;
-  const [name, buffer] = [calleeName(call) ?? "", textOf((call.arguments[side.buffer] ?? call).span)];
+  const [name, buffer] = [calleeName(call) ?? "", textOf((named ?? call.arguments[side.buffer] ?? call).span)];
   const sends = side.direction === "send";
   return {
     rule: sends ? "manual-pack" : "manual-unpack",

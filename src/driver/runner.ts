@@ -2,7 +2,7 @@
 import { cached } from "../collections.js";
 import type { Analysis, AnalysisOptions } from "../types.js";
 import { type Hooks, textOrEmpty, type Workspace } from "../workspace.js";
-import { analyzeC } from "./c-analysis.js";
+import { analyzeC, seemingWrappersIn } from "./c-analysis.js";
 import type { CacheRecord, FileResult } from "./cache.js";
 import type { Answers } from "./inputs.js";
 
@@ -68,7 +68,8 @@ export class Runner {
   }
 
   analyse(file: string): FileResult {
-    const isAlone = this.isolates && !(this.shared && TRANSFER.test(textOrEmpty(this.workspace, file)));
+    const looksAround = (text: string): boolean => TRANSFER.test(text) || seemingWrappersIn(text).length > 0;
+    const isAlone = this.isolates && !(this.shared && looksAround(textOrEmpty(this.workspace, file)));
     return (isAlone && this.analyseAlone(file)) || this.analyseShared(file);
   }
 

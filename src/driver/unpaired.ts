@@ -5,6 +5,7 @@ import { LimitError, spend, withBudget } from "../ir/limit.js";
 import type { Expr, FunctionDef, Pins, Span } from "../ir/model.js";
 import { mentionsTransfer, type Side } from "../ir/routines.js";
 import { contains, meet, spanKey } from "../ir/walk.js";
+import { handedOnIn, soundsLikeWrapper } from "../sites/handed-on.js";
 import { type Suspect, suspectsIn } from "../sites/suspects.js";
 import { covering } from "./builds.js";
 import type { FileAnalysis } from "./file.js";
@@ -24,6 +25,11 @@ export function unpairedIn(file: FileAnalysis): Unpaired[] {
   const reported: Span[] = sites.flatMap(({ moves }) => moves.map(({ write }) => write.span));
   const hidden = file.viewOf(new Map()).unit.inactive.filter(({ words }) => mentionsTransfer(words));
   const found: Unpaired[] = [];
+  const add = (suspect: Suspect, pins: Pins, limit?: string): void => {
+    const loops = suspect.loops.filter((loop) => !reported.some((each) => contains(loop.span, each)));
+    reported.push(...loops.map(({ span }) => span));
+    if (loops.length > 0) found.push({ ...suspect, loops, pins, limit });
+  };
 
   for (const pins of [new Map(), ...covering([hidden.flatMap(({ activatedBy }) => activatedBy ?? [])])]) {
     const { unit, view } = file.viewOf(pins);
@@ -31,16 +37,30 @@ export function unpairedIn(file: FileAnalysis): Unpaired[] {
     const entries = entriesOf(unit).filter((each) => !each.error && isNew(each));
     const report = (flow: Flow): void => {
       for (const entry of entries)
-        for (const suspect of suspectsIn(entry, flow, isPaired)) {
-          const loops = suspect.loops.filter((loop) => !reported.some((each) => contains(loop.span, each)));
-          reported.push(...loops.map(({ span }) => span));
-          if (loops.length > 0) found.push({ ...suspect, loops, pins, limit: view.overLimit.get(entry) });
-        }
+        for (const suspect of suspectsIn(entry, flow, isPaired)) add(suspect, pins, view.overLimit.get(entry));
     };
     // If the project is too much, the file by itself still shows the loops that it holds.
     for (const program of [view.flow.program, new Program(unit, NO_NEIGHBOURS, pins)])
       if (!(withBudget("the search for loops", BUDGET, () => report(new Flow(program, spend))) instanceof LimitError))
         break;
   }
+  for (const { suspect, pins } of forWrappers(file)) add(suspect, pins);
   return found;
+}
+
+/** Also in the text of other builds, where that names a wrapper. */
+function forWrappers(file: FileAnalysis): { suspect: Suspect; pins: Pins }[] {
+  const base = file.viewOf(new Map());
+  const { others } = base.view.flow.program;
+  const own = new Set(base.unit.functions.map(({ name }) => name));
+  const mayPack = ({ words }: { words: ReadonlySet<string> }): boolean =>
+    [...words].some((word) => soundsLikeWrapper(word) && !own.has(word) && others.communicators().has(word));
+  const hidden = base.unit.inactive.filter(mayPack);
+  return [new Map(), ...covering([hidden.flatMap(({ activatedBy }) => activatedBy ?? [])])].flatMap((pins) => {
+    const { unit, view } = file.viewOf(pins);
+    return unit.functions
+      .filter((each) => each.span.file === unit.file && mayPack(each) && !each.error)
+      .flatMap((each) => handedOnIn(each, view.flow.program))
+      .map((suspect) => ({ suspect, pins }));
+  });
 }

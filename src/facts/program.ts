@@ -20,6 +20,8 @@ export interface Neighbourhood {
   /** Whether some `#if` may read more of a macro than whether it is defined. */
   readsValueOf(macro: string): boolean;
   hasMain(): boolean;
+  /** The names of the functions that make a transfer, or call one that does, as far as their text shows. */
+  communicators(): ReadonlySet<string>;
   /** A file that mentions the word but could not be read, if there is one. */
   unreadable(word: string): string | undefined;
 }
@@ -33,6 +35,7 @@ export const NO_NEIGHBOURS: Neighbourhood = {
   count: () => 0,
   readsValueOf: () => false,
   hasMain: () => false,
+  communicators: () => new Set(),
   unreadable: () => undefined,
 };
 
@@ -71,6 +74,7 @@ export class Program {
       count: (word) => others.count(word),
       readsValueOf: (macro) => others.readsValueOf(macro),
       hasMain: () => others.hasMain(),
+      communicators: () => others.communicators(),
       unreadable: (word) => others.unreadable(word),
     };
     return this.isRival(this.unit, unit) ? undefined : new Program(this.unit, own, this.pins);

@@ -290,7 +290,7 @@ export const REASONS = {
   },
   "not-followed": {
     about:
-      "The loop copies to or from memory that the call may be given, but the way from one to the other was not followed: it leads through too many calls, or through tables of pointers.",
+      "The loop copies to or from memory that the call may be given, but the way from one to the other was not followed: it leads through too many calls, or through tables of pointers. If the call is in a file that was not checked, check that one too.",
     message: (call) => `the way between this loop and ${call} was not followed`,
   },
   untested: {

@@ -18,12 +18,17 @@ import {
 export interface Suspect {
   readonly call: ExprOf<"call">;
   readonly side: Side;
+  /** The buffer as the loops' own function names it, if that is not the call's. */
+  readonly buffer?: Expr;
   readonly loops: readonly { readonly span: Span; readonly within: FunctionDef }[];
 }
 
 /** One assignment or `memcpy`. `from` and `to` are the pointers into whose memory its two sides fall. */
 interface PlainCopy {
   readonly source: Expr;
+  readonly target: Expr;
+  /** Both are pointers, and not places. */
+  readonly isOfBytes: boolean;
   readonly from: readonly Cell[];
   readonly to: readonly Cell[];
   /** The outermost loop around it that makes no MPI call. */
@@ -36,19 +41,22 @@ const MAX_BUFFERS = 40;
 function asCopy(expr: Expr, within: FunctionDef): Omit<PlainCopy, "loop"> | undefined {
   if (expr.kind === "call") {
     const [target, source] = (routineOf(expr)?.copies ?? []).map((position) => expr.arguments[position]);
-    return source && target && { source, from: valueCells(source, within), to: valueCells(target, within) };
+    return (
+      source &&
+      target && { source, target, isOfBytes: true, from: valueCells(source, within), to: valueCells(target, within) }
+    );
   }
   if (expr.kind !== "assign" || expr.operator) return undefined;
   const [source, { target }] = [withoutCasts(expr.value), expr];
   const isData = (side: Expr): boolean => isPlace(side) && side.kind !== "variable" && side.type.kind !== "pointer";
   return isData(source) && isData(target)
-    ? { source, from: containers(source, within), to: containers(target, within) }
+    ? { source, target, isOfBytes: false, from: containers(source, within), to: containers(target, within) }
     : undefined;
 }
 
 const copies = new WeakMap<FunctionDef, readonly PlainCopy[]>();
 
-function copiesIn(within: FunctionDef): readonly PlainCopy[] {
+export function copiesIn(within: FunctionDef): readonly PlainCopy[] {
   const inside = (statement: Stmt, outer: PlainCopy["loop"]): PlainCopy[] => {
     const isNest =
       !outer && statement.kind === "loop" && expressionsIn(statement).every((each) => !routineOf(each)?.isMpi);
@@ -67,7 +75,7 @@ function copiesIn(within: FunctionDef): readonly PlainCopy[] {
 const arithmetic = new WeakMap<FunctionDef, ReadonlySet<Expr>>();
 
 /** The elements that a loop combines with others. */
-const computedWith = (within: FunctionDef): ReadonlySet<Expr> =>
+export const computedWith = (within: FunctionDef): ReadonlySet<Expr> =>
   cached(arithmetic, within, () => {
     const loops = allStatements(within.body).filter(({ kind }) => kind === "loop");
     const sums = loops

@@ -151,7 +151,33 @@ const NEAR_MISSES: NearMiss[] = [
     "a missing peer and a filled buffer",
     `if (m) peer = MPI_PROC_NULL; for (int i = 0; i < n; i++) in[i] = 1; ${RECV} ${UNPACK}`,
   ],
-  ["different-conditions", "none", "a receive under a condition", `if (m) ${RECV} ${UNPACK}`],
+  [
+    "different-conditions",
+    "none",
+    "a receive in some turns only",
+    `for (int t = 0; t < 9; t++) { if (list[t]) ${RECV} ${UNPACK} }`,
+  ],
+  [
+    "buffer-slices",
+    "unsafe",
+    "offsets and counts from two tables",
+    `for (int i = 0; i < n; i++) out[i] = a[i * nx]; for (int p = 0; p < m; p++) MPI_Send(out + list[p], list[m + p], MPI_DOUBLE, p, 0, comm);`,
+  ],
+  [
+    "few-turns",
+    "unsafe",
+    "directions that a macro counts",
+    `double rows[2][99]; for (int i = 0; i < n; i++) rows[0][i] = a[i * nx]; for (int i = 0; i < n; i++) rows[1][i] = b[i * m]; for (int d = 0; d < SIDES; d++) MPI_Send(rows[d], n, MPI_DOUBLE, peer, d, comm);`,
+    "#define SIDES 2",
+  ],
+  [
+    "own-allocator",
+    "unsafe",
+    "an allocator that keeps its last block",
+    `for (int i = 0; i < n; i++) row[i] = u[i * nx]; MPI_Send(row, n, MPI_DOUBLE, peer, 0, comm);`,
+    `static double *last, *u, *row; static double *block_alloc(int n) { last = malloc(8 * n + 64); return last + 8; }
+     void set_up(int n) { u = block_alloc(n * n); row = block_alloc(n); }`,
+  ],
   ["layout-changes", "none", "a shadowed array", `${PACK} { double *a = b; ${SEND} }`],
   ["reduction", "none", "a sum over ranks", `${PACK} MPI_Allreduce(out, b, n, MPI_DOUBLE, MPI_SUM, comm);`],
   [

@@ -6,6 +6,7 @@ import type { Pins, Unit } from "../../ir/model.js";
 import type { Workspace } from "../../workspace.js";
 import type { CFrontEnd } from "./read/index.js";
 import { WordIndex } from "./word-index.js";
+import { mentionsTransfer } from "../../ir/routines.js";
 
 /** Each comment can be matched in one way only, or a failed search would try every way to join them. */
 const BLANKS = String.raw`(?:\s|/\*(?:[^*]|\*(?!/))*\*/|//[^\n]*\n)*`;
@@ -14,6 +15,7 @@ const definitionOf = (name: string): RegExp =>
 const MAIN = new RegExp(String.raw`\bmain\s*\([^;{}]*\)${BLANKS}(?:\{|int\b)`);
 
 const MAX_SEARCHES = 8;
+const MAX_WRAPPERS = 400;
 
 /** The text of a project's C files. */
 export class ProjectIndex {
@@ -99,6 +101,19 @@ export class ProjectIndex {
   /** The names from MPI that the project has. Most questions about them end here. */
   readonly mpiWords = lazy(() => new Set(this.files.flatMap((file) => this.text(file)?.match(/\bMPI_\w+/g) ?? [])));
 
+  /** The functions whose text has a transfer, and those that call them. */
+  readonly communicators = lazy((): ReadonlySet<string> => {
+    const definedIn = (files: readonly string[], test: (words: string[]) => boolean): string[] =>
+      files
+        .flatMap(this.bodiesIn)
+        .flatMap(({ name, body }) => (name !== "main" && test(body.match(/\b\w+(?=\s*\()/g) ?? []) ? name : []));
+    const sources = this.files.filter((file) => file.endsWith(".c") && this.text(file)?.includes("MPI_"));
+    const direct = new Set(definedIn(sources, mentionsTransfer));
+    const callers =
+      direct.size > MAX_WRAPPERS ? [] : [...new Set([...direct].flatMap((name) => this.mentioning(name, false)))];
+    return new Set([...direct, ...definedIn(callers, (words) => words.some((word) => direct.has(word)))]);
+  });
+
   /** The source files that define `main`. */
   get mains(): ReadonlySet<string> {
     return (this.programs ??= new Set(
@@ -127,7 +142,7 @@ export class ProjectIndex {
   }
 }
 
-/** The macros and functions of a header. */
+/** The macros and functions of a file. */
 function bodiesOf(header: string): { name: string; body: string }[] {
   const macros = [...header.matchAll(/^[ \t]*#[ \t]*define[ \t]+(\w+)((?:.*\\\r?\n)*.*)/gm)];
   const functions = [...header.matchAll(/(\w+)\s*\([^;{}()]*\)\s*\{(.*\}\s*$|[^]*?^\})/gm)];
@@ -224,6 +239,10 @@ export class Neighbours implements Neighbourhood {
 
   readsValueOf(macro: string): boolean {
     return this.index.readsValueOf(macro);
+  }
+
+  communicators(): ReadonlySet<string> {
+    return this.index.communicators();
   }
 
   hasMain(): boolean {
