@@ -154,7 +154,8 @@ class Summariser implements Summary {
         member: undefined,
         expr,
       };
-      if (readsThrough(role) || role === "in") this.touch(roots, { ...access, writes: false });
+      if ((readsThrough(role) && row.returns !== "resized") || role === "in")
+        this.touch(roots, { ...access, writes: false });
       if (writesThrough(role) || role === "frees") this.touch(roots, { ...access, writes: true });
       if (holdsOn(role) || row.roles.includes("calls") || (row.returns && position === 0)) this.escape(expr);
       if (row.sides.some(({ buffer }) => buffer === position)) this.buffers.push(...roots);

@@ -24,6 +24,8 @@ interface Row {
   readonly runtime?: boolean;
   readonly completes?: "all" | "one" | "some" | "flagged";
   readonly perPeerTypes?: string;
+  /** The same collective with an offset for each rank's part. */
+  readonly perPeerOffsets?: string;
   readonly returns?: "new" | "argument" | "resized" | "own";
   readonly copies?: readonly [to: number, from: number, bytes: number];
   readonly fills?: readonly [to: number, value: number, bytes: number];
@@ -106,7 +108,8 @@ export function routine(name: string): Routine | undefined {
   if (name.startsWith("pl_")) return RUNTIME_CONSTRUCTOR;
   // MPI 4's large-count calls differ only in the width of their counts.
   const small = name.endsWith("_c") ? table().get(name.slice(0, -2)) : undefined;
-  if (small?.isMpi) table().set(name, { ...small, name, runtime: false, perPeerTypes: undefined });
+  if (small?.isMpi)
+    table().set(name, { ...small, name, runtime: false, perPeerTypes: undefined, perPeerOffsets: undefined });
   return table().get(name);
 }
 

@@ -4,28 +4,36 @@ import {
   and,
   atIndex,
   atLeast,
+  atLeastZero,
   clamp,
   type Condition,
+  conjuncts,
+  greater,
   isConditionAtom,
   openNames,
   positive,
   stepIn,
   substitute,
+  TRUE,
 } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
 import { expand, inThisBuild, unclamped } from "../symbolic/forms.js";
 import {
   add,
+  asAtom,
+  asNumber,
   atomsOf,
   constantTerm,
   dependsOn,
   equal,
   isZero,
+  linearIn,
   multiply,
   ofAtom,
   ONE,
   plus,
   type Poly,
+  scale,
   subtract,
   ZERO,
 } from "../symbolic/poly.js";
@@ -106,10 +114,31 @@ function untiled<Origin>(copy: Copy<Origin>): Copy<Origin> {
   return copy;
 }
 
+/** A sweep that copies only where `i == edge` is no loop over `i`. */
+function pinned<Origin>(copy: Copy<Origin>): Copy<Origin> {
+  for (const test of copy.guard) {
+    const atom = asAtom(test);
+    for (const loop of atom?.kind === "isZero" ? copy.loops : []) {
+      const line = atom && linearIn(operand(atom, 0), loop.index);
+      const slope = line && asNumber(line.slope);
+      const isAlone =
+        line && !copy.loops.some(({ index, count }) => dependsOn(line.rest, index) || dependsOn(count, loop.index));
+      if (!isAlone || (slope !== 1 && slope !== -1) || dependsOn(copy.position, loop.index)) continue;
+      const turn = scale(line.rest, -slope);
+      const guard = [
+        ...copy.guard.filter((each) => each !== test),
+        ...conjuncts(and(atLeastZero(turn), greater(unclamped(loop.count), turn))),
+      ];
+      return pinned(without({ ...copy, guard: guard.filter((each) => !equal(each, TRUE)) }, loop, turn));
+    }
+  }
+  return copy;
+}
+
 /** Drops loops that run once, and turns round those that fill the buffer backwards. */
 export function normalised<Origin>(original: Copy<Origin>): Copy<Origin> {
   const indices = original.loops.map(({ index }) => index);
-  let copy = untiled(rewritten(original, (poly) => openNames(poly, indices)));
+  let copy = pinned(untiled(rewritten(original, (poly) => openNames(poly, indices))));
   for (const index of indices) {
     const loop = copy.loops.find((each) => each.index === index);
     if (!loop) continue;

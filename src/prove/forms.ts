@@ -18,6 +18,7 @@ import { orderFree } from "./obligations/order-free.js";
 import { pointersFollowed } from "./obligations/pointers-followed.js";
 import { receivedOnce } from "./obligations/received-once.js";
 import { runsTogether } from "./obligations/runs-together.js";
+import { sameCollective } from "./obligations/same-collective.js";
 import { singleThread } from "./obligations/single-thread.js";
 import { transfersApart } from "./obligations/transfers-apart.js";
 import { peerAgrees, takesDatatype, writable } from "./obligations/writable.js";
@@ -33,6 +34,7 @@ const WITHOUT_BUFFER = {
   messageFills,
   takesDatatype,
   oneGroup,
+  sameCollective,
   countsAgree,
   singleThread,
   receivedOnce,

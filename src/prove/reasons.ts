@@ -192,6 +192,14 @@ export const REASONS = {
       "The buffer of a collective does not divide into one part for each rank in a way that a datatype can express.",
     message: (name, fact) => fact ?? `the loop does not fill one part of ${name}'s buffer for each rank`,
   },
+  "other-collective": {
+    about:
+      "The parts lie unevenly, so the fix calls the collective's sibling that takes tables, such as `MPI_Scatterv`. Every rank has to call the same one. Let the root and the others share one call.",
+    message: (name, verdict) =>
+      verdict
+        ? `other ranks may call ${name} here instead`
+        : `no rank matches this ${name} with another call in the source`,
+  },
   "shared-helper": {
     about:
       "The loop or the call is in a function that has other callers, or does other work that cannot be left out for this call alone.",

@@ -49,7 +49,21 @@ function eventsInReach(trace: Trace, transfer: Transfer): readonly Event[] {
     const next = trace.transfers.find((other) => other.order > transfer.order && reusesBuffer(other));
     return trace.events.slice(transfer.order, next?.order);
   }
-  const previous = trace.transfers.findLast((other) => other.order < transfer.order && reusesBuffer(other));
+  // What one loop has packed may be sent several times.
+  const isUnchangedSince = (other: Transfer): boolean =>
+    other.side.direction === "send" &&
+    !other.mpi.persistent &&
+    other.count?.key === transfer.count?.key &&
+    !trace.events
+      .slice(other.order, transfer.order)
+      .some(
+        (event) =>
+          (event.kind === "write" || (event.kind === "transfer" && event.side.direction === "receive")) &&
+          isSameBase(baseOf(event.address), baseOf(other.address)),
+      );
+  const previous = trace.transfers.findLast(
+    (other) => other.order < transfer.order && reusesBuffer(other) && !isUnchangedSince(other),
+  );
   return trace.events.slice(previous?.order ?? 0, transfer.order).reverse();
 }
 

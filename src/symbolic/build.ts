@@ -10,6 +10,7 @@ import {
   constantTerm,
   dependsOn,
   derived,
+  divideExactly,
   equal,
   filterTerms,
   fromTerms,
@@ -159,6 +160,11 @@ export function operation(operator: ArithmeticOperator, left: Poly, right: Poly,
   if (operator === "<<" && b !== undefined && b >= 0 && b < 31) return multiply(left, integer(2 ** b));
   if (operator === "/" && b !== undefined && b > 0 && type.signed && left.terms.every((t) => t.coefficient % b === 0))
     return fromTerms(left.terms.map((each) => ({ ...each, coefficient: each.coefficient / b })));
+  const exact =
+    b === undefined && type.signed && "/%".includes(operator) && right.terms.length === 1
+      ? divideExactly(left, right)
+      : undefined;
+  if (exact) return operator === "/" ? exact : ZERO;
   return atomic({ kind: "operation", operator, type }, [left, right]);
 }
 

@@ -9,10 +9,14 @@ import { elementSize, type Subject } from "./original.js";
 import { worldWhere } from "./search.js";
 import { cellName, type Choices, World } from "./world.js";
 
+/** Room for any slice whose offset and count are sampled. */
+const SLICED_TURNS = 13;
+
 const isOpen = (condition: Condition): boolean => asNumber(condition) === undefined;
 
 /** Each loop should run twice, or its stride would not show. The seed says whose guard should hold. */
-function wishesOf({ moves }: Subject, seed: number): Condition[] {
+function wishesOf(site: Subject, seed: number): Condition[] {
+  const { moves } = site;
   const counts = distinct(
     moves.flatMap(({ loops, aligned }) => loops.flatMap(({ count }) => (count ? aligned(count) : []))),
   );
@@ -27,6 +31,7 @@ function wishesOf({ moves }: Subject, seed: number): Condition[] {
     ...counts.map((count) => atLeast(count, integer(2))),
     ...(chosen?.write.guard.map(chosen.aligned) ?? []),
     ...divisors,
+    ...moves.flatMap(({ slice }) => (slice && site.transfer.parts ? atLeast(slice.total, integer(SLICED_TURNS)) : [])),
   ];
 }
 

@@ -11,7 +11,7 @@ import { Machine } from "./machine.js";
 import { datatypeSize, type Subject } from "./original.js";
 import type { NewCode } from "./reread.js";
 import type { Start } from "./start.js";
-import { dense, joined, repeated, shifted, type TypeMap, UNKNOWN } from "./type-map.js";
+import { dense, extentOf, joined, repeated, shifted, type TypeMap } from "./type-map.js";
 
 export interface Written {
   /** With absolute addresses. There is one for each rank if each has its own type. */
@@ -121,10 +121,11 @@ export class NewCodeMachine extends Machine {
     if (counts === undefined)
       return { messages: [shifted(given.number(buffer), repeated(given.number(count) * ranks, given.type(type)))] };
     const types = mpi.roles.indexOf("types", buffer);
+    // With a type for each rank the offsets are in bytes, and otherwise in extents of the one type.
     const part = (rank: number): TypeMap =>
       shifted(
-        given.number(buffer) + given.entry(offsets, rank),
-        repeated(given.entry(counts, rank), types < 0 ? UNKNOWN : given.typeOf(given.entry(types, rank))),
+        given.number(buffer) + given.entry(offsets, rank) * (types < 0 ? extentOf(given.type(type)) : 1),
+        repeated(given.entry(counts, rank), types < 0 ? given.type(type) : given.typeOf(given.entry(types, rank))),
       );
     return { messages: Array.from({ length: ranks }, (_, rank) => part(rank)) };
   }

@@ -270,9 +270,10 @@ class Collector implements Usage {
       position >= row.roles.length - 1 && row.arguments.endsWith("read...") && held !== undefined && !isByte(held);
     if (holdsOn(role) || /^call/.test(role) || (role !== "-" && row.roles.includes("calls")) || printsAddress)
       this.use(cells, "exposed", argument, { call, position });
-    if ((readsThrough(role) && !holdsOn(role)) || (isInPlace && role === "in"))
+    if ((readsThrough(role) && !holdsOn(role) && row.returns !== "resized") || (isInPlace && role === "in"))
       this.use(cells, "read", argument, { call });
-    else if (position === 0 && row.returns === "argument") this.use(cells, "viewed", argument, { call });
+    else if (position === 0 && (row.returns === "argument" || row.returns === "resized"))
+      this.use(cells, "viewed", argument, { call });
     if (role === "allocates:lent") this.use(pointeeCells(cells), "exposed", argument, { call, position });
     if (role === "gives") this.copy([lostCell(call.span)], pointeeCells(cells));
     const movesBytes =

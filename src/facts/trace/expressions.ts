@@ -7,6 +7,7 @@ import { unfoldSizes } from "../../symbolic/forms.js";
 import {
   add,
   allAtoms,
+  asAtom,
   atomic,
   divideExactly,
   equal,
@@ -20,6 +21,7 @@ import {
 } from "../../symbolic/poly.js";
 import { baseOf } from "./bases.js";
 import { evaluateCall } from "./calls.js";
+import { outcomeOf } from "./errors.js";
 import type { Access, Opaque } from "./events.js";
 import { arithmetic, commonType, compare, type Comparison, converted } from "./integers.js";
 import type { Place } from "./memory.js";
@@ -87,7 +89,12 @@ export function branch(
     tracer.state = state;
     tracer.alive = alive;
     tracer.assume(holds);
-    return tracer.alive ? tracer.current(side()) : [];
+    const [mark, stored] = [tracer.exits.length, tracer.memory.stores.length];
+    const paths = tracer.alive ? tracer.current(side()) : [];
+    // The way out after an error still counts as touching what it touches, but leads nowhere.
+    if (paths.length === 0 && tracer.exits.length > mark && outcomeOf(holds, tracer.flow.program) === false)
+      [tracer.exits.length, tracer.memory.stores.length] = [mark, stored];
+    return paths;
   };
   const [first, second] = [run(condition, then), run(not(condition), otherwise)];
   const joined = join([...first, ...second]);
@@ -145,8 +152,12 @@ export function convertValue(tracer: Tracer, value: Poly, from: Type, to: Type):
       from.kind === "opaque" &&
       allAtoms([value]).some((atom) => atom.kind === "constant" && atom.name.startsWith("MPI_")) &&
       !baseOf(value);
+    const source = asAtom(value);
     const isNumber =
-      isMpiConstant || from.kind === "integer" || (from.kind === "opaque" && from.name.startsWith("MPI_"));
+      isMpiConstant ||
+      (source?.kind === "unknown" && source.type === INT) ||
+      from.kind === "integer" ||
+      (from.kind === "opaque" && from.name.startsWith("MPI_"));
     if (!isNumber) tracer.memory.escape(value);
     return isNumber ? converted(value, from, to) : cast();
   }

@@ -108,7 +108,9 @@ function useArgument(
   const lingers =
     role !== "lends" ? undefined : !row.isMpi ? "stream" : row.roles.includes("request") ? "request" : "window";
   if (holdsOn(role)) tracer.memory.escape(value);
-  if (readsThrough(role)) tracer.record<Access>({ kind: "read", ...place, expr, span: expr.span, lingers });
+  // What `realloc` carries over shows only to a read through its result.
+  if (readsThrough(role) && row.returns !== "resized")
+    tracer.record<Access>({ kind: "read", ...place, expr, span: expr.span, lingers });
   if (writesThrough(role)) write(tracer, place, expr, { lingers, value: scalar && result });
 }
 

@@ -7,11 +7,12 @@ import { isPacking, isWorkingArray } from "../../sites/moves.js";
 import type { Move, Pairing } from "../../sites/pairing.js";
 import { and, atLeastZero, type Condition, TRUE } from "../../symbolic/build.js";
 import { equal } from "../../symbolic/poly.js";
+import type { Lifting } from "./lifting.js";
 import { Names } from "./names.js";
 import { partsShape } from "./parts.js";
 import type { Misfit, Site } from "./site.js";
 import { requireSlices } from "./slices.js";
-import { type Lifting, messageElement, wholeShape } from "./whole.js";
+import { messageElement, wholeShape } from "./whole.js";
 
 /** An array that the program computes in can only be reported, so it is not worth a long search. */
 const MAX_MOVES_IN_WORKING_ARRAY = 4;
@@ -70,7 +71,7 @@ export function liftPairing(pairing: Pairing): Site | undefined {
   const found = lifted instanceof LimitError ? undefined : lifted;
   if (found ? !isPacking(found.used) : isWorking) return undefined;
 
-  if (found) requireSlices(lifting, found.used);
+  if (found && !transfer.parts) requireSlices(lifting, found.used);
   const { misfits, facts, needs, activeWhen, rootCheck, unprovedTail } = lifting;
   if (lifted instanceof LimitError) misfits.push({ kind: "over-budget", message: lifted.message });
   if (found && needs.some((each) => facts.refutes(each)))

@@ -20,6 +20,12 @@ function isFirstTurn(condition: Condition, { transfer }: ShapedSite): boolean {
   );
 }
 
+/** Whether each run of the loop overwrites all that the others would have left. */
+const fillsSameBytes = ({ transfer, shape, moves }: ShapedSite): boolean =>
+  shape.gaps.length === 0 &&
+  ![transfer.address, ...shape.filled.flatMap(({ position, size }) => [position, size])].some(variesInLoops) &&
+  moves.every(({ write, loops }) => write.guard.length === loops[0]?.visit.before.guard.length);
+
 /** The site with its loop kept for the runs that do not make its call. Undefined if runs of both kinds can share a buffer. */
 export function keepingLoop(site: ShapedSite, isPersistent: boolean): ShapedSite | undefined {
   const { transfer, moves } = site;
@@ -27,7 +33,7 @@ export function keepingLoop(site: ShapedSite, isPersistent: boolean): ShapedSite
   const open = transfer.guard.filter((test) => !units.every(({ before }) => factsAt(before).implies(test)));
   const isSteady =
     !isPersistent &&
-    (!open.some(variesInLoops) || (!site.sends && isFirstTurn(not(and(...open)), site))) &&
+    (!open.some(variesInLoops) || (site.sends ? fillsSameBytes(site) : isFirstTurn(not(and(...open)), site))) &&
     transfer.loops.every((loop) => units.every(({ before }) => before.loops.includes(loop)));
   const isPlain =
     !site.trace.repeatsCalls &&

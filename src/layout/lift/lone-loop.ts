@@ -11,9 +11,10 @@ import type { Move } from "../../sites/pairing.js";
 import { atIndex, TRUE } from "../../symbolic/build.js";
 import { ZERO } from "../../symbolic/poly.js";
 import { hasMacros } from "../by-value.js";
+import type { Lifting } from "./lifting.js";
 import { Names } from "./names.js";
 import type { ShapedSite } from "./site.js";
-import { type Lifting, messageElement, simplified, toCopies, userRegions } from "./whole.js";
+import { messageElement, simplified, toCopies, userRegions } from "./whole.js";
 
 const BUDGET = 20_000;
 const MAX_COPIES = 64;

@@ -2,7 +2,9 @@
 import { baseOf } from "../../facts/trace/bases.js";
 import type { Event } from "../../facts/trace/events.js";
 import { sizeOf } from "../../facts/trace/places.js";
+import { INT } from "../../ir/types.js";
 import type { Move } from "../../sites/pairing.js";
+import type { Atom } from "../../symbolic/atom.js";
 import {
   and,
   atIndex,
@@ -13,6 +15,7 @@ import {
   greater,
   indexAtom,
   openNames,
+  operation,
   stepIn,
   sum,
 } from "../../symbolic/build.js";
@@ -29,6 +32,7 @@ import {
   ONE,
   type Poly,
   subtract,
+  variesInLoops,
   ZERO,
 } from "../../symbolic/poly.js";
 import { type Arrangement, equalGiven, struct } from "../arrange.js";
@@ -38,14 +42,18 @@ import {
   type Element,
   type Entry,
   inIteration,
+  isAbsolute,
   isList,
   type Message,
   polysOf,
   type Repeat,
+  shapeOf,
   sizeOfEntries,
 } from "../ir.js";
+import type { Lifting } from "./lifting.js";
 import type { Piece, Shape } from "./site.js";
-import { type Lifting, simplified, toCopies, userRegions } from "./whole.js";
+import { slicesByTables } from "./slices.js";
+import { simplified, toCopies, userRegions } from "./whole.js";
 
 type Found = { shape: Shape; used: readonly Move[] } | undefined;
 
@@ -85,9 +93,45 @@ function splitByRank(copy: Copy<Move>, ranks: Dimension, length: Poly, facts: Fa
   return rewritten({ ...copy, loops }, (poly) => atIndex(openNames(poly, [loop.index]), loop.index, whole));
 }
 
+/** Loops over the rows and the columns of a grid of ranks are one over ranks. */
+function joinedByRank(copy: Copy<Move>, index: Atom, length: Poly, facts: Facts): Copy<Move> {
+  const open = rewritten(copy, (poly) =>
+    openNames(
+      poly,
+      copy.loops.map((each) => each.index),
+    ),
+  );
+  const stepping = (step: Poly): Dimension | undefined =>
+    open.loops.find((each) => equalGiven(stepIn(open.position, each.index), step, facts) !== undefined);
+  const columns = stepping(length);
+  const width = columns && unclamped(columns.count);
+  const rows = width && stepping(multiply(length, width));
+  if (
+    !columns ||
+    !width ||
+    !rows ||
+    rows === columns ||
+    open.loops.some(({ count }) => variesInLoops(count) && [rows, columns].some((each) => dependsOn(count, each.index)))
+  )
+    return copy;
+  const at = (poly: Poly, row: Poly, column: Poly): Poly =>
+    atIndex(atIndex(poly, rows.index, row), columns.index, column);
+  const rank = ofAtom(index);
+  const loops = [
+    { index, count: multiply(rows.count, columns.count) },
+    ...open.loops.filter((each) => each !== rows && each !== columns),
+  ];
+  const joined = rewritten({ ...open, loops }, (poly) =>
+    at(poly, operation("/", rank, width, INT), operation("%", rank, width, INT)),
+  );
+  return { ...joined, position: at(open.position, ZERO, rank) };
+}
+
 function sameForEachRank(lifting: Lifting, flat: readonly Copy<Move>[], length: Poly, parts: Poly): Found {
   const allRanks = { index: indexAtom("rank"), count: parts };
-  const copies = flat.map((copy) => splitByRank(copy, allRanks, length, lifting.facts));
+  const copies = flat.map((copy) =>
+    joinedByRank(splitByRank(copy, allRanks, length, lifting.facts), allRanks.index, length, lifting.facts),
+  );
   const isRankLoop = (copy: Copy<Move>, { index }: Dimension): boolean => {
     const { names, facts } = lifting;
     return (
@@ -113,8 +157,18 @@ function sameForEachRank(lifting: Lifting, flat: readonly Copy<Move>[], length: 
   const isEven =
     [each.count, stride, ...others].every((poly) => !dependsOn(poly, ranks.index)) &&
     rest.every((other) => facts.same(other, stride));
+  const offset = subtract(each.layout.at, atIndex(each.layout.at, ranks.index, ZERO));
+  const shape = polysOf(shapeOf(each.layout));
+  const isOneShape = [each.count, ...shape.addresses, ...shape.others].every((poly) => !dependsOn(poly, ranks.index));
+  const isDisplaced =
+    !isEven &&
+    lifting.transfer.mpi.perPeerOffsets &&
+    isOneShape &&
+    !isAbsolute(each.layout) &&
+    !baseOf(offset) &&
+    !baseOf(each.layout.at)?.indices.has(ranks.index.key);
   // Parts beyond the last rank are packed for nothing, which does no harm.
-  const fits = isEven && lifting.transfer.side.direction === "send" ? atLeast : equals;
+  const fits = (isEven || isDisplaced) && lifting.transfer.side.direction === "send" ? atLeast : equals;
   lifting.needs.push(...arranged.needs, fits(unclamped(ranks.count), parts));
   const regions = userRegions(each).map((region) => ({ ...region, loops: [ranks, ...region.loops] }));
   const whole = {
@@ -123,6 +177,14 @@ function sameForEachRank(lifting: Lifting, flat: readonly Copy<Move>[], length: 
     gaps: [],
     fillsCount: true,
   };
+  if (isDisplaced) {
+    const message = { count: each.count, layout: inIteration(each.layout, ranks.index, ZERO) };
+    const displaced = { kind: "displaced", offset, each: ranks } as const;
+    return {
+      shape: { ...whole, built: inIteration(built, ranks.index, ZERO), message, parts: displaced },
+      used: arranged.used,
+    };
+  }
   if (!isEven) {
     const pieces = [{ message: each, position: multiply(rank, length), size: length, each: ranks }];
     return { shape: { ...whole, built, message: each, parts: { kind: "uneven", pieces } }, used: arranged.used };
@@ -265,8 +327,10 @@ export function partsShape(lifting: Lifting, moves: readonly Move[], element: El
   const copies = toCopies(lifting, moves, element, undefined);
   const before = lifting.needs.length;
   const found =
-    (length && sameForEachRank(lifting, copies, length, parts)) ?? differentForEachRank(lifting, copies, parts, length);
-  if (found && (found.shape.parts?.kind === "even" || transfer.mpi.perPeerTypes)) return found;
+    (length && sameForEachRank(lifting, copies, length, parts)) ??
+    slicesByTables(lifting, moves, element, parts) ??
+    differentForEachRank(lifting, copies, parts, length);
+  if (found && (found.shape.parts?.kind !== "uneven" || transfer.mpi.perPeerTypes)) return found;
   lifting.needs.length = before;
   if (copies.length > 0) lifting.misfits.push({ kind: "uneven-parts" });
   return undefined;

@@ -15,6 +15,8 @@ import type { Part } from "../regions.js";
 export type Parts =
   /** Each is the message, `stride` bytes after the one before. */
   | { readonly kind: "even"; readonly stride: Poly; readonly count: Poly }
+  /** Each is the message, `offset` bytes from the first for a turn of `each`. */
+  | { readonly kind: "displaced"; readonly offset: Poly; readonly each: Dimension }
   /** Each of `pieces` is the part for the ranks whose offset in the buffer is its `position`. */
   | { readonly kind: "uneven"; readonly pieces: readonly Piece[] };
 
@@ -58,7 +60,7 @@ export type Misfit =
       readonly macros: readonly string[];
     }
   /** One loop copies for several messages. `fact` is that this one stays within it. */
-  | { readonly kind: "slices-assumed"; readonly fact: Condition }
+  | { readonly kind: "slices-assumed"; readonly fact: Condition; readonly each?: Dimension }
   | { readonly kind: "datatype-differs" | "tables-assumed" | "uneven-parts" }
   | { readonly kind: "over-budget"; readonly message: string };
 

@@ -1,13 +1,49 @@
 /** What it takes for the slices of all messages to make up the loop that copies for them. */
 
 import { distinct } from "../../collections.js";
+import { sizeOf } from "../../facts/trace/places.js";
 import { directionsIn } from "../../facts/trace/unrolling.js";
+import { INT } from "../../ir/types.js";
 import type { Slice, Move } from "../../sites/pairing.js";
-import { atIndex, openNames, atLeastZero, positive, or, not, and, atLeast, equals } from "../../symbolic/build.js";
+import { sliced } from "../../sites/slices.js";
+import {
+  atIndex,
+  openNames,
+  atLeastZero,
+  positive,
+  or,
+  not,
+  and,
+  atLeast,
+  equals,
+  type Condition,
+  indexAtom,
+  operation,
+  stepIn,
+} from "../../symbolic/build.js";
 import { Facts } from "../../symbolic/facts.js";
-import { unclamped } from "../../symbolic/forms.js";
-import { type Poly, plus, ofAtom, add, dependsOn, ZERO, allAtoms } from "../../symbolic/poly.js";
-import type { Lifting } from "./whole.js";
+import { unclamped, unfoldSizes } from "../../symbolic/forms.js";
+import {
+  type Poly,
+  plus,
+  ofAtom,
+  add,
+  dependsOn,
+  ZERO,
+  allAtoms,
+  ONE,
+  divideExactly,
+  equal,
+  multiply,
+  subtract,
+} from "../../symbolic/poly.js";
+import type { Element } from "../ir.js";
+import type { Lifting } from "./lifting.js";
+import type { Shape } from "./site.js";
+import { simplified, toCopies, userRegions } from "./whole.js";
+
+const isWithin = ({ first, count, total }: Slice): Condition =>
+  and(atLeastZero(first), atLeast(unclamped(total), add(first, count)));
 
 /** Whether each slice begins where the last one ended, and the last ends with the loop. */
 function followEachOther({ first, count, total, around }: Slice, facts: Facts): boolean {
@@ -39,8 +75,8 @@ export function requireSlices(lifting: Lifting, moves: readonly Move[]): void {
     slice ? { ...slice, key: [slice.first, slice.total].map(({ key }) => key).join() } : [],
   );
   for (const slice of distinct(all)) {
-    const { first, count, total, around } = slice;
-    const fact = or(not(positive(count)), and(atLeastZero(first), atLeast(unclamped(total), add(first, count))));
+    const { first, count, around } = slice;
+    const fact = or(not(positive(count)), isWithin(slice));
     if (followEachOther(slice, lifting.facts) && skipsOnlyEmpty(lifting, slice)) {
       const start = atIndex(openNames(first, [around.index]), around.index, ZERO);
       lifting.needs.push(lifting.transfer.side.direction === "send" ? atLeastZero(start) : equals(start, ZERO));
@@ -51,4 +87,75 @@ export function requireSlices(lifting: Lifting, moves: readonly Move[]): void {
     else lifting.misfits.push({ kind: "slices-assumed", fact });
     lifting.facts = lifting.facts.with(fact);
   }
+}
+
+/** For a collective whose tables cut up what one flat loop copies. */
+export function slicesByTables(
+  lifting: Lifting,
+  moves: readonly Move[],
+  element: Element,
+  parts: Poly,
+): { shape: Shape; used: readonly Move[] } | undefined {
+  const { trace, transfer, names, facts } = lifting;
+  const [loop, ...others] = new Set(moves.map(({ loops }) => loops[0]));
+  const [counts, offsets] = [transfer.side.counts, transfer.side.offsets].map((at) => transfer.call.values[at ?? -1]);
+  if (
+    !loop?.count ||
+    others.length > 0 ||
+    !counts ||
+    !offsets ||
+    !transfer.mpi.perPeerTypes ||
+    facts.same(unclamped(loop.count), parts)
+  )
+    return undefined;
+  const step = stepIn(openNames(moves[0]?.buffer.address ?? ZERO, [loop.index]), loop.index);
+  const items = divideExactly(unfoldSizes(step), element.size);
+  if (
+    !items ||
+    dependsOn(items, loop.index) ||
+    (allAtoms([items]).some(({ kind }) => kind === "clamp") && moves.some(({ loops }) => loops.length > 2))
+  )
+    return undefined;
+  const each = { index: indexAtom("rank"), count: parts };
+  const entry = (table: Poly): Poly =>
+    trace.memory.load(
+      { address: add(table, multiply(ofAtom(each.index), sizeOf(INT))), size: sizeOf(INT), type: INT },
+      transfer,
+    );
+  const whole = (table: Poly): Poly =>
+    multiply(equal(items, ONE) ? entry(table) : operation("/", entry(table), unclamped(items), INT), step);
+  const [position, size] = [whole(offsets), whole(counts)];
+  const own = moves.flatMap((move) => sliced(move, add(transfer.address, position), size, each) ?? []);
+  const slice = own[0]?.slice;
+  if (!slice || own.length < moves.length) return undefined;
+  const copies = toCopies(lifting, own, element, undefined).map((copy) => ({
+    ...copy,
+    position: subtract(copy.position, position),
+  }));
+  const known = facts.with(atLeastZero(slice.count));
+  const arranged = names.arrange(copies, size, known, () => undefined);
+  if (arranged.used.length < own.length || arranged.needs.some((need) => dependsOn(need, each.index))) return undefined;
+  const built = simplified(arranged.entries, known);
+  const message = names.optimise(built, known);
+  const isAligned = equals(multiply(entry(offsets), element.size), unclamped(position));
+  lifting.needs.push(...arranged.needs);
+  lifting.misfits.push({
+    kind: "slices-assumed",
+    fact: or(not(positive(entry(counts))), and(isWithin(slice), isAligned)),
+    each,
+  });
+  const regions = userRegions(message).map((region) => ({ ...region, loops: [each, ...region.loops] }));
+  const filled = [{ position: ZERO, size: multiply(slice.total, step) }];
+  return {
+    shape: {
+      built,
+      message,
+      regions,
+      filled,
+      gaps: [],
+      fillsCount: true,
+      parts: { kind: "uneven", pieces: [{ message, position, size, each }] },
+    },
+    used: arranged.used,
+  };
 }

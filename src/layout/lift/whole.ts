@@ -3,7 +3,6 @@ import { hasPeer } from "../../facts/peers.js";
 import { baseOf, isSameBase, offsetFrom } from "../../facts/trace/bases.js";
 import { argument, type Transfer } from "../../facts/trace/events.js";
 import { sizeOf } from "../../facts/trace/places.js";
-import type { Trace } from "../../facts/trace/trace.js";
 import { predefinedType } from "../../ir/datatypes.js";
 import { INT, typeName } from "../../ir/types.js";
 import type { Move } from "../../sites/pairing.js";
@@ -16,6 +15,7 @@ import {
   allAtoms,
   asAtom,
   asNumber,
+  atomsOf,
   divideExactly,
   multiply,
   type Poly,
@@ -24,30 +24,16 @@ import {
   variesInLoops,
   ZERO,
 } from "../../symbolic/poly.js";
-import { type Arrangement, equalGiven, type Filler, type Range, run, struct, unlessEmpty } from "../arrange.js";
+import { type Arrangement, equalGiven, type Filler, run, struct, unlessEmpty } from "../arrange.js";
 import { amongMacros } from "../by-value.js";
 import type { Copy } from "../copy.js";
 import { block, type Element, type Entry, type Layout, mapEntries, type Message } from "../ir.js";
 import { regionsOf } from "../regions.js";
 import { rerolled } from "../reroll.js";
 import { inElementsOf } from "./dense-records.js";
-import type { Names } from "./names.js";
-import type { Misfit, Shape } from "./site.js";
-
-/** What lifting one transfer works from, and adds its findings to. */
-export interface Lifting {
-  readonly trace: Trace;
-  readonly transfer: Transfer;
-  readonly names: Names;
-  facts: Facts;
-  readonly misfits: Misfit[];
-  /** Conditions that the rewritten code must check. */
-  readonly needs: Condition[];
-  activeWhen?: Condition;
-  /** That `activeWhen` holds at the ranks that MPI means. */
-  rootCheck?: Condition;
-  unprovedTail?: Range;
-}
+import type { Lifting } from "./lifting.js";
+import { withTotalsAlike } from "./running-offsets.js";
+import type { Shape } from "./site.js";
 
 /** The item that the call counts. */
 export function messageElement({ transfer, misfits }: Lifting, first: Move): Element | undefined {
@@ -78,7 +64,8 @@ function positionOf(lifting: Lifting, move: Move, length: Poly | undefined): Pol
   const [row, firstRow] = [baseOf(address), baseOf(transfer.address)];
   if (!row || !firstRow) return undefined;
   const within = subtract(offsetFrom(row, address), offsetFrom(firstRow, transfer.address));
-  if (isSameBase(row, firstRow)) return within;
+  if (isSameBase(row, firstRow))
+    return atomsOf(expand(within)).some(({ kind }) => kind === "sum") ? withTotalsAlike(lifting, within) : within;
   if (row.kind !== "load" || firstRow.kind !== "load") return undefined;
   const rows = move.loops.find(({ index }) => row.indices.has(index.key))?.count;
   const number = divideExactly(subtract(operand(row, 0), operand(firstRow, 0)), sizeOf({ kind: "pointer", to: INT }));

@@ -90,7 +90,15 @@ export const bufferUnread: Obligation = oncePerSite((claim) => {
   const written = site.sends ? endsOf(site.moves).first : transfer;
   const own = new Set<Event>(site.sends ? [] : site.moves.map(({ buffer }) => buffer));
   const first = firstLaterRead(site);
-  const isOnOtherPath = (event: Event): boolean => factsAt(event).implies(site.keptWhen ?? FALSE);
+  const isOnOtherPath = (event: Event): boolean =>
+    factsAt(event).implies(site.keptWhen ?? FALSE) &&
+    (!site.sends ||
+      !variesInLoops(site.keptWhen ?? FALSE) ||
+      site.moves.every(
+        ({ loops }) =>
+          event.order >= (loops[0]?.end ?? 0) &&
+          loops[0]?.visit.before.guard.every((test) => factsAt(event).implies(test)),
+      ));
   for (const event of usesOfObject(trace, base)) {
     if (event.order < first || own.has(event) || (site.keptWhen && isOnOtherPath(event))) continue;
     if (event.kind === "opaque" && event.macros && isGiven(trace, event, base))

@@ -2,6 +2,7 @@
  * For as long as the form requires, nothing writes a send's source, and nothing reads or writes a
  * receive's target.
  */
+import { hasPeer } from "../../facts/peers.js";
 import { completionCalls, completionOf, requestOf } from "../../facts/requests.js";
 import { baseOf, isNew, possibleBases } from "../../facts/trace/bases.js";
 import {
@@ -18,8 +19,9 @@ import type { Trace } from "../../facts/trace/trace.js";
 import type { Site } from "../../layout/lift/site.js";
 import { endsOf } from "../../sites/pairing.js";
 import { type Atom, operand, variableOf } from "../../symbolic/atom.js";
+import { not } from "../../symbolic/build.js";
 import { inThisBuild } from "../../symbolic/forms.js";
-import { asNumber, atomsOf, ONE, type Poly, ZERO } from "../../symbolic/poly.js";
+import { asNumber, atomsOf, equal, ONE, type Poly, ZERO } from "../../symbolic/poly.js";
 import {
   blamed,
   type Claim,
@@ -82,6 +84,13 @@ function completesOnlyKnown(trace: Trace, call: Call): boolean {
 
 const exclusiveIn = (site: Site, event: Event, window: Stretch): boolean =>
   site.transfer.loops.length <= window.fixed.length && exclusive(site.transfer, event);
+
+/** A transfer with no peer leaves its data alone. */
+const isWithoutPeer = ({ transfer }: Site, event: Event, window: Stretch): boolean =>
+  transfer.loops.length <= window.fixed.length &&
+  window.fixed.every((loop) => event.loops.includes(loop)) &&
+  event.order >= window.from &&
+  event.guard.some((test) => equal(test, not(hasPeer(transfer))));
 
 function unknownCode({ site, words }: Claim, event: Opaque): Obstacle[] {
   const { trace } = site;
@@ -175,7 +184,10 @@ export const dataUntouched: Obligation = (claim) => {
       case "read":
       case "write":
       case "transfer":
-        return own.has(event) || (site.sends && !writes(event)) || isOtherKind(event, site)
+        return own.has(event) ||
+          isWithoutPeer(site, event, window) ||
+          (site.sends && !writes(event)) ||
+          isOtherKind(event, site)
           ? []
           : access(claim, proof, event, fixed, window);
       case "summary":

@@ -112,7 +112,9 @@ export const exactCopy: Obligation = ({ site, words }) => {
   }
   for (const misfit of misfits) {
     proof.need(obstacleOf(misfit, site, words));
-    if ("fact" in misfit && words.canWrite(misfit.fact)) check(misfit.fact);
+    if (misfit.kind === "slices-assumed" && misfit.each)
+      proof.checks.push({ condition: misfit.fact, loops: [misfit.each], excuses: [], stages: never });
+    else if ("fact" in misfit && words.canWrite(misfit.fact)) check(misfit.fact);
   }
   [...conditions, ...(rootCheck ? [rootCheck] : [])].forEach(check);
   return proof.conclude();

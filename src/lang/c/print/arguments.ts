@@ -19,7 +19,7 @@ import { spellerAtCall } from "./context.js";
 import type { Emitting } from "./emitting.js";
 import { faultTest } from "./faults.js";
 import { MpiTarget } from "./mpi-target.js";
-import { perPeerArguments } from "./per-peer.js";
+import { displacedArguments, perPeerArguments } from "./per-peer.js";
 import { arrayName } from "./places.js";
 import { Preamble } from "./preamble.js";
 import { RuntimeTarget } from "./runtime-target.js";
@@ -126,6 +126,10 @@ export class Arguments {
     if (!fix) return [side?.buffer, side?.count, side?.type].map((position) => this.original(position ?? 0));
     const usedWhen = usedWhere(fix.site);
     const { layout } = fix.site.shape.message;
+    if (fix.site.shape.parts?.kind === "displaced") {
+      this.current = fix.site;
+      return writer.onlyUsedIf(usedWhen, layout, () => displacedArguments(writer, this.target, fix.site));
+    }
     const [address = "", count = "", type = ""] = writer.onlyUsedIf(usedWhen, layout, () => this.converted(fix.site));
     // Open MPI refuses a null buffer even with no peer. The runtime sees to that for its own types.
     const mayBeNull =

@@ -103,7 +103,8 @@ function replaceBuffers({ fixes }: CallStep, args: Arguments): { name: string; r
   else
     for (const { side } of fixes.map(({ site }) => site.transfer))
       replace([side.buffer, side.count, side.type], args.side(side.direction));
-  return { name: mpi.name, replaced };
+  const isDisplaced = fixes.some(({ site }) => site.shape.parts?.kind === "displaced");
+  return { name: (isDisplaced ? mpi.perPeerOffsets : undefined) ?? mpi.name, replaced };
 }
 
 function handedFor(fix: Fix, step: CallStep, replaced: Replaced): Handed {
@@ -153,7 +154,10 @@ export function rewriteCall(
       .some(hasEffect)
   )
     throw new Unplaceable("an argument with a side effect");
-  const usesRuntime = (route !== "mpi" || call.name.startsWith("pl_")) && name !== transfer.mpi.perPeerTypes;
+  const usesRuntime =
+    (route !== "mpi" || call.name.startsWith("pl_")) &&
+    name !== transfer.mpi.perPeerTypes &&
+    name !== transfer.mpi.perPeerOffsets;
   return {
     name: route === "detached" || transfer.mpi.detached ? DETACHED_SEND : usesRuntime ? runtimeName(name) : name,
     arguments: texts,

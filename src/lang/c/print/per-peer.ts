@@ -2,8 +2,10 @@
 import { baseOf } from "../../../facts/trace/bases.js";
 import type { Transfer } from "../../../facts/trace/events.js";
 import { sizeOf } from "../../../facts/trace/places.js";
-import type { Piece, Site } from "../../../layout/lift/site.js";
-import { indexAtom } from "../../../symbolic/build.js";
+import { itemsOf } from "../../../layout/ir.js";
+import type { Piece, ShapedSite, Site } from "../../../layout/lift/site.js";
+import { inElements } from "../../../layout/passes/to-vector.js";
+import { indexAtom, TRUE } from "../../../symbolic/build.js";
 import { expand, unclamped, unfoldSizes } from "../../../symbolic/forms.js";
 import { divideExactly, ofAtom, type Poly, subtract } from "../../../symbolic/poly.js";
 import { comparand, Unavailable } from "../../text/code.js";
@@ -31,7 +33,7 @@ export function perPeerArguments(
     side.counts === undefined ? operand(side.count) : `${operand(side.counts)}[${peer}]`;
   const offsetOf = (peer: string): string =>
     side.offsets === undefined ? `${peer} * ${operand(side.count)}` : `${operand(side.offsets)}[${peer}]`;
-  const inElements = (bytes: Poly): string => {
+  const counted = (bytes: Poly): string => {
     const count =
       divideExactly(unfoldSizes(bytes), sizeOf(element)) ?? divideExactly(expand(bytes), expand(sizeOf(element)));
     if (!count) throw new Unavailable("the size of a part");
@@ -67,10 +69,10 @@ export function perPeerArguments(
     writer.line(`${types}[${peer}] = ${pieces ? "MPI_BYTE" : argument(side.type ?? 0)};`);
     if (!pieces) return;
     const store = ({ message, size }: Piece): void => {
-      if (side.counts !== undefined)
+      if (side.counts !== undefined && countOf(peer) !== counted(size))
         target.require(
-          () => `${countOf(peer)} == ${inElements(size)}`,
-          () => `${countOf(peer)} != ${inElements(size)}`,
+          () => `${countOf(peer)} == ${counted(size)}`,
+          () => `${countOf(peer)} != ${counted(size)}`,
         );
       if (origin) setOffset(peer, writer.bytes(subtract(message.layout.at, origin)));
       target.store(`${types}[${peer}]`, message.layout, message.count, !origin);
@@ -81,7 +83,7 @@ export function perPeerArguments(
         : [
             side.offsets === undefined
               ? `${peer} == ${i}`
-              : `${offsetOf(peer)} == ${inElements(unclamped(piece.position))}`,
+              : `${offsetOf(peer)} == ${counted(unclamped(piece.position))}`,
           ];
       writer.nested(`if (${[`${counts}[${peer}]`, ...isIts].join(" && ")})`, () => store(piece));
     }
@@ -99,4 +101,29 @@ export function perPeerArguments(
       ? "MPI_BOTTOM"
       : argument(side.buffer);
   return [buffer, counts, offsets, types];
+}
+
+/** The buffer, counts, offsets and type arguments for parts of one shape. Only the root need know the offsets. */
+export function displacedArguments(
+  writer: Writer,
+  target: Target,
+  { transfer, shape, activeWhen }: ShapedSite,
+): string[] {
+  const { message, parts } = shape;
+  const [item] = itemsOf(message.layout);
+  const offset = parts?.kind === "displaced" && item ? inElements(parts.offset, item.element) : undefined;
+  if (parts?.kind !== "displaced" || !offset || !item || !transfer.parts || writer.isWide(offset))
+    throw new Unavailable("the offset of a part");
+  const [counts, offsets] = ["part_counts", "part_offsets"].map((name) => writer.setting.fresh(name));
+  const ranks = writer.number(transfer.parts);
+  writer.line(`int ${counts}[${ranks}], ${offsets}[${ranks}];`);
+  const isRoot = activeWhen ?? transfer.guard.at(-1) ?? TRUE;
+  writer.loop({ index: parts.each.index, count: transfer.parts }, (peer) => {
+    writer.line(`${counts}[${peer}] = 1;`);
+    writer.line(
+      `${offsets}[${peer}] = ${writer.test(isRoot)} ? ${writer.assuming(isRoot, () => writer.number(offset))} : 0;`,
+    );
+  });
+  const { type } = target.resized(message.layout, message.count, item.element.size);
+  return [writer.address(message.layout, message.count), counts ?? "", offsets ?? "", type];
 }

@@ -10,6 +10,8 @@ import type { NewCall } from "./call.js";
 type CallText = Pick<NewCall, "name" | "arguments" | "before" | "after">;
 
 const WIDTH = 100;
+/** Arguments that would line up beyond this column start on a line of their own. */
+const MAX_MARGIN = 56;
 
 const columns = (line: string): number =>
   !line.includes("\t")
@@ -106,6 +108,18 @@ function callText(text: string, { expr, throughWrapper }: CallPlace, call: CallT
     return { text: part, separator: /,\s|,\//.test(realigned) ? realigned : undefined };
   });
   const asWritten = filled(parts, margin, newline);
+  if (
+    columns(margin) > MAX_MARGIN &&
+    asWritten.includes("\n") &&
+    !parts.some(({ separator }) => separator?.includes("/"))
+  ) {
+    const hanging = shift + indentAt(text, expr.span.start) + indentUnit(text).repeat(2);
+    return `${call.name}${open.trimEnd()}${newline}${hanging}${filled(
+      parts.map(({ text }) => ({ text })),
+      hanging,
+      newline,
+    )}${close}`;
+  }
   const breaks = (text: string): number => text.split("\n").length;
   // Once a line has to be broken, the user's own breaks only leave ragged lines.
   const isRebroken = breaks(asWritten) > breaks(parts.map(({ separator }) => separator).join(""));
