@@ -178,6 +178,13 @@ const NEAR_MISSES: NearMiss[] = [
     `static double *last, *u, *row; static double *block_alloc(int n) { last = malloc(8 * n + 64); return last + 8; }
      void set_up(int n) { u = block_alloc(n * n); row = block_alloc(n); }`,
   ],
+  [
+    "other-collective",
+    "none",
+    "workers with a scatter of their own",
+    `if (m == 0) { int k = 0; for (int r = 0; r < 2; r++) for (int c = 0; c < 2; c++) for (int i = 0; i < 3; i++) for (int j = 0; j < 3; j++) out[k++] = a[(r * 3 + i) * nx + c * 3 + j];
+       MPI_Scatter(out, 9, MPI_DOUBLE, b, 9, MPI_DOUBLE, 0, comm); } else MPI_Scatter(0, 9, MPI_DOUBLE, b, 9, MPI_DOUBLE, 0, comm);`,
+  ],
   ["layout-changes", "none", "a shadowed array", `${PACK} { double *a = b; ${SEND} }`],
   ["reduction", "none", "a sum over ranks", `${PACK} MPI_Allreduce(out, b, n, MPI_DOUBLE, MPI_SUM, comm);`],
   [

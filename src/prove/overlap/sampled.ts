@@ -116,7 +116,7 @@ export function usuallyMeet(a: Region, b: Region, facts: Facts): boolean {
   const strides = sizes.filter(({ key }) => !counted.has(key)).map(({ key }) => key);
   const spread = (atom: Atom): number | undefined =>
     strides.includes(atom.key) ? LARGE_SIZE + (scramble(atom.key) % LONG_STRIDE) : usualValue(atom);
-  const partsByStrides = strides.length > 1 && firstOf(SEEDS, (seed) => outcome(seed, spread)) === false;
+  const partsByStrides = strides.length > 0 && firstOf(SEEDS, (seed) => outcome(seed, spread)) === false;
   return !partsByStrides && !sizes.slice(0, MAX_VARIED).some(parts);
 }
 

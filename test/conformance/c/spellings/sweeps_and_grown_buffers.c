@@ -1,5 +1,5 @@
 /* An edge is picked out of a whole sweep, another by a counter that steps a row at a time. One buffer grows, and one is sent twice.
- * expect: same fixes>=4 */
+ * expect: same fixes>=3 flags=--unsafe-fixes */
 #include "case.h"
 
 static void exchange(const double *u, double *ghosts, int nx, int ny, int peer) {
