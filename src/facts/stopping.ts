@@ -21,7 +21,7 @@ export function neverReturns(definition: FunctionDef, program: Program): boolean
     return callee ? neverReturns(callee, program) : routineOf(statement.expression)?.stops === true;
   };
   return inductively(known(program), definition, false, () => {
-    if (definition.error) return false;
+    if (definition.error || program.unpinned(definition.configuredBy).length > 0) return false;
     const { body, span, unit } = definition;
     const last = body.body.findIndex(stops);
     const mayLeave = ({ kind }: Stmt): boolean => kind === "return" || kind === "goto" || kind === "unknown";

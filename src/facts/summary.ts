@@ -25,6 +25,7 @@ export interface Summary {
   readonly escaping: ReadonlySet<number>;
   /** The memory that it hands to MPI as buffers, its own included. */
   readonly buffers: readonly Root[];
+  /** Those of MPI, and those that stop the program. */
   readonly routines: ReadonlySet<Routine>;
   /** It has a statement that may be part of a packing loop. */
   readonly copies: boolean;
@@ -144,7 +145,7 @@ class Summariser implements Summary {
   }
 
   private libraryCall(call: ExprOf<"call">, row: Routine): void {
-    if (row.isMpi) this.routines.add(row);
+    if (row.isMpi || row.stops) this.routines.add(row);
     this.copies ||= row.copies !== undefined || /^MPI_(Un)?pack/i.test(row.name);
     this.runsUnknownCode ||= row.roles.includes("calls");
     for (const [position, expr] of call.arguments.entries()) {

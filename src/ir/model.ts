@@ -288,7 +288,7 @@ export interface Unit {
   readonly inactive: readonly (InactiveText & { readonly activatedBy?: Pins })[];
   /** That text, and the statements in which another build's macros would name more. */
   readonly inOtherBuilds: readonly InactiveText[];
-  /** Every condition that was evaluated, as an `#if` expression (`defined(X)`), and how it came out. */
+  /** Every condition whose macros are not defined again later, as an `#if` expression, and how it came out. */
   readonly conditions: readonly {
     readonly text: string;
     readonly macros: readonly string[];

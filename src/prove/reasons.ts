@@ -48,8 +48,8 @@ export const REASONS = {
       "One loop copies for all peers, and each message takes a slice of its buffer. Offsets such as `start[p]`, with counts of `start[p + 1] - start[p]`, show that the slices make up the loop; other tables do not. The rewritten code checks that each slice lies within the loop.",
     message: (buffer, direction) =>
       direction === "send"
-        ? `each message lies within the part of ${buffer} that the loop fills`
-        : `the messages fill the part of ${buffer} that the loop reads, each a slice of its own`,
+        ? `each message takes whole turns of the loop that fills ${buffer}, and no count is negative`
+        : `the messages fill the part of ${buffer} that the loop reads, each with whole turns of its own, and no count is negative`,
   },
   "few-turns": {
     about:
@@ -138,11 +138,11 @@ export const REASONS = {
   },
   callback: {
     about:
-      "A function that was handed to MPI, such as a reduction or an error handler, may run inside a call between the loop and the end of its transfer, and uses the same memory.",
+      "A function that was handed to MPI, such as a reduction or an error handler, may run inside a call between the loop and the end of its transfer, and uses the same memory. So may one given to `atexit`, if the program can stop between a receive and its loop.",
     message: (name, data, verdict) =>
       verdict
-        ? `MPI may run ${name} meanwhile, which uses ${data} here`
-        : `${name}, which MPI may run meanwhile, does not touch ${data}`,
+        ? `a library may run ${name} meanwhile, which uses ${data} here`
+        : `${name}, which a library may run meanwhile, does not touch ${data}`,
   },
   intercommunicator: {
     about:

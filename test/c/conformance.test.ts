@@ -39,7 +39,7 @@ test.for(caseNames())("%s", async (name) => {
   const expected = expectationsOf(name);
   const rankCounts = [expected.ranks ?? "2", ...(expected["also-ranks"]?.split(",") ?? [])].map(Number);
   const cflags = expected.cflags?.split(",") ?? [];
-  const builds = expected.also ? [cflags, [...cflags, expected.also]] : [cflags];
+  const builds = expected.also ? [cflags, [...cflags, ...expected.also.split(/,(?=-)/)]] : [cflags];
   const rewritten = Object.entries(MODES).map(([label, mode]) => ({ label, mode, folder: layOut(scratch, name) }));
   for (const { folder, mode } of rewritten) await rewrite(folder, mode.options, expected);
 

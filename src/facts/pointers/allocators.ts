@@ -171,6 +171,14 @@ function onlyAllocates(definition: FunctionDef, program: Program, out?: Variable
   );
   const maySupplyPointer = (call: ExprOf<"call">): boolean =>
     call.type.kind === "pointer" || call.arguments.some((each) => isVariable(each, out));
+  // A number that outlasts the call may hold an address.
+  const isKept = (expr: Expr): boolean =>
+    expr.kind === "variable" && /static|external/.test(expr.variable.storage) && !printed.has(expr);
+  const makesNumberOrPointer = (expr: Expr): boolean =>
+    expr.kind === "cast" &&
+    expr.operand.kind !== "integer" &&
+    [expr.type.kind, expr.operand.type.kind].sort().join() === "integer,pointer";
+  if (exprs.some(isKept) && exprs.some(makesNumberOrPointer)) return false;
   let found = false;
   for (const expr of exprs) {
     if (expr.kind === "unknown") return false;

@@ -247,9 +247,12 @@ class Collector implements Usage {
     if (calleeName(call) === undefined) this.use(this.cells(calledPointer(call.callee)), "callee", call, { call });
     const [to, from] = (row?.copies ?? []).map((position) => call.arguments[position]);
     const isCopyOfOneType = to && from && this.copyBytes(to, from);
-    const isInPlace = bufferArguments(call)
-      .flatMap(allExpressions)
-      .some((each) => expressionKey(each) === IN_PLACE);
+    // A wrapper's untyped buffer may be given the same.
+    const isInPlace = bufferArguments(call).some(
+      (buffer) =>
+        allExpressions(buffer).some((each) => expressionKey(each) === IN_PLACE) ||
+        (buffer.kind === "variable" && pointee(buffer.type)?.kind === "void" && row?.sides[0]?.peer === undefined),
+    );
     for (const [position, argument] of call.arguments.entries()) {
       if (isNumber(argument.type)) continue;
       if (!row) this.use(this.cells(argument), "argument", argument, { call, position });

@@ -3,7 +3,7 @@
  * arbitrary iteration, and a call is its summary or, where it takes part in an exchange, its statements.
  */
 import type { Expr, ExprOf, FunctionDef, Member, Span, Stmt, Type, Variable } from "../../ir/model.js";
-import type { Routine, Side } from "../../ir/routines.js";
+import { routine, type Routine, type Side } from "../../ir/routines.js";
 import type { Atom } from "../../symbolic/atom.js";
 import { type Condition, greater } from "../../symbolic/build.js";
 import { Facts } from "../../symbolic/facts.js";
@@ -148,7 +148,16 @@ export const isReading = (event: Event): event is Reading =>
 
 /** The MPI functions that an event calls. */
 export const routinesIn = (event: Event): Routine[] =>
-  event.kind === "summary" ? [...event.routines] : event.kind === "call" && event.mpi ? [event.mpi] : [];
+  event.kind === "summary"
+    ? [...event.routines].filter(({ isMpi }) => isMpi)
+    : event.kind === "call" && event.mpi
+      ? [event.mpi]
+      : [];
+
+export const mayExit = (event: Event): boolean =>
+  event.kind === "summary"
+    ? [...event.routines].some(({ stops }) => stops)
+    : event.kind === "call" && routine(event.name)?.stops === true;
 
 export const withinCount = (loop: Loop): Condition[] => (loop.count ? [greater(loop.count, ofAtom(loop.index))] : []);
 

@@ -17,7 +17,8 @@ import {
   subtract,
   ZERO,
 } from "../../symbolic/poly.js";
-import { type Cell, fieldCell, variableCell } from "../pointers/cells.js";
+import { type Cell, fieldCell, valueCells, variableCell } from "../pointers/cells.js";
+import type { Flow } from "../pointers/flow.js";
 import { baseOf, notNull } from "./bases.js";
 import { type Access, argument, type Call, factsAt, type Opaque, type Transfer } from "./events.js";
 import { sizeOf } from "./places.js";
@@ -56,12 +57,16 @@ export function elementOf(tracer: Tracer, datatype: Poly): Type | undefined {
 }
 
 /** Whether a collective may take what it sends from its receive buffer. */
-export const worksInPlace = ({ values, mpi }: Call): boolean =>
-  (mpi?.sides ?? []).some(
-    ({ direction, buffer }) =>
-      direction === "send" &&
-      allAtoms([expand(values[buffer] ?? ZERO)]).some((atom) => isMpiConstant(ofAtom(atom), IN_PLACE)),
-  );
+export function worksInPlace({ values, mpi, expr, visit }: Call, flow: Flow): boolean {
+  const isInPlace = (position: number): boolean => {
+    if (allAtoms([expand(values[position] ?? ZERO)]).some((atom) => isMpiConstant(ofAtom(atom), IN_PLACE))) return true;
+    const given = expr.arguments[position];
+    const ends = given && flow.program.mentions([IN_PLACE]) ? flow.ends(valueCells(given, visit.frame.definition)) : [];
+    return ends.some((end) => end.kind === "constant" && end.name === IN_PLACE);
+  };
+  const isCollective = mpi?.sides.every(({ peer }) => peer === undefined) === true;
+  return isCollective && mpi.sides.some(({ direction, buffer }) => direction === "send" && isInPlace(buffer));
+}
 
 function activeWhen(call: Call, side: Side): Condition[] {
   if (side.activeAt === "all") return [];
@@ -77,7 +82,7 @@ export function startTransfers(tracer: Tracer, call: Call, mpi: Routine): void {
     const address = notNull(buffer);
     if (isMpiConstant(address, IN_PLACE)) continue;
     const expr = call.expr.arguments[side.buffer];
-    if (expr && side.direction === "receive" && worksInPlace(call))
+    if (expr && side.direction === "receive" && worksInPlace(call, tracer.flow))
       tracer.record<Access>({ kind: "read", address, size: undefined, type: undefined, expr, span: expr.span });
     const comm = argument(call, "comm") ?? ZERO;
     const parts = !side.perPeer ? undefined : mpi.neighbours ? groupValue("neighbours", comm) : sizeOfGroup(comm);

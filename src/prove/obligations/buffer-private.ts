@@ -1,7 +1,7 @@
 /** The rest of the project does not read a buffer that outlasts its function, or that the function gives away. */
 import { basename } from "node:path";
 import { distinct } from "../../collections.js";
-import { type Cell, lostCell } from "../../facts/pointers/cells.js";
+import { type Cell, functionCell, lostCell } from "../../facts/pointers/cells.js";
 import { escapesIn } from "../../facts/pointers/escapes.js";
 import type { Use } from "../../facts/pointers/usage.js";
 import { baseOf, isNew, possibleBases } from "../../facts/trace/bases.js";
@@ -17,7 +17,7 @@ import { blamed, type Claim, isBesideBuffer, type Obligation, oncePerSite } from
 import { isPersistent } from "../footprint.js";
 import { configuration, missingFact, refusal } from "../reasons.js";
 import { Argument, PROVED, refuted } from "../verdict.js";
-import { exposedParts, isSelfContained } from "./buffer-reads.js";
+import { exposedParts, isSelfContained, outlastsRun } from "./buffer-reads.js";
 
 const MAX_CALLER_DEPTH = 3;
 
@@ -37,7 +37,10 @@ function isOwnBusiness(
   const instances = analysed ? instancesIn(analysed.trace, use, calls) : [];
   const isCovered = (sites: TraceSites, read: Reading): boolean => {
     if (exposedParts(claim, sites, read).length === 0) return true;
-    const isPadding = read.kind === "transfer" && isSelfContained(claim, sites, sites.of(read));
+    const isPadding =
+      read.kind === "transfer" &&
+      !outlastsRun(claim.site, sites, read) &&
+      isSelfContained(claim, sites, sites.of(read));
     if (isPadding) proof.need(missingFact("stale-padding", read.span, claim.words.buffer));
     return isPadding;
   };
@@ -59,6 +62,10 @@ function isOwnBusiness(
   if (calls.length >= MAX_CALLER_DEPTH) return false;
   const { flow } = claim.site.trace;
   const callers = flow.callSites(within);
+  for (const { unit, text } of flow.inactiveMentions(functionCell(within.name))) {
+    const open = flow.program.unpinned(text.macros);
+    if (open.length > 0 && isLinkedWith(claim.site, unit)) proof.need(configuration(text.span, open));
+  }
   if (!within.local && !flow.program.isClosed) {
     if (callers.length === 0) return false;
     proof.need(missingFact("buffer-escapes", claim.site.transfer.span, "code outside the project", claim.words.buffer));

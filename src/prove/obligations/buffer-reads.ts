@@ -2,7 +2,16 @@
 import { cached } from "../../collections.js";
 import { mayLackPeer } from "../../facts/peers.js";
 import { baseOf, isNew } from "../../facts/trace/bases.js";
-import { callChain, type Event, factsAt, type Reading, sharedLoops, type Transfer } from "../../facts/trace/events.js";
+import {
+  type Access,
+  callChain,
+  type Event,
+  factsAt,
+  type Frame,
+  type Reading,
+  sharedLoops,
+  type Transfer,
+} from "../../facts/trace/events.js";
 import type { Trace } from "../../facts/trace/trace.js";
 import { hasShape, type ShapedSite, type Site } from "../../layout/lift/site.js";
 import type { TraceSites } from "../../layout/lift/trace-sites.js";
@@ -81,14 +90,37 @@ function isRunOf({ trace, transfer: own }: Site, { call, side }: Transfer): bool
   );
 }
 
+const ownersOf = (sites: TraceSites, read: Reading): Site[] =>
+  sites.involving(read).filter((site) => site.sends === (read.kind === "transfer"));
+
+/** Whether a read lies outside the call of a site's function in which the site's own loop, or receive, supplies it. */
+export function outlastsRun({ trace, transfer, moves }: Site, sites: TraceSites, read: Reading): boolean {
+  const sources = [
+    suppliedBy(sites.trace, read) ?? [],
+    ...ownersOf(sites, read).map((each) => (each.sends ? each.moves.map(({ write }) => write) : each.transfer)),
+  ].flat();
+  const framesOf = (event: Access | Transfer): Frame[] =>
+    callChain((event.kind === "transfer" ? event.call : event).visit.frame);
+  const isOwn = (source: Access | Transfer): boolean =>
+    source.kind === "transfer"
+      ? source.call.expr === transfer.call.expr && source.side === transfer.side
+      : moves.some(({ write }) => write.expr === source.expr);
+  return sources
+    .filter(isOwn)
+    .some((source) =>
+      framesOf(source).some((frame) => frame.definition === trace.root && !framesOf(read).includes(frame)),
+    );
+}
+
 /** The parts of a read that may see what some other loop or receive left behind. */
 export function exposedParts(claim: Claim, sites: TraceSites, read: Reading): Region[] {
-  const owners = sites.involving(read).filter((site) => site.sends === (read.kind === "transfer"));
+  const owners = ownersOf(sites, read);
   const [owner] = owners;
   const supplier = suppliedBy(sites.trace, read);
   const isOwnCopy = claim.site.moves.some(({ buffer }) => read.kind === "read" && buffer.expr === read.expr);
   if (!claim.site.sends && !isOwnCopy && [supplier, owner?.transfer].some((each) => each && isRunOf(claim.site, each)))
     return [regionOf(read)];
+  if (outlastsRun(claim.site, sites, read)) return [regionOf(read)];
   if (!owner?.shape || !owners.every((each) => isSelfContained(claim, sites, each)))
     return supplier || isOverwritten(claim, sites, read) ? [] : [regionOf(read)];
   if (!owner.sends) return [];

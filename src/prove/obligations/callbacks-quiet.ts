@@ -1,8 +1,8 @@
-/** No function that MPI may call back touches the data, the buffer or the layout's inputs while that would show. */
+/** No function that MPI or `exit` may call back touches the data, the buffer or the layout's inputs while that would show. */
 import { callbacksIn } from "../../facts/callbacks.js";
 import { summaryOf } from "../../facts/summary.js";
 import { baseOf } from "../../facts/trace/bases.js";
-import { routinesIn } from "../../facts/trace/events.js";
+import { mayExit, routinesIn } from "../../facts/trace/events.js";
 import { typesMayMeet } from "../../facts/trace/memory.js";
 import { addressOfRoot } from "../../facts/trace/summarised.js";
 import { operand } from "../../symbolic/atom.js";
@@ -36,9 +36,11 @@ export const callbacksQuiet: Obligation = ({ site, form, words }) => {
   for (const { address, from, to, mindsReads, type } of watched) {
     const base = baseOf(address);
     // A call comes just before its transfers.
-    const calls = [transfer.call, ...trace.events.slice(from, to + 1)].flatMap(routinesIn);
-    for (const { definition, span, isForAttributes, macros } of callbacks) {
-      if (isForAttributes && !calls.some(({ attributes }) => attributes)) continue;
+    const events = [transfer.call, ...trace.events.slice(from, to + 1)];
+    const calls = events.flatMap(routinesIn);
+    for (const { definition, span, runsIn, macros } of callbacks) {
+      if (runsIn === "attributes" && !calls.some(({ attributes }) => attributes)) continue;
+      if (runsIn === "exit" && !(mindsReads && events.some(mayExit))) continue;
       const name = definition ? `${definition.name}()` : "this function";
       const summary = definition && summaryOf(definition, flow);
       const isVague = !summary || summary.isPartial || summary.runsUnknownCode || summary.macros.size > 0;

@@ -183,7 +183,10 @@ export const receivedOnce: Obligation = (claim) => {
       ...regions.slice(0, i).map((other) => keepApart(claim, proof, region, renamed(other))),
     ]);
     if (verdict === "apart") continue;
-    const [list, data] = [indexList(region), words.array(region.address)];
+    const [list, data] = [
+      indexList({ ...region, loops: region.loops.slice(pending.length) }),
+      words.array(region.address),
+    ];
     if (verdict === "meet" || (list && showsDuplicates(claim, list)))
       return refuted(refusal("receive-overlaps", span, data, "visibly"));
     const isOfList = list && region.loops.length <= 2 && pending.length === 0;

@@ -31,7 +31,7 @@ function alternativesTo({ trace, transfer, moves }: ShapedSite): Transfer[] {
 export const runsTogether = oncePerSite(({ site, words }) => {
   const { trace, transfer, moves, activeWhen } = site;
   if (site.sends) return PROVED;
-  if (worksInPlace(transfer.call)) return refuted(refusal("buffer-read", transfer.span, words.buffer));
+  if (worksInPlace(transfer.call, trace.flow)) return refuted(refusal("buffer-read", transfer.span, words.buffer));
   const cancel = trace.events
     .slice(transfer.order, endsOf(moves).last.order)
     .find((event) => routinesIn(event).some(({ cancels }) => cancels));

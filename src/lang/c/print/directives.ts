@@ -40,3 +40,7 @@ export function hasMpiAt(text: string, offset: number): boolean {
     armsAt(code, index).every((arm) => own.includes(arm)),
   );
 }
+
+/** How many directives in a text change what the code after it means. */
+export const lastingDirectives = (text: string): number =>
+  text.includes("#") ? [...codeOf(text).matchAll(/^[ \t]*#[ \t]*(define|undef|include)\b/gm)].length : 0;

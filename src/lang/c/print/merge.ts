@@ -2,6 +2,7 @@
 import type { Span, Unit } from "../../../ir/model.js";
 import { contains } from "../../../ir/walk.js";
 import { type Edit, indentAt, lineEndAt, lineStart, overlap, startsLine } from "../../text/edits.js";
+import { lastingDirectives } from "./directives.js";
 
 export interface Variant {
   readonly edits: readonly Edit[];
@@ -14,21 +15,27 @@ const MAX_FORMS = 4;
 
 const sameRange = (a: Edit, b: Edit): boolean => a.file === b.file && a.start === b.start && a.end === b.end;
 
-/** One statement for each group of configurations, chosen by the user's own conditions. */
-function chooseBetween(forms: readonly { edit: Edit; variant: Variant }[], indent: string): string[] | undefined {
+/** One statement for each group of configurations, chosen by those of the user's conditions that the `later` text does not set. */
+function chooseBetween(
+  forms: readonly { edit: Edit; variant: Variant }[],
+  indent: string,
+  later: string,
+): string[] | undefined {
   const [first] = forms;
   if (!first) return undefined;
   if (forms.every(({ edit }) => edit.text === first.edit.text)) return [indent + first.edit.text];
   const outcome = ({ variant }: (typeof forms)[number], text: string): boolean | undefined =>
     variant.conditions.find((each) => each.text === text)?.holds;
+  const isSettled = (text: string): boolean =>
+    !new RegExp(`#\\s*(define|undef)\\s+(${text.match(/\w+/g)?.join("|")})\\b`).test(later);
   const options = [...new Set(first.variant.conditions.map(({ text }) => text))].flatMap((text) => {
     const [yes, no] = [true, false].map((holds) => forms.filter((form) => outcome(form, text) === holds));
-    if (!yes?.length || !no?.length || yes.length + no.length < forms.length) return [];
+    if (!yes?.length || !no?.length || yes.length + no.length < forms.length || !isSettled(text)) return [];
     const distinct = [yes, no].reduce((total, part) => total + new Set(part.map(({ edit }) => edit.text)).size, 0);
     return [{ text, yes, no, distinct }];
   });
   const [best] = options.sort((a, b) => a.distinct - b.distinct);
-  const [then, otherwise] = best ? [chooseBetween(best.yes, indent), chooseBetween(best.no, indent)] : [];
+  const [then, otherwise] = best ? [best.yes, best.no].map((part) => chooseBetween(part, indent, later)) : [];
   if (!best || !then || !otherwise) return undefined;
   const test = best.text.replace(/^defined\((\w+)\)$/, "def $1").replace(/^!defined\((\w+)\)$/, "ndef $1");
   return [test === best.text ? `#if ${test}` : `#if${test}`, ...then, "#else", ...otherwise, "#endif"];
@@ -70,7 +77,10 @@ export function mergeVariants(
         code.endsWith(";") &&
         startsLine(text, edit.start) &&
         /^[ \t]*\r?\n/.test(text.slice(edit.end, edit.end + 80));
-      const lines = isStatement && distinct <= MAX_FORMS ? chooseBetween(forms, indentAt(text, edit.start)) : undefined;
+      const lines =
+        isStatement && distinct <= MAX_FORMS
+          ? chooseBetween(forms, indentAt(text, edit.start), text.slice(edit.end))
+          : undefined;
       if (!lines) return undefined;
       merged.push({ ...edit, start: lineStart(text, edit.start), text: lines.join(lineEndAt(text, edit.start)) });
     }
@@ -86,5 +96,7 @@ export function mergeVariants(
   );
   const isCovered = (span: Span): boolean =>
     outermost.some((edit) => edit.file === span.file && overlap(edit, { ...span, text: "" }));
-  return !clash && essential.every(isCovered) ? outermost : undefined;
+  const losesDirective = ({ file, start, end, text }: Edit): boolean =>
+    lastingDirectives(read(file).slice(start, end)) > lastingDirectives(text);
+  return !clash && !outermost.some(losesDirective) && essential.every(isCovered) ? outermost : undefined;
 }

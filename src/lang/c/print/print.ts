@@ -3,7 +3,7 @@ import { groupBy } from "../../../collections.js";
 import type { Visit } from "../../../facts/trace/events.js";
 import type { Pins, Span, Unit } from "../../../ir/model.js";
 import { runtimeName } from "../../../ir/routines.js";
-import { contains } from "../../../ir/walk.js";
+import { contains, spanKey } from "../../../ir/walk.js";
 import type { Plan } from "../../../plan/plan.js";
 import { leavesOf } from "../../../sites/removable.js";
 import { type Edit, tidied } from "../../text/edits.js";
@@ -49,6 +49,12 @@ export function headerUses({ calls, loops }: CPlan): { visit: Visit; headers: Re
   ];
 }
 
+/** Merging takes edits of one range for rivals, so what is inserted at one point becomes one edit. */
+const withInsertionsJoined = (edits: readonly Edit[]): Edit[] =>
+  [...groupBy(edits, (edit) => (edit.start === edit.end ? spanKey(edit) : edit)).values()].map((own) =>
+    own.reduce((whole, { text }) => (whole.text.includes(text) ? whole : { ...whole, text: whole.text + text })),
+  );
+
 /** Undefined if no one text serves them all. */
 export function printPlans(
   builds: readonly { unit: Unit; pins: Pins; plan: CPlan }[],
@@ -56,7 +62,7 @@ export function printPlans(
   load: (file: string, pins: Pins) => Unit,
 ): Edit[] | undefined {
   const variants = builds.map(({ unit, pins, plan }) => ({
-    edits: editsOf(plan, read),
+    edits: withInsertionsJoined(editsOf(plan, read)),
     conditions: unit.conditions,
     skips: (span: Span) => load(span.file, pins).inactive.some((text) => contains(text.span, span)),
   }));

@@ -93,15 +93,21 @@ export class Choices {
   readonly replaceable = new Set<string>();
   /** The branches that hold an `#error`. */
   readonly rejecting: Branch[] = [];
-  readonly conditions: Unit["conditions"][number][] = [];
   /** For each free macro, the conditions that it has a say in. */
   readonly tests = new Map<string, Test[]>();
+
+  private readonly evaluated: (Unit["conditions"][number] & { read: readonly string[]; revision: number })[] = [];
 
   constructor(
     private readonly pins: Pins,
     readonly macros: MacroTable,
   ) {
     this.adjustable = new Set(pins.keys());
+  }
+
+  /** Those whose macros are not defined again later, so that they can be tested further down. */
+  get conditions(): Unit["conditions"] {
+    return this.evaluated.filter(({ read, revision }) => this.revisionOf(read) === revision);
   }
 
   /** Notes which of some new definitions a build may set. */
@@ -129,11 +135,12 @@ export class Choices {
     const isFixed = (name: string): boolean => isFixedMacro(name) || (isPlatformMacro(name) && onlyDecorates(node));
     for (const arm of node.arms) {
       const { condition } = arm;
-      const { free, revision } = this.freeMacrosOf(condition ?? [], isFixed);
+      const { free, read } = this.freeMacrosOf(condition ?? [], isFixed);
+      const revision = this.revisionOf(read);
       const fixed = free.length === 0;
       const met = !condition || ((undecided || fixed) && holds(condition));
       if (condition && undecided) {
-        this.conditions.push({ text: spell(condition), macros: free, holds: met });
+        this.evaluated.push({ text: spell(condition), macros: free, holds: met, read, revision });
         if (!fixed) outcomes.push(describeOutcome(condition, met, revision));
       }
       for (const name of free) {
@@ -164,24 +171,28 @@ export class Choices {
     return { group, arms: group.branches.map((branch) => ({ arm: branch.arm, branch, taken: branch.active })) };
   }
 
-  /** `revision` grows whenever a macro that the condition reads is defined again. */
+  /** Grows whenever one of the macros is defined again. */
+  private revisionOf(names: readonly string[]): number {
+    return names.flatMap((name) => this.macros.definitionsOf(name)).filter(({ from }) => from !== "flag").length;
+  }
+
   private freeMacrosOf(
     condition: readonly Token[],
     isFixed: (name: string) => boolean,
-  ): { free: string[]; revision: number } {
+  ): { free: string[]; read: string[] } {
     const free = new Set<string>();
     const seen = new Set<string>();
     const words = condition.map(({ text }) => text);
     const pending = testedNames(
       condition.filter(({ text }, at) => text !== "MPI_VERSION" || !isSettledByMpi3(words, at)),
     );
-    let revision = 0;
+    const read: string[] = [];
     for (const { name, byValue } of pending) {
       const key = `${byValue}:${name}`;
       if (seen.has(key) || isFixed(name) || this.guards.has(name)) continue;
       seen.add(key);
       const definitions = this.macros.definitionsOf(name);
-      revision += definitions.filter(({ from }) => from !== "flag").length;
+      read.push(name);
       let defined = false;
       let standsAlone = this.pins.has(name);
       for (const { macro, branch, visit } of definitions) {
@@ -198,7 +209,7 @@ export class Choices {
       if (standsAlone || !defined) free.add(name);
       if (byValue) this.adjustable.add(name);
     }
-    return { free: [...free].sort(), revision };
+    return { free: [...free].sort(), read };
   }
 }
 

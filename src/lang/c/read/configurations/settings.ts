@@ -49,8 +49,44 @@ export class Settings {
         byOutcome.set(outcome.join(), setting);
         seen.push(outcome);
       }
-      return [...byOutcome.values()];
+      return [...new Set([...byOutcome.values(), ...this.jointly(macro)])];
     });
+  }
+
+  /** The macros that some comparison sets against this one, and that the source leaves to the build as well. */
+  private comparedWith(macro: string): string[] {
+    const isOpen = (name: string): boolean =>
+      this.choices.tests.has(name) &&
+      this.choices.macros.definitionsOf(name).every(({ from, branch }) => from !== "source" || isDefault(name, branch));
+    const all = new Set(isOpen(macro) ? [macro] : []);
+    for (const each of all)
+      for (const atom of (this.choices.tests.get(each) ?? []).flatMap(({ condition }) => atomsOf(condition))) {
+        const names = testedNames(atom).flatMap(({ name, byValue }) => (byValue && isOpen(name) ? name : []));
+        if (names.includes(each)) for (const name of names) all.add(name);
+      }
+    return [...all].sort();
+  }
+
+  /** The settings that it takes for every outcome of two such macros together. Of more, any setting may matter. */
+  private jointly(macro: string): Setting[] {
+    const names = this.comparedWith(macro);
+    const tests = names.flatMap((name) => this.choices.tests.get(name) ?? []);
+    const [first, second] = names;
+    if (first === undefined || second === undefined) return [];
+    const [ofFirst = [], ofSecond = []] = names.map((name) => [
+      ...new Set([undefined, ...this.candidates(name, tests)]),
+    ]);
+    if (names.length > 2) return this.candidates(macro, tests);
+    const atoms = tests.flatMap(({ condition, time }) => atomsOf(condition).map((atom) => ({ condition: atom, time })));
+    enforce("trials", ofFirst.length * ofSecond.length * atoms.length);
+    const byOutcome = new Map<string, Setting>();
+    for (const a of ofFirst)
+      for (const b of ofSecond) {
+        const world = new WhatIf(this.choices, new Map([...this.pins, [first, a], [second, b]]));
+        const outcome = atoms.map(({ condition, time }) => world.holds(condition, time)).join();
+        if (!byOutcome.has(outcome)) byOutcome.set(outcome, macro === first ? a : b);
+      }
+    return [...byOutcome.values()];
   }
 
   /** The unit's pins with the fewest changes that lead to `branch`, avoiding an `#error` if that is possible. */
@@ -167,3 +203,7 @@ function atomsOf(condition: readonly Token[]): (readonly Token[])[] {
   }
   return atoms;
 }
+
+/** Whether a definition stands under a test of its own name, as in `#ifndef N`. */
+const isDefault = (name: string, branch: Branch | undefined): boolean =>
+  pathOf(branch).some(({ group }) => group.macros.includes(name));

@@ -36,7 +36,9 @@ export function lowerUnit(preprocessed: Preprocessed): Unit {
     globals: fileScope.globals,
     includes,
     missingHeaders,
-    conditions: choices.conditions,
+    get conditions() {
+      return choices.conditions;
+    },
     rejected,
     get inactive() {
       return inactive();
