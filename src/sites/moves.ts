@@ -98,8 +98,10 @@ function align(
 
 function sliceFor({ address, count, element, parts, loops }: Transfer, move: Move, around: Loop): Move | undefined {
   const isOneBuffer = isSameBase(baseOf(address), baseOf(move.buffer.address));
-  return count && element && !parts && isOneBuffer && around === loops.at(-1)
-    ? sliced(move, address, multiply(count, sizeOf(element)), {
+  // A datatype that is not known is taken for the buffer's, and the layout says so.
+  const item = element ?? move.buffer.type;
+  return count && item && !parts && isOneBuffer && around === loops.at(-1)
+    ? sliced(move, address, multiply(count, sizeOf(item)), {
         index: around.index,
         count: around.exact ? around.count : undefined,
       })

@@ -25,3 +25,15 @@ test.for([[["main.c"]], [["main.c", "comm.c"]]])("the loop is found when %j are 
 test("a loop that computes is no packing loop", async () => {
   expect(await loopsOf(caller("out[i] = 2 * a[i * nx] + 1"), ["main.c"])).toEqual([]);
 });
+
+test("a header's constant is the same number in the caller's file as in the loop's", async () => {
+  const others = {
+    "lattice.h": "static const int Q = 19;\nvoid pack(double *, double *, int);\nvoid swap(double *, int);",
+    "comm.c": `#include "lattice.h"
+void pack(double *out, double *cells, int n) { for (int i = 0; i < n; i++) out[i] = cells[Q * i + 5]; }
+void swap(double *out, int n) { MPI_Send(out, n, MPI_DOUBLE, 1, 0, MPI_COMM_WORLD); }`,
+  };
+  const main = `#include "lattice.h"
+int main(int argc, char **argv) { double cells[999] = {1}, out[99]; pack(out, cells, argc); swap(out, argc); }`;
+  expect(await findingsOf(main, {}, others, ["comm.c"])).toMatchObject([{ fix: "safe" }]);
+});

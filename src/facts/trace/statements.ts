@@ -1,11 +1,11 @@
 /** Runs statements. Paths that part are joined again, so each statement is visited once. */
 import { spend } from "../../ir/limit.js";
-import type { Declarator, ExprOf, Stmt, StmtOf, Type } from "../../ir/model.js";
+import type { Declarator, ExprOf, FunctionDef, Stmt, StmtOf, Type, Variable } from "../../ir/model.js";
 import { makesPrivateCopies } from "../../ir/pragmas.js";
 import { assignedVariables } from "../../ir/registers.js";
-import { onlyFrees, routine } from "../../ir/routines.js";
+import { onlyFrees, routine, routineOf } from "../../ir/routines.js";
 import { INT, memberOf, pointee } from "../../ir/types.js";
-import { allStatements, arrayLengths } from "../../ir/walk.js";
+import { allStatements, arrayLengths, expressionsIn } from "../../ir/walk.js";
 import { equals, not, truthy } from "../../symbolic/build.js";
 import { add, atomic, integer, type Poly, scale } from "../../symbolic/poly.js";
 import { baseOf } from "./bases.js";
@@ -100,11 +100,22 @@ export function fixLengths(tracer: Tracer, { type }: Declarator["variable"]): vo
   }
 }
 
-/** One size or pointer for each direction, which an unrolled loop reads by number. */
+/** One size or pointer for each direction, which an unrolled loop reads by number, or for each rank. */
 const isSmallTable = (entry: Type, { items }: ExprOf<"aggregate">): boolean =>
   (entry.kind === "integer" || entry.kind === "pointer") &&
   directionsIn(integer(items.length)) !== undefined &&
   items.every(({ value }) => value.kind !== "aggregate");
+
+const isCountTable = (variable: Variable, { body }: FunctionDef): boolean =>
+  expressionsIn(body).some(
+    (call) =>
+      call.kind === "call" &&
+      routineOf(call)?.sides.some(({ counts, offsets }) =>
+        [counts, offsets]
+          .map((at) => call.arguments[at ?? -1])
+          .some((each) => each?.kind === "variable" && each.variable === variable),
+      ),
+  );
 
 function declare(tracer: Tracer, { variable, initial, span }: Declarator): void {
   if (variable.storage !== "local") return;
@@ -122,7 +133,7 @@ function declare(tracer: Tracer, { variable, initial, span }: Declarator): void 
     initial.kind === "aggregate" &&
     type.kind === "array" &&
     isSmallTable(type.of, initial) &&
-    tracer.turns.size > 0
+    (tracer.turns.size > 0 || isCountTable(variable, tracer.frame.definition))
   ) {
     write(tracer, place, expr);
     const size = tracedSize(tracer, type.of);

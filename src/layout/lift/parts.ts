@@ -12,6 +12,7 @@ import {
   clamp,
   type Condition,
   equals,
+  FALSE,
   greater,
   indexAtom,
   openNames,
@@ -23,6 +24,8 @@ import type { Facts } from "../../symbolic/facts.js";
 import { expand, unclamped } from "../../symbolic/forms.js";
 import {
   add,
+  asAtom,
+  asNumber,
   dependsOn,
   divideExactly,
   equal,
@@ -52,8 +55,10 @@ import {
 } from "../ir.js";
 import type { Lifting } from "./lifting.js";
 import type { Piece, Shape } from "./site.js";
-import { slicesByTables } from "./slices.js";
+import { cutByTables, slicesByTables } from "./slices.js";
 import { simplified, toCopies, userRegions } from "./whole.js";
+
+const MAX_KNOWN_RANKS = 64;
 
 type Found = { shape: Shape; used: readonly Move[] } | undefined;
 
@@ -201,6 +206,42 @@ function sameForEachRank(lifting: Lifting, flat: readonly Copy<Move>[], length: 
   };
 }
 
+/** Whether the tables are arrays whose every entry is known to fit the loop. */
+function tablesFit(lifting: Lifting, moves: readonly Move[], element: Element, parts: Poly): boolean {
+  const { trace, transfer, facts } = lifting;
+  const table = asAtom(transfer.call.values[transfer.side.counts ?? -1] ?? ZERO);
+  const type = table?.kind === "object" ? table.variable.type : undefined;
+  const length = type?.kind === "array" && type.length ? asNumber(trace.lengths.get(type.length) ?? ZERO) : 0;
+  const fits = (rank: number): boolean =>
+    facts.implies(cutByTables(lifting, moves, element, parts, integer(rank))?.fits ?? FALSE);
+  return !!length && length <= MAX_KNOWN_RANKS && Array.from({ length }, (_, rank) => rank).every(fits);
+}
+
+/** A root that takes one datatype for all ranks can deal out turns of a loop, if those are evenly spaced. */
+function turnsByTables(
+  lifting: Lifting,
+  moves: readonly Move[],
+  copies: readonly Copy<Move>[],
+  element: Element,
+  parts: Poly,
+): Found {
+  const { mpi, side } = lifting.transfer;
+  const cut = mpi.perPeerTypes ? undefined : cutByTables(lifting, moves, element, parts);
+  const turn = cut && sameForEachRank(lifting, copies, unclamped(cut.step), unclamped(cut.total));
+  if (!cut || turn?.shape.parts?.kind !== "even") return undefined;
+  const { first, count, each, fits } = cut;
+  // Receives have to cover the loop too, which no one entry shows.
+  const isShown = side.direction === "send" && tablesFit(lifting, moves, element, parts);
+  lifting.misfits.push({ kind: "slices-assumed", fact: fits, each, isShown });
+  return {
+    ...turn,
+    shape: {
+      ...turn.shape,
+      parts: { kind: "turns", stride: turn.shape.parts.stride, step: cut.step, first, count, each },
+    },
+  };
+}
+
 /** One piece for each loop nest, or for each iteration of a loop over ranks. */
 function piecesOf(lifting: Lifting, arranged: Arrangement<Move>, parts: Poly): Piece[] {
   const lift = (entries: readonly Entry[]): Message =>
@@ -329,6 +370,7 @@ export function partsShape(lifting: Lifting, moves: readonly Move[], element: El
   const found =
     (length && sameForEachRank(lifting, copies, length, parts)) ??
     slicesByTables(lifting, moves, element, parts) ??
+    turnsByTables(lifting, moves, copies, element, parts) ??
     differentForEachRank(lifting, copies, parts, length);
   if (found && (found.shape.parts?.kind !== "uneven" || transfer.mpi.perPeerTypes)) return found;
   lifting.needs.length = before;

@@ -17,6 +17,15 @@ export type Parts =
   | { readonly kind: "even"; readonly stride: Poly; readonly count: Poly }
   /** Each is the message, `offset` bytes from the first for a turn of `each`. */
   | { readonly kind: "displaced"; readonly offset: Poly; readonly each: Dimension }
+  /** Each is `count` messages, `stride` bytes apart, from the `first` such message on. Both go by `each`. A message is `step` bytes. */
+  | {
+      readonly kind: "turns";
+      readonly stride: Poly;
+      readonly step: Poly;
+      readonly first: Poly;
+      readonly count: Poly;
+      readonly each: Dimension;
+    }
   /** Each of `pieces` is the part for the ranks whose offset in the buffer is its `position`. */
   | { readonly kind: "uneven"; readonly pieces: readonly Piece[] };
 
@@ -60,7 +69,7 @@ export type Misfit =
       readonly macros: readonly string[];
     }
   /** One loop copies for several messages. `fact` is that this one stays within it. */
-  | { readonly kind: "slices-assumed"; readonly fact: Condition; readonly each?: Dimension }
+  | { readonly kind: "slices-assumed"; readonly isShown?: boolean; readonly fact: Condition; readonly each?: Dimension }
   | { readonly kind: "datatype-differs" | "tables-assumed" | "uneven-parts" }
   | { readonly kind: "over-budget"; readonly message: string };
 

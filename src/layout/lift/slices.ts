@@ -1,6 +1,7 @@
 /** What it takes for the slices of all messages to make up the loop that copies for them. */
 
 import { distinct } from "../../collections.js";
+import { notNull } from "../../facts/trace/bases.js";
 import { sizeOf } from "../../facts/trace/places.js";
 import { directionsIn } from "../../facts/trace/unrolling.js";
 import { INT } from "../../ir/types.js";
@@ -37,12 +38,13 @@ import {
   multiply,
   subtract,
 } from "../../symbolic/poly.js";
+import type { Dimension } from "../copy.js";
 import type { Element } from "../ir.js";
 import type { Lifting } from "./lifting.js";
 import type { Shape } from "./site.js";
 import { simplified, toCopies, userRegions } from "./whole.js";
 
-const isWithin = ({ first, count, total }: Slice): Condition =>
+const isWithin = ({ first, count, total }: Omit<Slice, "around">): Condition =>
   and(atLeastZero(first), atLeast(unclamped(total), add(first, count)));
 
 /** Whether each slice begins where the last one ended, and the last ends with the loop. */
@@ -89,24 +91,27 @@ export function requireSlices(lifting: Lifting, moves: readonly Move[]): void {
   }
 }
 
-/** For a collective whose tables cut up what one flat loop copies. */
-export function slicesByTables(
-  lifting: Lifting,
+/** The one loop that a collective's tables cut up, with the turns and the bytes that they give each rank. */
+interface Cut {
+  readonly total: Poly;
+  readonly step: Poly;
+  readonly each: Dimension;
+  readonly first: Poly;
+  readonly count: Poly;
+  /** The rank's part is whole turns, within the loop. */
+  readonly fits: Condition;
+}
+
+export function cutByTables(
+  { trace, transfer, facts }: Lifting,
   moves: readonly Move[],
   element: Element,
   parts: Poly,
-): { shape: Shape; used: readonly Move[] } | undefined {
-  const { trace, transfer, names, facts } = lifting;
+  rank?: Poly,
+): Cut | undefined {
   const [loop, ...others] = new Set(moves.map(({ loops }) => loops[0]));
   const [counts, offsets] = [transfer.side.counts, transfer.side.offsets].map((at) => transfer.call.values[at ?? -1]);
-  if (
-    !loop?.count ||
-    others.length > 0 ||
-    !counts ||
-    !offsets ||
-    !transfer.mpi.perPeerTypes ||
-    facts.same(unclamped(loop.count), parts)
-  )
+  if (!loop?.count || others.length > 0 || !counts || !offsets || facts.same(unclamped(loop.count), parts))
     return undefined;
   const step = stepIn(openNames(moves[0]?.buffer.address ?? ZERO, [loop.index]), loop.index);
   const items = divideExactly(unfoldSizes(step), element.size);
@@ -119,12 +124,32 @@ export function slicesByTables(
   const each = { index: indexAtom("rank"), count: parts };
   const entry = (table: Poly): Poly =>
     trace.memory.load(
-      { address: add(table, multiply(ofAtom(each.index), sizeOf(INT))), size: sizeOf(INT), type: INT },
+      { address: add(notNull(table), multiply(rank ?? ofAtom(each.index), sizeOf(INT))), size: sizeOf(INT), type: INT },
       transfer,
     );
-  const whole = (table: Poly): Poly =>
-    multiply(equal(items, ONE) ? entry(table) : operation("/", entry(table), unclamped(items), INT), step);
-  const [position, size] = [whole(offsets), whole(counts)];
+  const turns = (table: Poly): Poly =>
+    equal(items, ONE) ? entry(table) : operation("/", entry(table), unclamped(items), INT);
+  const isWhole = (table: Poly): Condition => equals(entry(table), multiply(turns(table), unclamped(items)));
+  const [first, count, total] = [turns(offsets), turns(counts), loop.count];
+  const fits = or(
+    not(positive(entry(counts))),
+    and(isWithin({ first, count, total }), isWhole(offsets), isWhole(counts)),
+  );
+  return { total, step, each, first, count, fits };
+}
+
+/** For a collective whose tables cut up what one flat loop copies, and that can take a datatype for each rank. */
+export function slicesByTables(
+  lifting: Lifting,
+  moves: readonly Move[],
+  element: Element,
+  parts: Poly,
+): { shape: Shape; used: readonly Move[] } | undefined {
+  const { transfer, names, facts } = lifting;
+  const cut = transfer.mpi.perPeerTypes ? cutByTables(lifting, moves, element, parts) : undefined;
+  if (!cut) return undefined;
+  const { step, each } = cut;
+  const [position, size] = [multiply(cut.first, step), multiply(cut.count, step)];
   const own = moves.flatMap((move) => sliced(move, add(transfer.address, position), size, each) ?? []);
   const slice = own[0]?.slice;
   if (!slice || own.length < moves.length) return undefined;
@@ -137,11 +162,10 @@ export function slicesByTables(
   if (arranged.used.length < own.length || arranged.needs.some((need) => dependsOn(need, each.index))) return undefined;
   const built = simplified(arranged.entries, known);
   const message = names.optimise(built, known);
-  const isAligned = equals(multiply(entry(offsets), element.size), unclamped(position));
   lifting.needs.push(...arranged.needs);
   lifting.misfits.push({
     kind: "slices-assumed",
-    fact: or(not(positive(entry(counts))), and(isWithin(slice), isAligned)),
+    fact: cut.fits,
     each,
   });
   const regions = userRegions(message).map((region) => ({ ...region, loops: [each, ...region.loops] }));

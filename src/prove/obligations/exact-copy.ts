@@ -111,7 +111,7 @@ export const exactCopy: Obligation = ({ site, words }) => {
     if (words.canWrite(fact)) check(fact);
   }
   for (const misfit of misfits) {
-    proof.need(obstacleOf(misfit, site, words));
+    if (misfit.kind !== "slices-assumed" || !misfit.isShown) proof.need(obstacleOf(misfit, site, words));
     if (misfit.kind === "slices-assumed" && misfit.each)
       proof.checks.push({ condition: misfit.fact, loops: [misfit.each], excuses: [], stages: never });
     else if ("fact" in misfit && words.canWrite(misfit.fact)) check(misfit.fact);

@@ -41,7 +41,7 @@ function madeElsewhere({ trace, transfer: { call, mpi } }: Site): Span | undefin
 export const sameCollective: Obligation = ({ site }) => {
   const { trace, transfer, shape } = site;
   const { call, mpi } = transfer;
-  if (!shape.parts || shape.parts.kind === "even") return PROVED;
+  if (!shape.parts || shape.parts.kind === "even" || shape.parts.kind === "turns") return PROVED;
   const others = trace.events.filter((event) => event.kind === "call" && event.mpi === mpi);
   const rival = others.find((event) => event.kind === "call" && event.expr !== call.expr && exclusive(call, event));
   if (rival) return refuted(refusal("other-collective", rival.span, mpi.name, "visibly"));

@@ -19,7 +19,7 @@ import { spellerAtCall } from "./context.js";
 import type { Emitting } from "./emitting.js";
 import { faultTest } from "./faults.js";
 import { MpiTarget } from "./mpi-target.js";
-import { displacedArguments, perPeerArguments } from "./per-peer.js";
+import { perPeerArguments, tableArguments } from "./per-peer.js";
 import { arrayName } from "./places.js";
 import { Preamble } from "./preamble.js";
 import { RuntimeTarget } from "./runtime-target.js";
@@ -126,9 +126,10 @@ export class Arguments {
     if (!fix) return [side?.buffer, side?.count, side?.type].map((position) => this.original(position ?? 0));
     const usedWhen = usedWhere(fix.site);
     const { layout } = fix.site.shape.message;
-    if (fix.site.shape.parts?.kind === "displaced") {
+    const { kind } = fix.site.shape.parts ?? {};
+    if (kind === "displaced" || kind === "turns") {
       this.current = fix.site;
-      return writer.onlyUsedIf(usedWhen, layout, () => displacedArguments(writer, this.target, fix.site));
+      return writer.onlyUsedIf(usedWhen, layout, () => tableArguments(writer, this.target, fix.site));
     }
     const [address = "", count = "", type = ""] = writer.onlyUsedIf(usedWhen, layout, () => this.converted(fix.site));
     // Open MPI refuses a null buffer even with no peer. The runtime sees to that for its own types.
@@ -140,11 +141,7 @@ export class Arguments {
       side?.peer !== undefined &&
       (step.route === "mpi" || layout.kind === "element");
     const isMarked = isBuffered(fix, step) && !step.place.helper;
-    return [
-      address,
-      needsZero ? `${writer.test(usedWhen)} ? ${count} : 0` : count,
-      isMarked ? `pl_buffered(${type})` : type,
-    ];
+    return [address, needsZero ? writer.orZero(usedWhen, count) : count, isMarked ? `pl_buffered(${type})` : type];
   }
 
   /** The tables of a collective that takes one datatype for each rank. */
@@ -179,6 +176,6 @@ export class Arguments {
     );
     const text = this.original(site.transfer.side.count ?? 0);
     const signs = and(...clamps.slice(1).map((atom) => positive(operand(atom, 0))));
-    return [address, clamps.length > 1 ? `${writer.test(signs)} ? ${text} : 0` : text, type];
+    return [address, clamps.length > 1 ? writer.orZero(signs, text) : text, type];
   }
 }

@@ -102,7 +102,12 @@ function replaceBuffers({ fixes }: CallStep, args: Arguments): { name: string; r
   if (mpi.roles[0] === "shared") replace([0, 1, 2], byRank(args, transfers()));
   else
     for (const { side } of fixes.map(({ site }) => site.transfer))
-      replace([side.buffer, side.count, side.type], args.side(side.direction));
+      replace(
+        side.counts === undefined
+          ? [side.buffer, side.count, side.type]
+          : [side.buffer, side.counts, side.offsets, side.type],
+        args.side(side.direction),
+      );
   const isDisplaced = fixes.some(({ site }) => site.shape.parts?.kind === "displaced");
   return { name: (isDisplaced ? mpi.perPeerOffsets : undefined) ?? mpi.name, replaced };
 }

@@ -2,13 +2,15 @@
 import { baseOf } from "../../../facts/trace/bases.js";
 import type { Transfer } from "../../../facts/trace/events.js";
 import { sizeOf } from "../../../facts/trace/places.js";
+import type { Dimension } from "../../../layout/copy.js";
 import { itemsOf } from "../../../layout/ir.js";
 import type { Piece, ShapedSite, Site } from "../../../layout/lift/site.js";
 import { inElements } from "../../../layout/passes/to-vector.js";
-import { indexAtom, TRUE } from "../../../symbolic/build.js";
+import { and, type Condition, indexAtom, positive, TRUE } from "../../../symbolic/build.js";
 import { expand, unclamped, unfoldSizes } from "../../../symbolic/forms.js";
-import { divideExactly, ofAtom, type Poly, subtract } from "../../../symbolic/poly.js";
+import { atomsOf, divideExactly, equal, ofAtom, ONE, type Poly, subtract } from "../../../symbolic/poly.js";
 import { comparand, Unavailable } from "../../text/code.js";
+import { usedWhere } from "./checks.js";
 import type { Target } from "./target.js";
 import type { Writer } from "./writer.js";
 
@@ -103,27 +105,48 @@ export function perPeerArguments(
   return [buffer, counts, offsets, types];
 }
 
-/** The buffer, counts, offsets and type arguments for parts of one shape. Only the root need know the offsets. */
-export function displacedArguments(
+/** The buffer, counts, offsets and type arguments for parts that one datatype serves. Only the root's tables count. */
+export function tableArguments(writer: Writer, target: Target, site: ShapedSite): string[] {
+  const { message } = site.shape;
+  const { each, count, offset, extent, holds } = tablesFor(writer, site);
+  const [counts = "", offsets = ""] = ["part_counts", "part_offsets"].map((name) => writer.setting.fresh(name));
+  const ranks = writer.number(each.count);
+  writer.line(`int ${counts}[${ranks}], ${offsets}[${ranks}];`);
+  const entry = (value: Poly): string =>
+    equal(holds, TRUE) || equal(value, ONE)
+      ? writer.number(value)
+      : writer.orZero(
+          holds,
+          writer.assuming(holds, () => writer.number(value)),
+        );
+  writer.loop(each, (peer) => {
+    writer.line(`${counts}[${peer}] = ${entry(count)};`);
+    writer.line(`${offsets}[${peer}] = ${entry(offset)};`);
+  });
+  const { type } = target.resized(message.layout, message.count, extent);
+  return [writer.address(message.layout, message.count), counts, offsets, type];
+}
+
+/** `count` and `offset` are in units of `extent` bytes, and can only be worked out where `holds`. */
+function tablesFor(
   writer: Writer,
-  target: Target,
-  { transfer, shape, activeWhen }: ShapedSite,
-): string[] {
-  const { message, parts } = shape;
+  site: ShapedSite,
+): { each: Dimension; count: Poly; offset: Poly; extent: Poly; holds: Condition } {
+  const {
+    transfer,
+    shape: { message, parts },
+    activeWhen,
+  } = site;
+  if (parts?.kind === "turns") {
+    const { each, count, first, stride } = parts;
+    // Where a turn has no items, no rank has any.
+    const operands = atomsOf(count).flatMap((atom) => (atom.kind === "operation" ? atom.operands : []));
+    return { each, count, offset: first, extent: stride, holds: and(usedWhere(site), ...operands.map(positive)) };
+  }
   const [item] = itemsOf(message.layout);
   const offset = parts?.kind === "displaced" && item ? inElements(parts.offset, item.element) : undefined;
   if (parts?.kind !== "displaced" || !offset || !item || !transfer.parts || writer.isWide(offset))
     throw new Unavailable("the offset of a part");
-  const [counts, offsets] = ["part_counts", "part_offsets"].map((name) => writer.setting.fresh(name));
-  const ranks = writer.number(transfer.parts);
-  writer.line(`int ${counts}[${ranks}], ${offsets}[${ranks}];`);
-  const isRoot = activeWhen ?? transfer.guard.at(-1) ?? TRUE;
-  writer.loop({ index: parts.each.index, count: transfer.parts }, (peer) => {
-    writer.line(`${counts}[${peer}] = 1;`);
-    writer.line(
-      `${offsets}[${peer}] = ${writer.test(isRoot)} ? ${writer.assuming(isRoot, () => writer.number(offset))} : 0;`,
-    );
-  });
-  const { type } = target.resized(message.layout, message.count, item.element.size);
-  return [writer.address(message.layout, message.count), counts ?? "", offsets ?? "", type];
+  const each = { index: parts.each.index, count: transfer.parts };
+  return { each, count: ONE, offset, extent: item.element.size, holds: activeWhen ?? transfer.guard.at(-1) ?? TRUE };
 }

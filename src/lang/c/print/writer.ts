@@ -223,6 +223,12 @@ export class Writer {
     return this.guarded(this.speller.conditionCode(condition), "0");
   }
 
+  /** `value` where the condition holds, and otherwise 0. */
+  orZero(condition: Condition, value: string): string {
+    const test = this.test(condition);
+    return `${test.includes(" ? ") ? `(${test})` : test} ? ${value} : 0`;
+  }
+
   /** A count for a place where a negative one means none. */
   count(value: Poly): string {
     const simple = this.given.simplify(choice(this.listsNeed, value, ZERO));

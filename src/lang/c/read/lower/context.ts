@@ -33,9 +33,9 @@ export class UnitContext {
   }
 
   /** The one object for all declarations of a variable with linkage. A later one may complete its type. */
-  linkedVariable(name: string, type: Type, storage: "static" | "external"): Variable {
+  linkedVariable(name: string, type: Type, storage: "static" | "external", home?: string): Variable {
     const { file, sources } = this.text.preprocessed;
-    const id = storage === "static" ? `${sources.label(file)}:${name}` : name;
+    const id = storage === "static" ? `${home ?? sources.label(file)}:${name}` : name;
     const variable = cached(this.linked, name, () => ({ name, id, type, storage }));
     if (variable.type.kind === "array" && !variable.type.length && type.kind === "array") variable.type = type;
     return variable;

@@ -74,6 +74,20 @@ function mayBeAssignment({ text, symbols, atFileScope }: Context, first: number)
 function variableFor(context: Context, nameAt: number, type: Type, storage: readonly string[]): Variable {
   const isStatic = storage.includes("static");
   return context.atFileScope || storage.includes("extern")
-    ? context.unit.linkedVariable(context.text.at(nameAt), type, isStatic ? "static" : "external")
+    ? context.unit.linkedVariable(
+        context.text.at(nameAt),
+        type,
+        isStatic ? "static" : "external",
+        homeOfNumber(context, nameAt, type),
+      )
     : context.localVariable(nameAt, type, isStatic ? "static" : "local");
+}
+
+/** The file and value of `static const int N = 19;`, which is the same number in every unit that includes it. */
+function homeOfNumber({ text }: Context, nameAt: number, type: Type): string | undefined {
+  const [name, , value] = text.tokens.slice(nameAt, nameAt + 3);
+  const isLiteral = text.at(nameAt + 1) === "=" && /^\d/.test(value?.text ?? "") && /^[,;]$/.test(text.at(nameAt + 3));
+  return type.kind === "integer" && type.constant && isLiteral && name && !value?.origin
+    ? `${text.preprocessed.sources.label(name.file)} ${value?.text}`
+    : undefined;
 }

@@ -33,8 +33,6 @@ function isSubscripted(text: ExpandedText, typeAt: number): boolean {
 export function inferredType(name: string, text: ExpandedText): Type | undefined {
   const known = { spelling: name, inferred: true };
   const { file, rejected } = text.preprocessed;
-  // An `#error` shows that the type is waiting for a setting, and no guess would serve them all.
-  if (rejected) return undefined;
   const uses: number[] = [];
   for (const [at, token] of text.tokens.entries())
     if (token.text === name && token.file === file && uses.length < MAX_DECLARATIONS) uses.push(at);
@@ -46,6 +44,8 @@ export function inferredType(name: string, text: ExpandedText): Type | undefined
       signed: !/(^|_)u(_?int|_?long|nsigned|\d)|size_t$/i.test(name),
       ...known,
     };
+  // An `#error` shows that the type is waiting for a setting, and no one precision would serve them all.
+  if (rejected) return undefined;
   if (!/real|float|double|scalar/i.test(name) || /complex|cplx|vec|\d[dD]?$/i.test(name.replace(/32|64/, "")))
     return undefined;
   const [doubles, floats] = ["MPI_DOUBLE", "MPI_FLOAT"].map((word) => text.tokens.some((token) => token.text === word));
