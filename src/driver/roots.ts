@@ -87,8 +87,12 @@ export function rootsFor(entry: FunctionDef, view: ProgramView, maxDepth: number
 }
 
 /** Without a layout, a loop is only worth reporting for a callee's transfer if it is no other message's. */
-function isWorthReporting({ shape, moves, transfer }: Site, sites: TraceSites, isEntry: boolean): boolean {
-  if (shape !== undefined || (isEntry && !transfer.call.visit.frame.caller)) return true;
+function isWorthReporting({ shape, moves, transfer, sends }: Site, sites: TraceSites, isEntry: boolean): boolean {
+  if (shape !== undefined) return true;
+  // A transfer that uses the array in place is no reason to report the loops that pack from it, or unpack into it.
+  const isOpposite = ({ write }: Move): boolean =>
+    sites.involving(write).some((other) => other.shape && other.sends !== sends);
+  if (isEntry && !transfer.call.visit.frame.caller) return !moves.every(isOpposite);
   const isOwn = ({ write }: Move): boolean => !sites.involving(write).some((other) => other.shape);
   return isEntry
     ? moves.some(isOwn)

@@ -137,7 +137,9 @@ export const placeOfCall = (trace: Trace, call: Call): CallPlace | undefined =>
         ? (atHelper(trace, call) ??
           (editableAround(trace, caller) === caller ? atWrapper(trace, call, caller) : undefined))
         : undefined;
-    return outside ?? { visit: asWritten(visit), expr: call.expr, throughWrapper: false };
+    // A macro that stands for the call is a wrapper too.
+    const throughWrapper = call.expr.exact && !call.expr.callee.exact;
+    return outside ?? { visit: asWritten(visit), expr: call.expr, throughWrapper };
   });
 
 /** The point at which the new arguments are worked out. A helper may do much before it gets to the call. */

@@ -1,6 +1,6 @@
 /** Finds the assignments that may fill a send's buffer or drain a receive's. */
 import { cached } from "../collections.js";
-import { baseOf, isSameBase, possibleBases } from "../facts/trace/bases.js";
+import { baseOf, fromOneCall, isSameBase, possibleBases } from "../facts/trace/bases.js";
 import {
   type Access,
   type Event,
@@ -15,10 +15,10 @@ import type { Trace } from "../facts/trace/trace.js";
 import { type Atom, operand } from "../symbolic/atom.js";
 import { atIndex, equals, FALSE } from "../symbolic/build.js";
 import { expand } from "../symbolic/forms.js";
-import { asNumber, dependsOn, equal, multiply, ofAtom, type Poly } from "../symbolic/poly.js";
+import { allAtoms, asNumber, dependsOn, equal, multiply, ofAtom, type Poly } from "../symbolic/poly.js";
 import { inAnyOrder } from "./any-order.js";
 import type { Move, Pairing } from "./pairing.js";
-import { sliced } from "./slices.js";
+import { picked, sliced } from "./slices.js";
 
 /** Whether two row pointers come from the same table, or are one member of its records. */
 export function inSameTable(a: Atom | undefined, b: Atom | undefined): boolean {
@@ -82,8 +82,13 @@ function align(
       continue;
     }
     const own = loops[0];
+    const isShifted = ({ address }: Access | Transfer, { index }: Loop): boolean =>
+      allAtoms([expand(address)]).some((atom) => atom.kind === "operation" && atom.indices.has(index.key));
+    const buffer = transfer.side.direction === "send" ? write : write.source;
     const inStep =
       own?.exact &&
+      // Calls that go round a ring, as with `(rank + k) % size`, take the peers in another order than a plain loop.
+      (!buffer || isShifted(buffer, own) || !isShifted(transfer, around)) &&
       around.exact &&
       own.count &&
       around.count &&
@@ -96,16 +101,16 @@ function align(
   return { loops, aligned };
 }
 
-function sliceFor({ address, count, element, parts, loops }: Transfer, move: Move, around: Loop): Move | undefined {
-  const isOneBuffer = isSameBase(baseOf(address), baseOf(move.buffer.address));
+function sliceFor({ address, count, element, parts, loops }: Transfer, move: Move, loop: Loop): Move | undefined {
+  if (!count || parts || loop !== loops.at(-1)) return undefined;
+  const around = { index: loop.index, count: loop.exact ? loop.count : undefined };
   // A datatype that is not known is taken for the buffer's, and the layout says so.
   const item = element ?? move.buffer.type;
-  return count && item && !parts && isOneBuffer && around === loops.at(-1)
-    ? sliced(move, address, multiply(count, sizeOf(item)), {
-        index: around.index,
-        count: around.exact ? around.count : undefined,
-      })
-    : undefined;
+  const isOneBuffer = isSameBase(baseOf(address), baseOf(move.buffer.address));
+  return (
+    (item && isOneBuffer ? sliced(move, address, multiply(count, sizeOf(item)), around) : undefined) ??
+    picked(move, address, around)
+  );
 }
 
 /** Nearest to the call first. A move whose write has no `source` changes the value on its way. */
@@ -123,7 +128,9 @@ function candidateMoves(trace: Trace, transfer: Transfer): Move[] {
       return (
         isSameBase(other, base) ||
         walksFrom(other, base) ||
-        (access.loops.length > 0 && inSameTable(other, base) && isRowOfMessage(access, placed()))
+        (access.loops.length > 0 &&
+          (inSameTable(other, base) || (other !== undefined && fromOneCall(other, base))) &&
+          isRowOfMessage(access, placed()))
       );
     };
     const isRowOfMessage = (access: Access, found: ReturnType<typeof align>): boolean => {

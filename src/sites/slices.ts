@@ -6,6 +6,8 @@
  *     for (p = 0; p < peers; p++) MPI_Isend(out + start[p], start[p + 1] - start[p], ...);
  */
 
+import { baseOf } from "../facts/trace/bases.js";
+import { operand } from "../symbolic/atom.js";
 import { openNames, stepIn, atIndex, indexAtom, clamp } from "../symbolic/build.js";
 import { Facts } from "../symbolic/facts.js";
 import { unfoldSizes, expand, unclamped, withoutPadding } from "../symbolic/forms.js";
@@ -21,6 +23,10 @@ import {
   type Term,
   asNumber,
   plus,
+  ONE,
+  allAtoms,
+  equal,
+  variesInLoops,
 } from "../symbolic/poly.js";
 import type { Move, Slice } from "./pairing.js";
 
@@ -55,4 +61,32 @@ export function sliced(move: Move, start: Poly, length: Poly, around: Slice["aro
     aligned: (poly) => atIndex(move.aligned(poly), whole.index, add(first, ofAtom(index))),
     slice: { first, count, total: move.aligned(whole.count), around },
   };
+}
+
+/** The entries of tables that an address goes by, such as `rows[p]` and `start[p]`. */
+const entriesIn = (address: Poly): Poly[] =>
+  allAtoms([expand(address)]).flatMap((atom) => (atom.kind === "load" ? operand(atom, 0) : []));
+
+/** The move for the one iteration that copies to `start`, where calls take the peers in another order than the loop. */
+export function picked(move: Move, start: Poly, around: Slice["around"]): Move | undefined {
+  const [whole, ...inner] = move.loops;
+  if (!whole?.exact || !whole.count || inner.length === 0) return undefined;
+  const address = expand(move.aligned(move.buffer.address));
+  const origin = inner.reduceRight((each, { index }) => atIndex(each, index, ZERO), address);
+  const turns = entriesIn(origin).flatMap((own) => {
+    const step = dependsOn(own, whole.index) ? stepIn(own, whole.index) : undefined;
+    const zeroth = atIndex(own, whole.index, ZERO);
+    return step && !variesInLoops(step)
+      ? entriesIn(start).flatMap((theirs) => inSteps(subtract(theirs, zeroth), step) ?? [])
+      : [];
+  });
+  const first = turns.find((turn) => !baseOf(turn) && equal(expand(atIndex(origin, whole.index, turn)), expand(start)));
+  return (
+    first && {
+      ...move,
+      loops: inner,
+      aligned: (poly) => atIndex(move.aligned(poly), whole.index, first),
+      slice: { first, count: ONE, total: move.aligned(whole.count), around },
+    }
+  );
 }

@@ -49,6 +49,8 @@ export interface Visit {
 }
 
 export interface Loop {
+  /** The count as the test gives it, while the loop is being traced. */
+  expected?: Poly;
   readonly visit: Visit;
   readonly index: Atom;
   /** It runs at most this often, and never a negative number of times. */

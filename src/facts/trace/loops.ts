@@ -214,7 +214,9 @@ function runPass(tracer: Tracer, statement: LoopStmt, entry: State, changing: re
     return test;
   };
   const test = statement.testsLast ? TRUE : evaluateTest();
-  if (!tripCount(test, loop.index)?.exact) tracer.learn(test);
+  const trips = tripCount(test, loop.index);
+  loop.expected = trips?.count;
+  if (!trips?.exact) tracer.learn(test);
   run(tracer, statement.body);
   tracer.resume(join([...tracer.current(), ...tracer.arrivals("continue", mark)]));
   if (tracer.alive && statement.step) valueOf(tracer, statement.step);

@@ -4,8 +4,9 @@ import { spend } from "../../ir/limit.js";
 import type { Member, Type, Variable } from "../../ir/model.js";
 import { isAggregate, isUntyped, typeName } from "../../ir/types.js";
 import { type Atom, type AtomOf, makeAtom, operand } from "../../symbolic/atom.js";
-import { type Condition, not } from "../../symbolic/build.js";
-import { withoutPadding } from "../../symbolic/forms.js";
+import { atIndex, type Condition, greater, not, stepIn } from "../../symbolic/build.js";
+import { Facts } from "../../symbolic/facts.js";
+import { expand, withoutPadding } from "../../symbolic/forms.js";
 import { asNumber, atomic, equal, ofAtom, type Poly, subtract, variesInLoops } from "../../symbolic/poly.js";
 import { baseOf, type Bases, isNew, possibleBases } from "./bases.js";
 import type { Loop, Point } from "./events.js";
@@ -79,6 +80,8 @@ export class Memory {
     private readonly isSharedStatic: (variable: Variable) => boolean,
     /** The first event that can follow what is being traced, which in a loop is the loop's first. */
     private readonly now: () => number,
+    /** Whether a receive into an object has been posted. */
+    private readonly isAwaited: (base: Atom) => boolean,
   ) {}
 
   escape(pointer: Poly): void {
@@ -124,7 +127,8 @@ export class Memory {
       order > (last?.order ?? 0) &&
       order < at.order &&
       (words.has(name ?? "") || (type.kind === "integer" && bases.includes(read.base?.key)));
-    const stored = certain && !this.otherBuilds.some(mayBeReplaced) ? last.value : undefined;
+    const value = certain ? last.value : last && this.bufferOfTurn(last, read, at);
+    const stored = value && !this.otherBuilds.some(mayBeReplaced) ? value : undefined;
     const version = last ? last.order + 1 : 0;
     if (stored) {
       const load = makeAtom({ kind: "load", version, type, member }, [address]);
@@ -135,6 +139,32 @@ export class Memory {
       address,
       ...open.map((loop) => ofAtom(loop.index)),
     ]);
+  }
+
+  /** One loop may allocate a buffer for each peer and post its receive. A later loop finds each in the same entry. */
+  private bufferOfTurn(store: Store, read: Read, at: Point): Poly | undefined {
+    const { place, value, loops, guard } = store;
+    const base = value && baseOf(value);
+    const [loop, ...inner] = loops.filter((each) => !at.loops.includes(each));
+    if (!place || !value || base?.kind !== "allocation" || !loop?.exact || inner.length > 0 || !this.isAwaited(base))
+      return undefined;
+    // The stores at a loop's first event only repeat those of its body.
+    const isRival = (other: Store): boolean =>
+      other !== store && other.order > loop.first && other.order < loop.end && this.mayChange(other, read, at.loops);
+    const own = at.loops.find(({ index }) =>
+      equal(expand(atIndex(place.address, loop.index, ofAtom(index))), expand(read.address)),
+    );
+    const moves = asNumber(withoutPadding(stepIn(expand(place.address), loop.index)));
+    if (!own || !loop.count || !moves || this.stores.some(isRival)) return undefined;
+    const here = (poly: Poly): Poly => atIndex(poly, loop.index, ofAtom(own.index));
+    const facts = Facts.none.with(
+      ...at.guard,
+      ...at.known,
+      ...at.loops.flatMap(({ expected, index }) => (expected ? greater(expected, ofAtom(index)) : [])),
+    );
+    return [greater(loop.count, ofAtom(loop.index)), ...guard].every((each) => facts.implies(here(each)))
+      ? here(value)
+      : undefined;
   }
 
   /** The writes since the one that a load saw, up to the event `until`, that would change it through another pointer. */

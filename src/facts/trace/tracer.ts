@@ -87,6 +87,7 @@ export class Tracer {
       this.bases,
       ({ name }) => !root.words.has(name) || isNamedOutside(root, name),
       () => this.loops[0]?.first ?? this.events.length,
+      (base) => this.posted.some(({ address }) => baseOf(address)?.key === base.key),
     );
     this.frame = { id: "", definition: root, sharedRecords: new Map(), first: 0, end: Infinity };
     this.visit = {

@@ -11,7 +11,8 @@ const holdsOnly = (type: Type, scalar: Type): boolean =>
       type.fields.every((field) => !field.overlaid && !field.aligned && holdsOnly(field.type, scalar))
     : type.kind === "array"
       ? holdsOnly(type.of, scalar)
-      : sameRepresentation(type, scalar);
+      : sameRepresentation(type, scalar) ||
+        (type.kind === "float" && scalar.kind === "float" && type.name === `${scalar.name} _Complex`);
 
 /**
  * Restates positions and sizes in a buffer in whole elements. The size of a record stays a name, as

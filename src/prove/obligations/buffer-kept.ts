@@ -59,6 +59,8 @@ function prove(claim: Claim): Verdict {
       trace.bases.relate(baseOf(event.address), base) === "different"
     )
       continue;
+    // A loop over peers may free each buffer once it has read it. Had it freed a later one, it could not read that.
+    if (event.kind === "write" && event.frees && !site.sends && event.order > endsOf(site.moves).last.order) continue;
     if (isAnotherSlice(site, event)) {
       proof.assume(DIFFERENT_POINTERS);
       continue;

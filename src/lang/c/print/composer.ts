@@ -80,7 +80,8 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
     const { expr, visit } = place;
     const { trace, transfer } = fixes[0].site;
     const { call } = transfer;
-    if (![expr, expr.callee, ...expr.arguments].every(({ exact }) => exact))
+    const isWholeMacro = place.throughWrapper && expr === call.expr;
+    if (!isWholeMacro && ![expr, expr.callee, ...expr.arguments].every(({ exact }) => exact))
       throw Unplannable.of(fixes, refusal("cannot-edit", expr.span, "a call inside a macro"));
     return orUnplannable(fixes, call.span, () => {
       const fresh = trace.repeatsCalls ? this.namerAt(place) : namer(this.taken, visit);

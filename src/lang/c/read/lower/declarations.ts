@@ -5,6 +5,7 @@ import { lowerDeclarator } from "./declarators.js";
 import { lowerInitialiser } from "./initialisers.js";
 import { lowerSpecifiers } from "./specifiers.js";
 import type { Meaning } from "./symbols.js";
+import { QUALIFIERS } from "../syntax/keywords.js";
 
 export interface Declaration {
   readonly declarators: Declarator[];
@@ -23,7 +24,9 @@ export function lowerDeclaration(context: Context, first: number, last: number):
   const functions: { name: string; local: boolean }[] = [];
   for (const range of text.split(",", specifiers.end, last)) {
     const equals = text.find("=", range.first, range.last);
-    const declared = context.collecting(() => lowerDeclarator(context, specifiers.type, range.first, equals - 1));
+    const declared = context.collecting(() =>
+      lowerDeclarator(context, specifiers.type, range.first, beforeAnnotation(context, range.first, equals - 1)),
+    );
     const { nameAt, type } = declared.result;
     if (nameAt === undefined) throw text.unexpected(range.first, "a name");
     const name = text.at(nameAt);
@@ -90,4 +93,15 @@ function homeOfNumber({ text }: Context, nameAt: number, type: Type): string | u
   return type.kind === "integer" && type.constant && isLiteral && name && !value?.origin
     ? `${text.preprocessed.sources.label(name.file)} ${value?.text}`
     : undefined;
+}
+
+/** Where a declarator ends, if a macro of a missing header follows it as in `double *row ALIGNED(64)`. */
+function beforeAnnotation({ text, symbols }: Context, first: number, last: number): number {
+  const isAnnotation = (at: number): boolean =>
+    /^[A-Z_\d]*(ALIGN|ATTRIB|UNUSED|DEPRECATED)[A-Z_\d]*$/.test(text.at(at)) &&
+    !symbols.lookup(text.at(at), at) &&
+    (text.at(at - 1) === "]" || (text.isIdentifier(at - 1) && !QUALIFIERS.has(text.at(at - 1)))) &&
+    (at === last || (text.at(at + 1) === "(" && text.closer(at + 1) === last));
+  for (let at = first + 1; at <= last; at = text.after(at)) if (isAnnotation(at)) return at - 1;
+  return last;
 }

@@ -1,4 +1,4 @@
-// A loop whose buffer goes to a wrapper in another file is reported, once.
+// What is found, once, when the code is spread over files or a header is missing.
 import { basename } from "node:path";
 import { expect, test } from "vitest";
 import { findingsOf } from "./analysed.js";
@@ -36,4 +36,23 @@ void swap(double *out, int n) { MPI_Send(out, n, MPI_DOUBLE, 1, 0, MPI_COMM_WORL
   const main = `#include "lattice.h"
 int main(int argc, char **argv) { double cells[999] = {1}, out[99]; pack(out, cells, argc); swap(out, argc); }`;
   expect(await findingsOf(main, {}, others, ["comm.c"])).toMatchObject([{ fix: "safe" }]);
+});
+
+test("a macro of a missing header after a declarator does not hide the variable", async () => {
+  const main = `static double *out ALIGNED(64);
+void exchange(double *a, int n, int nx) {
+  for (int i = 0; i < n; i++) out[i] = a[i * nx];
+  MPI_Send(out, n, MPI_DOUBLE, 1, 0, MPI_COMM_WORLD);
+}`;
+  expect(await findingsOf(main)).toMatchObject([{ fix: "safe" }]);
+});
+
+test("a receive straight into the array does not report the loop that packs from it", async () => {
+  const main = `void exchange(double *a, int n, int nx) {
+  double out[99];
+  MPI_Recv(a + nx * n, nx, MPI_DOUBLE, 1, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  for (int i = 0; i < n; i++) out[i] = a[i * nx];
+  MPI_Send(out, n, MPI_DOUBLE, 1, 0, MPI_COMM_WORLD);
+}`;
+  expect(await findingsOf(main)).toMatchObject([{ fix: "safe" }]);
 });
