@@ -4,7 +4,7 @@ import type { Stmt, Variable } from "../ir/model.js";
 import type { Site } from "../layout/lift/site.js";
 import { editableAround, isEditable } from "../sites/editable.js";
 import { unitsOf } from "../sites/pairing.js";
-import { doesOnly, leavesOf } from "../sites/removable.js";
+import { doesOnly, leavesOf, storedCounters } from "../sites/removable.js";
 import type { Condition } from "../symbolic/build.js";
 import type { Replacement, Test } from "./dead-code/changes.js";
 import type { Doomed } from "./dead-code/sweep.js";
@@ -12,6 +12,9 @@ import type { Doomed } from "./dead-code/sweep.js";
 export type Settle = (sites: readonly Site[], visit: Visit, variables: readonly Variable[]) => Replacement | undefined;
 
 const NOTHING: Replacement = { lines: [], uses: new Set(), sets: [] };
+
+const setsNothing = ({ trace }: Site, visit: Visit, variables: readonly Variable[]): boolean =>
+  variables.length === 0 && storedCounters(trace, visit).length === 0;
 
 /** A statement that is run several times can only give way to what suits every run. */
 export const agreed = (runs: readonly Doomed[]): Doomed => ({
@@ -40,7 +43,7 @@ export function keptLoops(sites: readonly Site[], settle: Settle, testFor: TestF
       found.set(visit.statement, {
         isLeaf: true,
         keptIf,
-        settle: (variables) => (variables.length === 0 ? NOTHING : settle(alike, visit, variables)),
+        settle: (variables) => (setsNothing(site, visit, variables) ? NOTHING : settle(alike, visit, variables)),
       });
     }
   }
@@ -73,7 +76,11 @@ export function doomedStatements(sites: readonly Site[], settle: Settle): Map<St
         const runs = site.trace.visitsOf(statement).map((run): Doomed => ({
           isLeaf: visit === leaf || declares,
           settle: (variables) =>
-            variables.length === 0 ? NOTHING : isSmall || declares ? settle(sites, run, variables) : undefined,
+            setsNothing(site, run, variables)
+              ? NOTHING
+              : isSmall || declares
+                ? settle(sites, run, variables)
+                : undefined,
         }));
         found.set(statement, agreed(runs));
       }

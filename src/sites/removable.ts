@@ -1,9 +1,9 @@
 /** Whether the statements that hold a site's copies do anything else. */
 import { baseOf } from "../facts/trace/bases.js";
-import type { Event, Visit } from "../facts/trace/events.js";
+import type { Access, Event, Visit } from "../facts/trace/events.js";
 import type { Trace } from "../facts/trace/trace.js";
 import type { Stmt } from "../ir/model.js";
-import { substatements } from "../ir/walk.js";
+import { allStatements, substatements } from "../ir/walk.js";
 import { editableAround } from "./editable.js";
 import type { Pairing } from "./pairing.js";
 
@@ -22,21 +22,41 @@ function jumpsOut(statement: Stmt, inLoop = false): boolean {
 export const doesOnly = ({ trace }: Pairing, { statement }: Visit, copies: ReadonlySet<Event>): boolean =>
   trace.visitsOf(statement).every((visit) => doesOnlyIn(trace, visit, copies));
 
-export function doesOnlyIn(trace: Trace, visit: Visit, copies: ReadonlySet<Event>): boolean {
-  const isCalleeScratch = (event: Event): boolean => {
-    const base = event.kind === "write" && event.visit.frame !== visit.frame ? baseOf(event.address) : undefined;
-    return (
+function isCalleeScratch(event: Event, visit: Visit): boolean {
+  const base = event.kind === "write" && event.visit.frame !== visit.frame ? baseOf(event.address) : undefined;
+  return (
+    base?.kind === "object" &&
+    base.variable.storage !== "static" &&
+    base.variable.storage !== "external" &&
+    visit.statement.scope.variable(base.variable.name) !== base.variable &&
+    event.visit.frame.definition.words.has(base.variable.name)
+  );
+}
+
+/** One write to each counter in memory that outlasts a statement. Code in the statement's place has to set them. */
+export function storedCounters({ counterWrites, events }: Trace, visit: Visit): Access[] {
+  if (counterWrites.size === 0) return [];
+  const declared = allStatements(visit.statement).flatMap((each) => (each.kind === "declare" ? each.declarators : []));
+  const outlasts = (write: Access): boolean => {
+    const base = baseOf(write.address);
+    const isInside =
       base?.kind === "object" &&
-      base.variable.storage !== "static" &&
-      base.variable.storage !== "external" &&
-      visit.statement.scope.variable(base.variable.name) !== base.variable &&
-      event.visit.frame.definition.words.has(base.variable.name)
-    );
+      base.variable.storage === "local" &&
+      declared.some(({ variable }) => variable === base.variable);
+    return !isInside && !isCalleeScratch(write, visit);
   };
+  const writes = events
+    .slice(visit.before.order, visit.after.order)
+    .filter((event): event is Access => counterWrites.has(event));
+  return [...new Map(writes.filter(outlasts).map((write) => [write.address.key, write])).values()];
+}
+
+export function doesOnlyIn(trace: Trace, visit: Visit, copies: ReadonlySet<Event>): boolean {
   const isHarmless = (event: Event): boolean =>
     copies.has(event) ||
     event.kind === "repeat" ||
     (event.kind === "read" && !event.type?.volatile) ||
-    isCalleeScratch(event);
+    trace.counterWrites.has(event) ||
+    isCalleeScratch(event, visit);
   return !jumpsOut(visit.statement) && trace.events.slice(visit.before.order, visit.after.order).every(isHarmless);
 }

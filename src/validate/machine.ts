@@ -2,7 +2,7 @@
 import { cached } from "../collections.js";
 import type { Expr, ExprOf, FunctionDef, Scope, Stmt, StmtOf, Type, Variable } from "../ir/model.js";
 import { registersOf } from "../ir/registers.js";
-import { calleeName, isAggregate } from "../ir/types.js";
+import { calleeName, isAggregate, pointee } from "../ir/types.js";
 import { arrayLengths, mentionedVariables } from "../ir/walk.js";
 import { Evaluator, fitted } from "./evaluator.js";
 import type { Start } from "./start.js";
@@ -141,7 +141,14 @@ export class Machine extends Evaluator {
   }
 
   private declare(variable: Variable, initial: Expr | undefined): void {
-    if (variable.storage !== "external") this.bind(variable, initial ? this.value(initial) : NaN);
+    const { type, storage } = variable;
+    const items =
+      initial?.kind === "aggregate" && type.kind === "array" && isNumber(type.of) ? initial.items : undefined;
+    if (storage !== "external") this.bind(variable, initial && !items ? this.value(initial) : NaN);
+    for (const [position, { value }] of items?.entries() ?? []) {
+      const entry = pointee(type) ?? type;
+      this.store(this.addressOfVariable(variable) + position * this.size(entry), fitted(this.value(value), entry));
+    }
   }
 
   private bind(variable: Variable, value: number): void {

@@ -14,7 +14,7 @@ import { neverReturns } from "../stopping.js";
 import { type Effect, summaryOf } from "../summary.js";
 import { possibleBases } from "./bases.js";
 import { callChain, type Frame, type Opaque } from "./events.js";
-import { branch, convertValue, valueOf } from "./expressions.js";
+import { type Assigned, assignedValue, branch, usesIn, valueOf } from "./expressions.js";
 import { callLibrary } from "./library-calls.js";
 import type { Place } from "./memory.js";
 import { join } from "./merge.js";
@@ -163,10 +163,10 @@ function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly
   const shared = expr.arguments.map(
     (each, i) => each.type.kind === "record" && isPlace(each) && sharesRecord(callee, i, tracer.flow),
   );
-  const values = expr.arguments.map((each, i) =>
+  const given = expr.arguments.map((each, i): Assigned =>
     shared[i] || (each.type.kind === "record" && isPlace(each))
-      ? addressOf(tracer, each)
-      : convertValue(tracer, valueOf(tracer, each), each.type, callee.parameters[i]?.type ?? each.type),
+      ? { value: addressOf(tracer, each), inputs: [] }
+      : assignedValue(tracer, each, callee.parameters[i]?.type ?? each.type),
   );
   const caller = tracer.frame;
   const id = `${caller.id}/${tracer.nodeId(expr)}.${tracer.nodeId(callee)}`;
@@ -185,7 +185,7 @@ function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly
   // A fix may be written in this function, where it must hold for other arguments too.
   const keepsNames = tracer.shared.has(callee) || (mentionsTransfer(callee.words) && tracer.flow.hasOneCaller(callee));
   for (const [i, variable] of callee.parameters.entries()) {
-    const value = values[i] ?? tracer.unknownOf(variable.type);
+    const { value, source } = given[i] ?? { value: tracer.unknownOf(variable.type) };
     const { type } = variable;
     if (shared[i]) frame.sharedRecords.set(variable, value);
     else if (tracer.isRegister(variable) && keepsNames) tracer.define(variable, value);
@@ -196,6 +196,10 @@ function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly
       if (type.kind === "record" && isPlace(expr.arguments[i] ?? expr)) copyRecord(tracer, place, value, target);
       else write(tracer, place, target, { value: type.kind === "record" ? undefined : value });
     }
+    tracer.carriers.delete(variable);
+    // A setter stores the element that it is given.
+    if (source && tracer.isRegister(variable) && usesIn(callee.body, variable) === 1)
+      tracer.carriers.set(variable, { read: source, value: tracer.get(variable) });
   }
   for (const variable of callee.parameters) fixLengths(tracer, variable);
 
@@ -210,5 +214,9 @@ function inline(tracer: Tracer, callee: FunctionDef, expr: ExprOf<"call">): Poly
   tracer.frame = caller;
   frame.end = tracer.events.length;
   frame.result = returned?.value;
+  tracer.returned =
+    tracer.returned?.frame === frame && returned?.value && equal(tracer.returned.value, returned.value)
+      ? tracer.returned
+      : undefined;
   return returned?.value ?? tracer.unknownOf(expr.type, expr);
 }

@@ -1,5 +1,5 @@
 /** Evaluates expressions, recording their reads and writes. */
-import type { ArithmeticOperator, Expr, ExprOf, Span, Type, Variable } from "../../ir/model.js";
+import type { ArithmeticOperator, Expr, ExprOf, Span, Stmt, Type, Variable } from "../../ir/model.js";
 import { INT, isAggregate, isPlace, isUntyped, pointee, sameRepresentation } from "../../ir/types.js";
 import { contains, expressionsIn } from "../../ir/walk.js";
 import { and, type Condition, FALSE, not, or, TRUE, truthy } from "../../symbolic/build.js";
@@ -227,7 +227,7 @@ function combine(
 const withoutIdleCasts = (expr: Expr): Expr =>
   expr.kind === "cast" && sameRepresentation(expr.type, expr.operand.type) ? withoutIdleCasts(expr.operand) : expr;
 
-interface Assigned {
+export interface Assigned {
   readonly value: Poly;
   readonly source?: Access;
   readonly inputs: readonly Access[];
@@ -239,9 +239,14 @@ export function assignedValue(tracer: Tracer, expr: Expr, type: Type): Assigned 
   const raw = valueOf(tracer, expr);
   const inputs = tracer.events.slice(mark).filter((event): event is Access => event.kind === "read");
   const plain = withoutIdleCasts(expr);
-  const carried = plain.kind === "variable" ? tracer.carriers.get(plain.variable) : undefined;
+  const returned = plain.kind === "call" && tracer.returned?.frame.call === plain ? tracer.returned : undefined;
+  const carried = plain.kind === "variable" ? tracer.carriers.get(plain.variable) : returned;
   const last = carried && equal(carried.value, raw) ? carried.read : inputs.findLast((each) => each.expr === plain);
-  const copies = isPlace(plain) && sameRepresentation(plain.type, type) && !plain.type.volatile && !type.volatile;
+  const copies =
+    (isPlace(plain) || returned !== undefined) &&
+    sameRepresentation(plain.type, type) &&
+    !plain.type.volatile &&
+    !type.volatile;
   const value = convertValue(tracer, raw, expr.type, type);
   return {
     value,
@@ -250,14 +255,15 @@ export function assignedValue(tracer: Tracer, expr: Expr, type: Type): Assigned 
   };
 }
 
+export const usesIn = (statement: Stmt, variable: Variable): number =>
+  expressionsIn(statement).filter((each) => each.kind === "variable" && each.variable === variable).length;
+
 export function setRegister(tracer: Tracer, variable: Variable, { value, source }: Assigned): void {
   tracer.define(variable, value);
   tracer.carriers.delete(variable);
   if (!source || tracer.loops.length === 0 || tracer.probing) return;
-  const uses = expressionsIn(tracer.loops.at(-1)?.visit.statement ?? tracer.visit.statement).filter(
-    (each) => each.kind === "variable" && each.variable === variable,
-  );
-  if (uses.length <= (tracer.visit.statement.kind === "declare" ? 1 : 2))
+  const uses = usesIn(tracer.loops.at(-1)?.visit.statement ?? tracer.visit.statement, variable);
+  if (uses <= (tracer.visit.statement.kind === "declare" ? 1 : 2))
     tracer.carriers.set(variable, { read: source, value: tracer.get(variable) });
 }
 

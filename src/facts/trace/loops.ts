@@ -6,7 +6,7 @@ import type { StmtOf, Variable } from "../../ir/model.js";
 import { assignedVariables } from "../../ir/registers.js";
 import { INT, typeName } from "../../ir/types.js";
 import { allExpressions } from "../../ir/walk.js";
-import { type Atom, operand } from "../../symbolic/atom.js";
+import { type Atom, makeAtom, operand } from "../../symbolic/atom.js";
 import {
   atIndex,
   choice,
@@ -29,6 +29,7 @@ import {
   asNumber,
   atomic,
   dependsOn,
+  equal,
   isZero,
   mapAtoms,
   mentions,
@@ -42,23 +43,28 @@ import {
 import { tripCount } from "../../symbolic/trip-count.js";
 import { baseOf } from "./bases.js";
 import type { Env } from "./env.js";
-import type { Loop, Repeat, State } from "./events.js";
+import type { Loop, Point, Repeat, State } from "./events.js";
 import { conditionOf, valueOf } from "./expressions.js";
 import type { Store } from "./memory.js";
 import { join } from "./merge.js";
 import { run } from "./statements.js";
+import { type Counter, countersIn, storedIn } from "./stored-counters.js";
 import type { Tracer } from "./tracer.js";
 import { computesSizes, directionsIn, fewTurns, picksCopies, repeatsTransfer, worksPerDirection } from "./unrolling.js";
 
 type LoopStmt = StmtOf<"loop">;
 
-/** A register that the loop changes. `head` stands for its value at the top of an iteration until that is known. */
+/** A register or a stored counter that the loop changes. `head` stands for its value at the top of an iteration until that is known. */
 interface Changing {
   readonly variable: Variable;
   readonly entry: Poly;
   readonly head: Atom & { kind: "unknown" };
+  /** Where it is kept, if `variable` only stands for a counter in memory. */
+  readonly cell?: Counter;
   closed?: Poly;
 }
+
+const isRegister = ({ cell }: Changing): boolean => !cell;
 
 interface Pass {
   readonly test: Condition;
@@ -99,16 +105,25 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
   tracer.loops = [...outer, loop];
   const changing = changingRegisters(tracer, statement, id);
 
+  const rewind = (): void => {
+    for (const { list, length } of marks) list.length = length;
+  };
+
   tracer.probing = true;
   let pass = runPass(tracer, statement, entry, changing, loop);
+  const cells = countersIn(tracer.events.slice(loop.first), loop, tracer.counterWrites);
+  if (cells.length > 0) {
+    rewind();
+    changing.push(
+      ...cells.map((cell) => changingCell(tracer, cell, { ...entry, order: loop.first, loops: outer }, id)),
+    );
+    pass = runPass(tracer, statement, entry, changing, loop);
+  }
   tracer.probing = probing;
   const closedForms = guessClosedForms(changing, pass.end, loop.index);
   for (const { variable, head } of changing) if (head.carried) head.carried.end = pass.end?.get(variable);
   tracer.bases.forget();
   const carried = tracer.memory.stores.slice(storeMark);
-  const rewind = (): void => {
-    for (const { list, length } of marks) list.length = length;
-  };
   const planned =
     probing || pass.leavesEarly || statement.testsLast
       ? undefined
@@ -160,7 +175,9 @@ function turnsToUnroll(
   if (directions !== undefined && wanted.has(directions) && worksPerDirection(trial, loops.length)) return directions;
   const turns = fewTurns(count);
   if (turns === undefined) return undefined;
-  const hasOpenRegister = changing.some(({ closed, variable }) => !closed && variable.type.kind === "integer");
+  const hasOpenRegister = changing
+    .filter(isRegister)
+    .some(({ closed, variable }) => !closed && variable.type.kind === "integer");
   const counters = changing.map(({ head }) => head);
   return computesSizes(trial, loops.length, hasOpenRegister) || picksCopies(trial, loops.length, counters)
     ? turns
@@ -202,9 +219,21 @@ function changingRegisters(tracer: Tracer, statement: LoopStmt, loop: string): C
   });
 }
 
+function changingCell(tracer: Tracer, cell: Counter, before: Point, loop: string): Changing {
+  const { type } = cell;
+  const variable = { name: "", id: `${loop}:${cell.address.key}`, type, storage: "local" } as const;
+  const entry = storedIn(tracer.memory.load(cell, before));
+  const carried = type.kind === "pointer" ? { loop, entry } : undefined;
+  const head = makeAtom({ kind: "unknown", id: variable.id, type, carried }, tracer.openIndices()) as Changing["head"];
+  return { variable, entry, head, cell };
+}
+
 function runPass(tracer: Tracer, statement: LoopStmt, entry: State, changing: readonly Changing[], loop: Loop): Pass {
-  const env = entry.env.with(changing.map(({ variable, head, closed }) => [variable, closed ?? ofAtom(head)]));
+  const env = entry.env.with(
+    changing.filter(isRegister).map(({ variable, head, closed }) => [variable, closed ?? ofAtom(head)]),
+  );
   tracer.resume({ state: { ...entry, env } });
+  for (const { cell, head, closed } of changing) if (cell) tracer.clobber(cell, closed ?? ofAtom(head));
   const mark = tracer.exits.length;
   const evaluateTest = (): Condition => {
     const wasInTest = tracer.inLoopTest;
@@ -223,7 +252,10 @@ function runPass(tracer: Tracer, statement: LoopStmt, entry: State, changing: re
   if (tracer.alive && statement.testsLast) evaluateTest();
   const leavesEarly = tracer.exits.length > mark;
   tracer.arrivals("break", mark);
-  return { test, end: tracer.alive ? tracer.state.env : undefined, leavesEarly };
+  const stored = changing.flatMap(({ variable, cell }): [Variable, Poly][] =>
+    cell ? [[variable, tracer.memory.load(cell, tracer.here())]] : [],
+  );
+  return { test, end: tracer.alive ? tracer.state.env.with(stored) : undefined, leavesEarly };
 }
 
 /** What one iteration adds to a register. A condition stays one factor, so that it is plain that a step is not negative. */
@@ -298,15 +330,19 @@ function finish(
 ): void {
   const { index } = loop;
   const count = loop.exact ? loop.count : undefined;
-  const after = ({ variable, entry: first, head, closed }: Changing): Poly => {
+  const known = ({ variable, entry: first, closed }: Changing): Poly | undefined => {
     const last = pass.end?.get(variable);
     const isTemporary = last && !allAtoms([last]).some((atom) => changing.some((each) => each.head.key === atom.key));
-    const carried = head.carried && { ...head.carried, loop: `${head.carried.loop}:after` };
     if (count && closed) return atIndex(closed, index, count);
-    if (count && isTemporary) return choice(positive(count), atIndex(last, index, plus(count, -1)), first);
-    return tracer.fresh({ type: variable.type, variable, carried });
+    return count && isTemporary ? choice(positive(count), atIndex(last, index, plus(count, -1)), first) : undefined;
   };
-  const env = entry.env.with(changing.map((each) => [each.variable, after(each)]));
+  const unknown = ({ variable, head }: Changing): Poly =>
+    tracer.fresh({
+      type: variable.type,
+      variable,
+      carried: head.carried && { ...head.carried, loop: `${head.carried.loop}:after` },
+    });
+  const env = entry.env.with(changing.filter(isRegister).map((each) => [each.variable, known(each) ?? unknown(each)]));
   // Which iteration returned or jumped out is not known, only that one did.
   let guard = entry.guard;
   for (const exit of tracer.exits.splice(exitMark)) {
@@ -317,6 +353,15 @@ function finish(
     guard = [...guard, not(taken)];
   }
   tracer.resume({ state: { env, guard, known: entry.known } });
+  // The last values are stored after an event of their own, so that no point in the loop's body sees them.
+  if (!changing.every(isRegister)) tracer.record<Repeat>({ kind: "repeat", span: statement.span });
+  for (const each of changing) {
+    const [{ cell }, value] = [each, each.cell && known(each)];
+    if (!cell || !value) continue;
+    tracer.clobber(cell, value);
+    for (const event of tracer.events.slice(loop.visit.before.order))
+      if (event.kind === "write" && equal(event.address, cell.address)) tracer.counterWrites.add(event);
+  }
   if (count && statement.test && changesRegisters(statement)) valueOf(tracer, statement.test);
 }
 

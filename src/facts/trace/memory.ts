@@ -7,7 +7,17 @@ import { type Atom, type AtomOf, makeAtom, operand } from "../../symbolic/atom.j
 import { atIndex, type Condition, greater, not, stepIn } from "../../symbolic/build.js";
 import { Facts } from "../../symbolic/facts.js";
 import { expand, withoutPadding } from "../../symbolic/forms.js";
-import { asNumber, atomic, equal, ofAtom, type Poly, subtract, variesInLoops } from "../../symbolic/poly.js";
+import {
+  asNumber,
+  atomic,
+  dependsOn,
+  equal,
+  ofAtom,
+  type Poly,
+  subtract,
+  variesInLoops,
+  ZERO,
+} from "../../symbolic/poly.js";
 import { baseOf, type Bases, isNew, possibleBases } from "./bases.js";
 import type { Loop, Point } from "./events.js";
 import { sizeOf } from "./places.js";
@@ -212,7 +222,9 @@ export class Memory {
       return this.isReachable(base, store.order) && !(base?.kind === "object" && isConstant(base.variable.type));
     const relation = this.bases.relate(store.base, base);
     if (relation !== "same") return relation !== "different";
-    if (!written.size || !read.size || store.loops.some((loop) => !loops.includes(loop))) return true;
+    const sweeps = (loop: Loop): boolean =>
+      !loops.includes(loop) && [written.address, written.size ?? ZERO].some((each) => dependsOn(each, loop.index));
+    if (!written.size || !read.size || store.loops.some(sweeps)) return true;
     const [gap, before, after] = [subtract(read.address, written.address), written.size, read.size].map((each) =>
       asNumber(withoutPadding(each)),
     );

@@ -1,16 +1,16 @@
 /** Runs statements. Paths that part are joined again, so each statement is visited once. */
 import { spend } from "../../ir/limit.js";
-import type { Declarator, ExprOf, FunctionDef, Stmt, StmtOf, Type, Variable } from "../../ir/model.js";
+import type { Declarator, ExprOf, Stmt, StmtOf, Type } from "../../ir/model.js";
 import { makesPrivateCopies } from "../../ir/pragmas.js";
 import { assignedVariables } from "../../ir/registers.js";
-import { onlyFrees, routine, routineOf } from "../../ir/routines.js";
+import { onlyFrees, routine } from "../../ir/routines.js";
 import { INT, memberOf, pointee } from "../../ir/types.js";
-import { allStatements, arrayLengths, expressionsIn } from "../../ir/walk.js";
+import { allStatements, arrayLengths } from "../../ir/walk.js";
 import { equals, not, truthy } from "../../symbolic/build.js";
 import { add, atomic, integer, type Poly, scale } from "../../symbolic/poly.js";
 import { baseOf } from "./bases.js";
 import type { Visit } from "./events.js";
-import { assignedValue, branch, conditionOf, convertValue, runUnknown, setRegister, valueOf } from "./expressions.js";
+import { assignedValue, branch, conditionOf, runUnknown, setRegister, valueOf } from "./expressions.js";
 import { runLoop } from "./loops.js";
 import { join, type Path } from "./merge.js";
 import { objectAddress, tracedSize, write } from "./places.js";
@@ -79,7 +79,10 @@ function dispatch(tracer: Tracer, statement: Stmt): void {
       break;
     case "return": {
       const { value } = statement;
-      const result = value && convertValue(tracer, valueOf(tracer, value), value.type, tracer.frame.definition.returns);
+      const { frame } = tracer;
+      const { value: result, source } = value ? assignedValue(tracer, value, frame.definition.returns) : {};
+      const isOnly = statement === frame.definition.body.body.at(-1) && tracer.exits.length === 0;
+      tracer.returned = result && source && isOnly ? { frame, read: source, value: result } : undefined;
       if (result && !tracer.frame.caller) tracer.memory.escape(result);
       tracer.leave("return", result);
       break;
@@ -100,22 +103,11 @@ export function fixLengths(tracer: Tracer, { type }: Declarator["variable"]): vo
   }
 }
 
-/** One size or pointer for each direction, which an unrolled loop reads by number, or for each rank. */
+/** One size or pointer for each direction, dimension or rank. */
 const isSmallTable = (entry: Type, { items }: ExprOf<"aggregate">): boolean =>
   (entry.kind === "integer" || entry.kind === "pointer") &&
   directionsIn(integer(items.length)) !== undefined &&
   items.every(({ value }) => value.kind !== "aggregate");
-
-const isCountTable = (variable: Variable, { body }: FunctionDef): boolean =>
-  expressionsIn(body).some(
-    (call) =>
-      call.kind === "call" &&
-      routineOf(call)?.sides.some(({ counts, offsets }) =>
-        [counts, offsets]
-          .map((at) => call.arguments[at ?? -1])
-          .some((each) => each?.kind === "variable" && each.variable === variable),
-      ),
-  );
 
 function declare(tracer: Tracer, { variable, initial, span }: Declarator): void {
   if (variable.storage !== "local") return;
@@ -133,7 +125,7 @@ function declare(tracer: Tracer, { variable, initial, span }: Declarator): void 
     initial.kind === "aggregate" &&
     type.kind === "array" &&
     isSmallTable(type.of, initial) &&
-    (tracer.turns.size > 0 || isCountTable(variable, tracer.frame.definition))
+    (tracer.turns.size > 0 || type.of.kind === "integer")
   ) {
     write(tracer, place, expr);
     const size = tracedSize(tracer, type.of);

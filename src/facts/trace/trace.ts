@@ -39,6 +39,7 @@ export interface Trace {
   /** The values of array dimensions. */
   readonly lengths: ReadonlyMap<Expr, Poly>;
   readonly multipliesWide: boolean;
+  readonly counterWrites: ReadonlySet<Event>;
   readonly inferredTypes: readonly (IntegerType | FloatType)[];
   /** Some calls through pointers were taken as unknown code, without asking where they lead. */
   readonly hasUnresolvedCalls: boolean;
@@ -81,6 +82,7 @@ export function traceFunction(root: FunctionDef, flow: Flow, options?: TraceOpti
     sizes,
     lengths,
     multipliesWide,
+    counterWrites: tracer.counterWrites,
     inferredTypes: [...tracer.inferredTypes.values()],
     hasUnresolvedCalls: tracer.hasUnresolvedCalls,
     unstructured,

@@ -48,6 +48,10 @@ export class Tracer {
   /** Array lengths, as they were where each was declared. */
   readonly lengths = new Map<Expr, Poly>();
   /** Registers that only carry an element from one place to another. */
+  /** The writes to counters in memory whose values after their loops are known. */
+  readonly counterWrites = new Set<Event>();
+  /** The element that the last call returned unchanged, as a getter does. */
+  returned: { readonly frame: Frame; readonly read: Access; readonly value: Poly } | undefined;
   readonly carriers = new Map<Variable, { readonly read: Access; readonly value: Poly }>();
   /** Sums that the source multiplies by, such as `nx + 2`. */
   readonly factors = new Map<string, Poly>();

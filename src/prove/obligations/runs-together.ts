@@ -6,7 +6,7 @@ import type { ShapedSite } from "../../layout/lift/site.js";
 import { endsOf } from "../../sites/pairing.js";
 import { and, type Condition, or } from "../../symbolic/build.js";
 import { Facts } from "../../symbolic/facts.js";
-import type { Poly } from "../../symbolic/poly.js";
+import { allAtoms, type Poly } from "../../symbolic/poly.js";
 import { oncePerSite } from "../claim.js";
 import { refusal } from "../reasons.js";
 import { NO_GROUNDS, PROVED, refuted } from "../verdict.js";
@@ -49,7 +49,8 @@ export const runsTogether = oncePerSite(({ site, words }) => {
   const bounds = rankBounds(open, trace);
   if (bounds.length > 0 && open.every((test) => alwaysFollows(test, bounds))) return PROVED;
   const alternatives = alternativesTo(site);
+  const macros = allAtoms(open).flatMap((atom) => (atom.kind === "unknown" ? (atom.macros ?? []) : []));
   return alternatives.length > 0 && alwaysFollows(or(and(...runs), ...alternatives.map(({ guard }) => and(...guard))))
     ? { kind: "proved", grounds: { ...NO_GROUNDS, alternatives } }
-    : refuted(refusal("different-conditions", transfer.span));
+    : refuted({ ...refusal("different-conditions", transfer.span), macros });
 });

@@ -1,45 +1,9 @@
 /** Makes one set of edits from those of several configurations, so that one source serves them all. */
-import type { Span, Unit } from "../../../ir/model.js";
+import type { Span } from "../../../ir/model.js";
 import { contains } from "../../../ir/walk.js";
-import { type Edit, indentAt, lineEndAt, lineStart, overlap, startsLine } from "../../text/edits.js";
+import { type Edit, overlap } from "../../text/edits.js";
+import { type Variant, coreOf, sameRange, keptForOthers, underConditions, underOneGuard } from "./arms.js";
 import { lastingDirectives } from "./directives.js";
-
-export interface Variant {
-  readonly edits: readonly Edit[];
-  readonly conditions: Unit["conditions"];
-  /** Whether this configuration leaves the text out. */
-  readonly skips: (span: Span) => boolean;
-}
-
-const MAX_FORMS = 4;
-
-const sameRange = (a: Edit, b: Edit): boolean => a.file === b.file && a.start === b.start && a.end === b.end;
-
-/** One statement for each group of configurations, chosen by those of the user's conditions that the `later` text does not set. */
-function chooseBetween(
-  forms: readonly { edit: Edit; variant: Variant }[],
-  indent: string,
-  later: string,
-): string[] | undefined {
-  const [first] = forms;
-  if (!first) return undefined;
-  if (forms.every(({ edit }) => edit.text === first.edit.text)) return [indent + first.edit.text];
-  const outcome = ({ variant }: (typeof forms)[number], text: string): boolean | undefined =>
-    variant.conditions.find((each) => each.text === text)?.holds;
-  const isSettled = (text: string): boolean =>
-    !new RegExp(`#\\s*(define|undef)\\s+(${text.match(/\w+/g)?.join("|")})\\b`).test(later);
-  const options = [...new Set(first.variant.conditions.map(({ text }) => text))].flatMap((text) => {
-    const [yes, no] = [true, false].map((holds) => forms.filter((form) => outcome(form, text) === holds));
-    if (!yes?.length || !no?.length || yes.length + no.length < forms.length || !isSettled(text)) return [];
-    const distinct = [yes, no].reduce((total, part) => total + new Set(part.map(({ edit }) => edit.text)).size, 0);
-    return [{ text, yes, no, distinct }];
-  });
-  const [best] = options.sort((a, b) => a.distinct - b.distinct);
-  const [then, otherwise] = best ? [best.yes, best.no].map((part) => chooseBetween(part, indent, later)) : [];
-  if (!best || !then || !otherwise) return undefined;
-  const test = best.text.replace(/^defined\((\w+)\)$/, "def $1").replace(/^!defined\((\w+)\)$/, "ndef $1");
-  return [test === best.text ? `#if ${test}` : `#if${test}`, ...then, "#else", ...otherwise, "#endif"];
-}
 
 /** Undefined if some configuration needs an edit that would be wrong in another. `essential` code must be removed. */
 export function mergeVariants(
@@ -48,42 +12,49 @@ export function mergeVariants(
   read: (file: string) => string,
 ): Edit[] | undefined {
   const merged: Edit[] = [];
+  const partial: { edit: Edit; guarded: Edit | undefined }[] = [];
+  const isEssential = (edit: Edit): boolean =>
+    essential.some((span) => span.file === edit.file && overlap(edit, { ...span, text: "" }));
   for (const edit of variants.flatMap(({ edits }) => edits)) {
-    const text = read(edit.file);
-    const code = text.slice(edit.start, edit.end);
-    const core = {
-      file: edit.file,
-      start: edit.end - code.trimStart().length,
-      end: edit.start + code.trimEnd().length,
-    };
+    const source = read(edit.file);
+    const core = coreOf(edit, source);
     const concerned = variants.filter((variant) => !variant.skips(core));
-    if (edit.removes) {
-      if (concerned.every(({ edits }) => edits.some((other) => other.removes && contains(other, core))))
-        merged.push(edit);
-      continue;
-    }
-    const forms = concerned.flatMap((variant) =>
-      variant.edits
-        .filter((other) => sameRange(other, edit))
-        .slice(0, 1)
-        .map((other) => ({ edit: other, variant })),
-    );
-    const distinct = new Set(forms.map((form) => form.edit.text)).size;
-    const isRename = /^pl_\w+$/.test(edit.text);
-    if (distinct === 1 && (forms.length === concerned.length || isRename || edit.isGuarded)) merged.push(edit);
+    const forms = concerned.flatMap((variant) => {
+      const own = variant.edits.find((other) => sameRange(other, edit));
+      return own ? { text: own.text, variant } : [];
+    });
+    const isEverywhere = forms.length === concerned.length;
+    if (edit.removes && concerned.every(({ edits }) => edits.some((other) => other.removes && contains(other, core))))
+      merged.push(edit);
+    else if (edit.removes || (!isEverywhere && isEssential(edit)))
+      partial.push({ edit, guarded: keptForOthers(edit, concerned, source) });
+    else if (
+      new Set(forms.map(({ text }) => text)).size === 1 &&
+      (isEverywhere || /^pl_\w+$/.test(edit.text) || edit.isGuarded)
+    )
+      merged.push(edit);
     else {
-      const isStatement =
-        forms.length === concerned.length &&
-        code.endsWith(";") &&
-        startsLine(text, edit.start) &&
-        /^[ \t]*\r?\n/.test(text.slice(edit.end, edit.end + 80));
-      const lines =
-        isStatement && distinct <= MAX_FORMS
-          ? chooseBetween(forms, indentAt(text, edit.start), text.slice(edit.end))
-          : undefined;
-      if (!lines) return undefined;
-      merged.push({ ...edit, start: lineStart(text, edit.start), text: lines.join(lineEndAt(text, edit.start)) });
+      const isStatement = isEverywhere && source.slice(edit.start, edit.end).endsWith(";");
+      const chosen = isStatement ? underConditions(forms, edit, source) : undefined;
+      if (!chosen) return undefined;
+      merged.push(chosen);
     }
+  }
+  const needed = partial.filter(
+    ({ edit }) => isEssential(edit) && !merged.some((other) => other.removes && contains(other, edit)),
+  );
+  const isOpen = (span: Span): boolean =>
+    !merged.some((edit) => edit.file === span.file && overlap(edit, { ...span, text: "" }));
+  if (needed.some(({ edit }) => !edit.removes) || essential.some(isOpen)) {
+    // A declaration can only go if every use of it does.
+    const kept = partial.every(({ guarded }) => guarded) ? partial : needed;
+    if (kept.some(({ guarded }) => !guarded)) return undefined;
+    merged.push(
+      ...underOneGuard(
+        kept.flatMap(({ guarded }) => guarded ?? []),
+        read,
+      ),
+    );
   }
   const outermost = merged.filter(
     (edit, i) =>

@@ -1,5 +1,5 @@
 /** Turns the plans for a file's configurations into one set of edits. */
-import { groupBy } from "../../../collections.js";
+import { groupBy, memoised } from "../../../collections.js";
 import type { Visit } from "../../../facts/trace/events.js";
 import type { Pins, Span, Unit } from "../../../ir/model.js";
 import { runtimeName } from "../../../ir/routines.js";
@@ -63,7 +63,7 @@ export function printPlans(
 ): Edit[] | undefined {
   const variants = builds.map(({ unit, pins, plan }) => ({
     edits: withInsertionsJoined(editsOf(plan, read)),
-    conditions: unit.conditions,
+    conditionsIn: memoised((file: string) => (file === unit.file ? unit : load(file, pins)).conditions),
     skips: (span: Span) => load(span.file, pins).inactive.some((text) => contains(text.span, span)),
   }));
   const fixes = builds.flatMap(({ plan }) => [

@@ -318,7 +318,10 @@ export class Speller {
         if (atom.operands.length > 0) return this.resolve(first());
         break;
       case "load":
-        if (this.loose || this.holders.stillHolds(atom))
+        if (
+          this.loose ||
+          (this.holders.stillHolds(atom) && (!atom.stored || attempt(() => lvalue(this, first(), atom.type, atom))))
+        )
           return this.leaves.add(lvalue(this, first(), atom.type, atom), atom.type);
         if (atom.stored) return this.resolve(atom.stored);
         break;

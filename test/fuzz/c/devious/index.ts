@@ -2,6 +2,7 @@
 import type { Program } from "../programs.js";
 import { ARITHMETIC } from "./arithmetic.js";
 import { CALLS } from "./calls.js";
+import { COUNTERS } from "./counters.js";
 import { ESCAPES } from "./escapes.js";
 import { HELPERS } from "./helpers.js";
 import { MEMORY } from "./memory.js";
@@ -41,7 +42,7 @@ const programsOf = (...tables: Bodies[]): ReadonlyMap<string, Program> =>
       }),
   );
 
-export const DEVIOUS = programsOf(SYNTAX, ARITHMETIC, MEMORY, CALLS, HELPERS);
+export const DEVIOUS = programsOf(SYNTAX, ARITHMETIC, MEMORY, CALLS, HELPERS, COUNTERS);
 
 /** One of these may make the tool cautious about its whole file, and so hide a fault in the next. */
 export const DEVIOUS_ALONE = programsOf(ESCAPES, PENDING);
