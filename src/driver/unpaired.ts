@@ -4,7 +4,8 @@ import { NO_NEIGHBOURS, Program } from "../facts/program.js";
 import { LimitError, spend, withBudget } from "../ir/limit.js";
 import type { Expr, FunctionDef, Pins, Span } from "../ir/model.js";
 import { mentionsTransfer, type Side } from "../ir/routines.js";
-import { contains, meet, spanKey } from "../ir/walk.js";
+import { calleeName } from "../ir/types.js";
+import { contains, expressionsIn, meet, spanKey } from "../ir/walk.js";
 import { handedOnIn, soundsLikeWrapper } from "../sites/handed-on.js";
 import { type Suspect, suspectsIn } from "../sites/suspects.js";
 import { covering } from "./builds.js";
@@ -53,13 +54,18 @@ function forWrappers(file: FileAnalysis): { suspect: Suspect; pins: Pins }[] {
   const base = file.viewOf(new Map());
   const { others } = base.view.flow.program;
   const own = new Set(base.unit.functions.map(({ name }) => name));
-  const mayPack = ({ words }: { words: ReadonlySet<string> }): boolean =>
-    [...words].some((word) => soundsLikeWrapper(word) && !own.has(word) && others.communicators().has(word));
+  const isForeign = (word: string): boolean => soundsLikeWrapper(word) && !own.has(word);
+  const mayPack = ({ words }: { words: Iterable<string> }): boolean =>
+    [...words].some((word) => isForeign(word) && others.communicators().has(word));
+  // Asking about the project ties a cached result to all of its files, so that only a call is reason enough.
+  const callsWrapper = (each: FunctionDef): boolean =>
+    [...each.words].some(isForeign) &&
+    mayPack({ words: expressionsIn(each.body).flatMap((expr) => calleeName(expr) ?? []) });
   const hidden = base.unit.inactive.filter(mayPack);
   return [new Map(), ...covering([hidden.flatMap(({ activatedBy }) => activatedBy ?? [])])].flatMap((pins) => {
     const { unit, view } = file.viewOf(pins);
     return unit.functions
-      .filter((each) => each.span.file === unit.file && mayPack(each) && !each.error)
+      .filter((each) => each.span.file === unit.file && callsWrapper(each) && !each.error)
       .flatMap((each) => handedOnIn(each, view.flow.program))
       .map((suspect) => ({ suspect, pins }));
   });

@@ -17,6 +17,7 @@ const MAX_DEPTH = 4;
 /** Only a name like these is worth reading the project for. */
 export const soundsLikeWrapper = (name: string): boolean =>
   /se?nd|re?cv|receive|comm|exch|xch|halo|swap|shift|gather|scatter|all_?to_?all|mpi|msg|message/i.test(name) &&
+  !/^MPI_/.test(name) &&
   !routine(name);
 
 type Passed = Pick<Suspect, "call" | "side">;

@@ -81,6 +81,7 @@ const FLAGS: Record<string, (value: unknown, row: Row) => boolean> = {
   completes: oneOf("all", "one", "some", "flagged"),
   returns: oneOf("new", "argument", "resized", "own"),
   perPeerTypes: (value) => MPI_ROWS.some(({ name }) => name === value),
+  perPeerOffsets: (value) => MPI_ROWS.some(({ name }) => name === value),
   copies: positions,
   fills: positions,
 };

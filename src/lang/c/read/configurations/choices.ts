@@ -107,7 +107,9 @@ export class Choices {
 
   /** Those whose macros are not defined again later, so that they can be tested further down. */
   get conditions(): Unit["conditions"] {
-    return this.evaluated.filter(({ read, revision }) => this.revisionOf(read) === revision);
+    return this.evaluated.flatMap(({ read, revision, ...condition }) =>
+      this.revisionOf(read) === revision ? condition : [],
+    );
   }
 
   /** Notes which of some new definitions a build may set. */
