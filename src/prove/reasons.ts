@@ -48,8 +48,8 @@ export const REASONS = {
       "One loop copies for all peers, and each message takes a slice of its buffer. Offsets such as `start[p]`, with counts of `start[p + 1] - start[p]`, show that the slices make up the loop; other tables do not. The rewritten code checks that each slice lies within the loop.",
     message: (buffer, direction) =>
       direction === "send"
-        ? `each message takes whole turns of the loop that fills ${buffer}, and no count is negative`
-        : `the messages fill the part of ${buffer} that the loop reads, each with whole turns of its own, and no count is negative`,
+        ? `each message takes whole turns of the loop that fills ${buffer}, no two turns overlap, and no count is negative`
+        : `the messages fill exactly the part of ${buffer} that the loop reads, each with whole turns of its own, and no count is negative`,
   },
   "few-turns": {
     about:

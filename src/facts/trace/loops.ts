@@ -71,6 +71,8 @@ interface Pass {
   /** Undefined if no iteration gets to its end. */
   readonly end: Env | undefined;
   readonly leavesEarly: boolean;
+  /** The test writes to memory, which it does once more than the body runs. */
+  readonly testWrites: boolean;
 }
 
 export function runLoop(tracer: Tracer, statement: LoopStmt): void {
@@ -111,7 +113,7 @@ export function runLoop(tracer: Tracer, statement: LoopStmt): void {
 
   tracer.probing = true;
   let pass = runPass(tracer, statement, entry, changing, loop);
-  const cells = countersIn(tracer.events.slice(loop.first), loop, tracer.counterWrites);
+  const cells = pass.testWrites ? [] : countersIn(tracer.events.slice(loop.first), loop, tracer.counterWrites);
   if (cells.length > 0) {
     rewind();
     changing.push(
@@ -242,7 +244,9 @@ function runPass(tracer: Tracer, statement: LoopStmt, entry: State, changing: re
     tracer.inLoopTest = wasInTest;
     return test;
   };
+  const stores = tracer.memory.stores.length;
   const test = statement.testsLast ? TRUE : evaluateTest();
+  const testWrites = tracer.memory.stores.length > stores;
   const trips = tripCount(test, loop.index);
   loop.expected = trips?.count;
   if (!trips?.exact) tracer.learn(test);
@@ -255,7 +259,7 @@ function runPass(tracer: Tracer, statement: LoopStmt, entry: State, changing: re
   const stored = changing.flatMap(({ variable, cell }): [Variable, Poly][] =>
     cell ? [[variable, tracer.memory.load(cell, tracer.here())]] : [],
   );
-  return { test, end: tracer.alive ? tracer.state.env.with(stored) : undefined, leavesEarly };
+  return { test, end: tracer.alive ? tracer.state.env.with(stored) : undefined, leavesEarly, testWrites };
 }
 
 /** What one iteration adds to a register. A condition stays one factor, so that it is plain that a step is not negative. */

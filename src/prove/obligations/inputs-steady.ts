@@ -4,6 +4,7 @@ import { isAccess } from "../../facts/trace/events.js";
 import type { Store } from "../../facts/trace/memory.js";
 import { polysOf } from "../../layout/ir.js";
 import type { ShapedSite } from "../../layout/lift/site.js";
+import { unitsOf } from "../../sites/pairing.js";
 import { type AtomOf, operand } from "../../symbolic/atom.js";
 import { allAtoms, ofAtom, type Poly, ZERO } from "../../symbolic/poly.js";
 import { blamed, type Obligation, oncePerForm } from "../claim.js";
@@ -40,7 +41,14 @@ export const inputsOf = oncePerForm((site, form) => {
   ]);
   // A value that is known from an earlier write may have chosen a branch or an array, and left no sign of that.
   const known = trace.memory.forwarded.filter(({ order }) => order <= window.to);
+  // What a loop adds to its counters is worked out once, in its place.
+  const added = unitsOf(moves).flatMap(({ before, after }) => {
+    const events = trace.events.slice(before.order, after.order);
+    const reads = events.some((event) => trace.counterWrites.has(event)) ? events.filter(isAccess) : [];
+    return allAtoms(reads.flatMap(({ value }) => value ?? [])).map((load) => ({ load, until: after.order - 1 }));
+  });
   return [
+    ...added,
     ...atoms.map((load) => ({ load, until: window.to })),
     ...known.map(({ load, order }) => ({ load, until: order - 1 })),
   ].filter((input): input is { load: AtomOf<"load">; until: number } => input.load.kind === "load");

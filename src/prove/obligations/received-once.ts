@@ -75,7 +75,9 @@ function checkBox({ site, words }: Claim, proof: Argument, region: Region): bool
   const varying = region.loops.filter(({ index }) =>
     [...conditions, ...region.conditions].some((each) => dependsOn(each, index)),
   );
-  const loops = varying.flatMap(({ index, count }) => (count ? [{ index, count }] : []));
+  // Each turn of a loop around the call makes its own check.
+  const isInner = ({ key }: Atom): boolean => site.transfer.loops.every(({ index }) => index.key !== key);
+  const loops = varying.flatMap(({ index, count }) => (count && isInner(index) ? [{ index, count }] : []));
   const isSteady = (poly: Poly): boolean =>
     !region.loops.some((each) => !varying.includes(each) && dependsOn(poly, each.index));
   const empty = region.loops.filter((each) => !varying.includes(each)).map(({ count }) => not(positive(count ?? ONE)));

@@ -6,6 +6,8 @@ import { codeOf } from "./directives.js";
 export interface Variant {
   readonly edits: readonly Edit[];
   readonly conditionsIn: (file: string) => Unit["conditions"];
+  /** Of the functions that it edits. */
+  readonly functionTexts: readonly string[];
   /** Whether this configuration leaves the text out. */
   readonly skips: (span: Span) => boolean;
 }
@@ -26,6 +28,13 @@ function directiveFor(test: string, holds: boolean): string {
   return holds ? `#if ${test}` : `#if !${/^\w+$/.test(test) ? test : `(${test})`}`;
 }
 
+/** Whether the edited functions test a condition's macros. One that is tested elsewhere may merely define these. */
+function isTestedIn(test: string, { functionTexts }: Variant): boolean {
+  const words = test.match(/\b(?!defined\b)[A-Za-z_]\w*/g) ?? [];
+  const directive = new RegExp(`^[ \\t]*#[ \\t]*(el)?if.*\\b(${words.join("|")})\\b`, "m");
+  return functionTexts.some((text) => directive.test(text));
+}
+
 /** One statement for each group of configurations, chosen by those of the user's conditions that mean the same there. */
 function chooseBetween(forms: readonly Form[], place: Span, source: string): string[] | undefined {
   const [first] = forms;
@@ -40,9 +49,9 @@ function chooseBetween(forms: readonly Form[], place: Span, source: string): str
     const [yes, no] = [true, false].map((holds) => forms.filter((form) => outcome(form, test) === holds));
     if (!yes?.length || !no?.length || yes.length + no.length < forms.length || isSetLater(test)) return [];
     const distinct = [yes, no].reduce((total, part) => total + new Set(part.map(({ text }) => text)).size, 0);
-    return [{ test, yes, no, distinct }];
+    return [{ test, yes, no, distinct, isNear: forms.some(({ variant }) => isTestedIn(test, variant)) }];
   });
-  const [best] = options.sort((a, b) => a.distinct - b.distinct);
+  const [best] = options.sort((a, b) => a.distinct - b.distinct || Number(b.isNear) - Number(a.isNear));
   const [then, otherwise] = best ? [best.yes, best.no].map((part) => chooseBetween(part, place, source)) : [];
   if (!best || !then || !otherwise) return undefined;
   const arms = then.length > 0 && otherwise.length > 0 ? [...then, "#else", ...otherwise] : [...then, ...otherwise];

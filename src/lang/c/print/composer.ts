@@ -86,6 +86,9 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
     return orUnplannable(fixes, call.span, () => {
       const fresh = trace.repeatsCalls ? this.namerAt(place) : namer(this.taken, visit);
       const code = rewriteCall(step, this.emittingAt(visit, trace), fresh, this.written(trace));
+      // The arguments are those that the macro has already worked on.
+      if (place.throughWrapper && !place.helper && visit.statement.scope.meaningOf(code.name) !== undefined)
+        throw new Unplaceable(`${code.name}, which is a macro here,`);
       const clash = clashWithHeaders(visit.frame.definition.unit, code.headers);
       if (clash !== undefined) throw new Unplaceable(`code that needs a header which declares ${clash} too`);
       const { guard, loops } = place.helper

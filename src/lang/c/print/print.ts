@@ -63,6 +63,7 @@ export function printPlans(
 ): Edit[] | undefined {
   const variants = builds.map(({ unit, pins, plan }) => ({
     edits: withInsertionsJoined(editsOf(plan, read)),
+    functionTexts: [...plan.functions].map(({ span }) => read(span.file).slice(span.start, span.end)),
     conditionsIn: memoised((file: string) => (file === unit.file ? unit : load(file, pins)).conditions),
     skips: (span: Span) => load(span.file, pins).inactive.some((text) => contains(text.span, span)),
   }));

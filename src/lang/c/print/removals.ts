@@ -85,7 +85,8 @@ export function removalEdits(text: string, statement: Stmt, parent: Stmt | undef
   )
     return [{ file: span.file, start: parent.then.span.end, end: span.end, text: "", removes: true }];
   if (parent?.kind === "if" || parent?.kind === "loop") {
-    const isOne = lines.length === 1 && statement.kind !== "block";
+    // A bare `if` would take its parent's `else`.
+    const isOne = lines.length === 1 && statement.kind !== "block" && !lines[0]?.startsWith("if (");
     return [
       removal(
         text,

@@ -1,5 +1,5 @@
 /* Plain loops copy for all peers, and the calls take those in ring order. Each receive has a buffer of its own.
- * expect: direct ranks=3 flags=--unsafe-fixes */
+ * expect: same fixes>=3 ranks=3 flags=--unsafe-fixes */
 #include "case.h"
 
 #define SEND(buffer, count, peer, request) MPI_Isend(buffer, count, MPI_DOUBLE, peer, 0, MPI_COMM_WORLD, request)
@@ -19,7 +19,7 @@ static void by_offsets(const double *x, double *y, const int *count, const int *
     for (int i = 0; i < count[p]; i++) y[size * i + p] = in[start[p] + i];
 }
 
-static void allocated_in_turn(const double *x, double *y, const int *count, int size) {
+static void allocated_in_turn(const double *x, double *y, const int *count, int rank, int size) {
   double *in[3];
   MPI_Request requests[3];
   for (int p = 0; p < size; p++) {
@@ -29,7 +29,8 @@ static void allocated_in_turn(const double *x, double *y, const int *count, int 
   for (int p = 0; p < size; p++) MPI_Send(x + p, count[p], MPI_DOUBLE, p, 1, MPI_COMM_WORLD);
   MPI_Waitall(size, requests, MPI_STATUSES_IGNORE);
   for (int p = 0; p < size; p++) {
-    for (int i = 0; i < count[p]; i++) y[4 * i + p] = in[p][i];
+    if (p != rank)
+      for (int i = 0; i < count[p]; i++) y[4 * i + p] = in[p][i];
     free(in[p]);
   }
 }
@@ -46,7 +47,7 @@ int main(void) {
     start[p] = 8 * (size - 1 - p);
   }
   by_offsets(x, y, count, start, rank, size);
-  allocated_in_turn(x, z, count, size);
+  allocated_in_turn(x, z, count, rank, size);
   case_digest(y, sizeof y);
   case_digest(z, sizeof z);
   return case_finish();

@@ -2,6 +2,10 @@
  * expect: same fixes>=2 also=-DSERIAL */
 #include "case.h"
 
+#ifdef WITHOUT_PEER
+#define SERIAL
+#endif
+
 static void wrap_around(double *u, int nx, int ny, int peer) {
   double *out = malloc(ny * sizeof *out);
   double *in = malloc(ny * sizeof *in);

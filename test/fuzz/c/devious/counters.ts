@@ -34,6 +34,20 @@ export const COUNTERS: Bodies = {
   "two counters in one array": `int at[2] = {0, 1}; for (int i = 0; i < n; i++) { out[at[0]++] = a[at[1]]; at[1] += nx - 1; } ${SEND} seen = at[0] + 9 * at[1];`,
   "a counter that takes another's value": `int at[2] = {0, 5}; for (int i = 0; i < n; i++) { at[1] = at[0]; out[at[0]++] = a[i * nx]; } ${SEND} seen = at[0] + 9 * at[1];`,
   "a narrow counter that wraps": `unsigned char at[2] = {254, 0}; for (int i = 0; i < n; i++) { out[i] = a[i * nx]; at[0]++; } ${SEND} seen = at[0];`,
+  "a counter that the loop's test steps": [
+    "static int at_@; static int more_@(int n) { return at_@++ < n; }",
+    `at_@ = 0; int i = 0; while (more_@(n)) { out[i] = a[i * nx]; i++; } ${send("out", "i")} seen = at_@;`,
+  ],
+  "a counter that an empty loop must not touch": [
+    `static void edge_@(double *a, int n, int nx, int peer, int *total) { double out[9]; for (int i = 0; i < n; i++) { out[i] = a[i * nx]; ++*total; } ${SEND} }`,
+    "int total = 0; edge_@(a, n, nx, peer, &total); edge_@(a, 0, nx, peer, 0); seen = total;",
+  ],
+  "a step that an empty loop must not work out": `int total = 0, parts = n; for (int i = 0; i < n; i++) { out[i] = a[i * nx]; total += 100 / parts; } ${SEND} seen = total;`,
+  "a total that outgrows an int": `long total = 0; int step = 1000000000 + flag; for (int i = 0; i < n; i++) { out[i] = a[i * nx]; total += step; } ${SEND} seen = total;`,
+  "a step that is the counter itself": [
+    `static int total_@; static void edge_@(double *a, int n, int nx, int peer, int *step) { double out[9]; for (int i = 0; i < n; i++) { out[i] = a[i * nx]; total_@ += *step; } ${SEND} }`,
+    "int one = 1; total_@ = 0; edge_@(a, n, nx, peer, &one); edge_@(a, n, nx, peer, &total_@); seen = total_@;",
+  ],
   "a cursor in a record": [
     CURSOR,
     `struct cursor_@ c = {out, 0}; for (int i = 0; i < n; i++) put_@(&c, a[i * nx]); ${send("out", "c.used")} seen = c.used;`,

@@ -91,7 +91,7 @@ function homeOfNumber({ text }: Context, nameAt: number, type: Type): string | u
   const [name, , value] = text.tokens.slice(nameAt, nameAt + 3);
   const isLiteral = text.at(nameAt + 1) === "=" && /^\d/.test(value?.text ?? "") && /^[,;]$/.test(text.at(nameAt + 3));
   return type.kind === "integer" && type.constant && isLiteral && name && !value?.origin
-    ? `${text.preprocessed.sources.label(name.file)} ${value?.text}`
+    ? `${text.preprocessed.sources.label(name.file)} ${type.name} ${value?.text}`
     : undefined;
 }
 
