@@ -57,6 +57,13 @@ ${after}
   ${send("out")}
 }`;
 
+const inTurns = (count: string): string => `int start[4], count[3];
+static void edge(double *u, int nx, int n) {
+  double out[32];
+  for (int p = 0; p < n; p++) for (int i = 0; i < ${count}; i++) out[start[p] + i] = u[i * nx + p];
+  for (int p = 0; p < n; p++) MPI_Send(out + start[p], ${count}, MPI_DOUBLE, p, 0, ${WORLD});
+}`;
+
 const EXITING = `static double *field;
 static void report(void) { printf("%g", field[7]); }
 static void edge(double *u, int nx, int n) { double in[16]; field = u; ${receive("in")} if (nx > 9) exit(0); ${UNPACK} }`;
@@ -109,6 +116,7 @@ const PAIRS: [what: string, plain: string, spoilt: string][] = [
     program(STRICT),
     program(stopping(soft("static void stop(void) {}", "static void stop(void) { exit(1); }"))),
   ],
+  ["a table of offsets that may overlap", program(inTurns("start[p + 1] - start[p]")), program(inTurns("count[p]"))],
   ["a switch that is undefined before the call", program(switched("", "")), program(switched("", "#undef EXTRA"))],
   ["a definition among the copies", program(switched("", "")), program(switched("#define DONE", ""))],
   ["a handler that reads the target at exit", program(EXITING), program(EXITING, "atexit(report);")],

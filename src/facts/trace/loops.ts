@@ -54,7 +54,7 @@ import { computesSizes, directionsIn, fewTurns, picksCopies, repeatsTransfer, wo
 
 type LoopStmt = StmtOf<"loop">;
 
-/** A register or a stored counter that the loop changes. `head` stands for its value at the top of an iteration until that is known. */
+/** A register or a stored counter that the loop changes. `head` is its value at the top of a turn, until that is known. */
 interface Changing {
   readonly variable: Variable;
   readonly entry: Poly;

@@ -84,8 +84,8 @@ export function requireSlices(lifting: Lifting, moves: readonly Move[]): void {
       lifting.needs.push(lifting.transfer.side.direction === "send" ? atLeastZero(start) : equals(start, ZERO));
       // Only a call that is made refuses a negative count.
       if (lifting.transfer.guard.some((test) => dependsOn(test, around.index))) lifting.needs.push(fact);
-    } else if (lifting.transfer.side.direction === "send" && lifting.facts.implies(fact)) continue;
-    else if (isRowPerDirection(slice)) lifting.misfits.push({ kind: "irregular-buffer", span: lifting.transfer.span });
+    } else if (isRowPerDirection(slice))
+      lifting.misfits.push({ kind: "irregular-buffer", span: lifting.transfer.span });
     else lifting.misfits.push({ kind: "slices-assumed", fact });
     lifting.facts = lifting.facts.with(fact);
   }

@@ -1,18 +1,23 @@
 /** Nothing changes the message's part of the buffer between the loop and the call. */
 import { baseOf, isSameBase } from "../../facts/trace/bases.js";
-import { type Access, type Event, exclusive, isAccess, type Transfer } from "../../facts/trace/events.js";
+import { type Access, type Event, exclusive, isAccess, sharedLoops, type Transfer } from "../../facts/trace/events.js";
 import type { Site } from "../../layout/lift/site.js";
 import { endsOf } from "../../sites/pairing.js";
+import { stepIn, openNames, atLeastZero, atLeast, not, positive } from "../../symbolic/build.js";
+import { unclamped } from "../../symbolic/forms.js";
+import { add, isZero, negate, ZERO, subtract, ONE, dependsOn } from "../../symbolic/poly.js";
 import {
   blamed,
   type Claim,
   DIFFERENT_POINTERS,
   keepApart,
   missesBuffer,
+  never,
   type Obligation,
   oncePerSite,
 } from "../claim.js";
 import { around, during, filledRegions, isGiven, regionOf, type Stretch, stretch, writes } from "../footprint.js";
+import { inCommonUnit } from "../overlap/separate.js";
 import { configuration, missingFact, refusal } from "../reasons.js";
 import { Argument, refuted, type Verdict } from "../verdict.js";
 import { notACopy } from "./exact-copy.js";
@@ -30,11 +35,34 @@ export function holding({ sends, moves, transfer }: Site): Stretch {
   return sends ? stretch(first, transfer) : stretch(transfer, last);
 }
 
+/** Where one loop copies for all turns of a loop of calls, no turn's part of the buffer may run into the next. */
+function keepTurnsApart({ site, words }: Claim, proof: Argument): void {
+  const { transfer, moves, shape, sends, completion } = site;
+  const [base, last, move] = [baseOf(transfer.address), shape.filled.at(-1), moves[0]];
+  if (!base || !last || !move || move.slice) return;
+  // MPI itself forbids that of receives which are pending together.
+  const pendingFrom = !sends && completion ? sharedLoops(transfer, completion.call).length : Infinity;
+  const size = unclamped(add(last.position, last.size));
+  for (const { index, count } of transfer.loops.slice(sharedLoops(transfer, move.write).length, pendingFrom)) {
+    const step = unclamped(stepIn(openNames(transfer.address, [index]), index));
+    if (isZero(step) || base.indices.has(index.key)) continue;
+    const distance = step.terms.every(({ coefficient }) => coefficient < 0) ? negate(step) : step;
+    const [room = ZERO] = inCommonUnit([subtract(distance, size)]);
+    const condition = atLeastZero(room);
+    if (site.facts.implies(condition)) continue;
+    const excuses = [count && atLeast(ONE, count), not(positive(add(last.position, last.size)))].flatMap(
+      (each) => each ?? [],
+    );
+    if (!dependsOn(step, index) && words.canWrite(condition)) proof.checks.push({ condition, excuses, stages: never });
+    else proof.need(missingFact("buffer-slices", transfer.span, words.buffer, transfer.side.direction));
+  }
+}
+
 function prove(claim: Claim): Verdict {
   const { site, sites, words } = claim;
   const { trace, transfer } = site;
   const proof = new Argument();
-  // A move in another iteration of a loop around the call fills another message's part.
+  keepTurnsApart(claim, proof);
   const own = new Set<Event>([transfer, ...site.moves.map(({ write }) => write)]);
   const base = baseOf(transfer.address);
   for (const { event, fixed } of during(trace, holding(site))) {

@@ -36,7 +36,7 @@ export function lowerUnit(preprocessed: Preprocessed): Unit {
     globals: fileScope.globals,
     includes,
     missingHeaders,
-    get conditions() {
+    get conditions(): Unit["conditions"] {
       return choices.conditions;
     },
     rejected,
