@@ -146,6 +146,13 @@ export const byName = form((atom) => {
   return isLabel ? atomic({ kind: "constant", name: atom.name, type: atom.type }) : undefined;
 });
 
+/** A variable that is set to a number, as in `width = 1`, loses its value, since that may be edited. */
+export const withSettingsOpen = form((atom) => {
+  if (atom.kind === "load") return "keep";
+  const isSetting = atom.kind === "named" && asNumber(operand(atom, 0)) !== undefined;
+  return isSetting ? atomic({ kind: "constant", name: atom.variable.id, type: atom.variable.type }) : undefined;
+});
+
 /** `c ? a : b` becomes `b + c * (a - b)`, so that sums of conditional parts have one form. */
 export function withIndicators(poly: Poly): Poly {
   const opened = mapAtoms(poly, (atom) => {

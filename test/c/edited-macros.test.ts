@@ -39,6 +39,7 @@ test.for<[string, Values]>([
   ["labels.c", { EAST: 7, WEST: 0, LEFT: 1, RIGHT: 0 }],
   ["count_beside_macro.c", { N: 6, SIZE: 36 }],
   ["member_array.c", { NVAR: 5 }],
+  ["backwards_over_one_layer.c", { width: 2 }],
   ["count_is_no_row_length.c", { depth: 3, sent: 3 }],
 ])("%s gives the same results with %j", async ([name, values]) => {
   expect(await digestsAfterEdit(name, values, true)).toEqual(await digestsAfterEdit(name, values, false));

@@ -10,7 +10,7 @@ import type { Move } from "../../../sites/pairing.js";
 import { type Atom, type AtomOf, operand, variableOf } from "../../../symbolic/atom.js";
 import { type Condition, isConditionAtom, substitute } from "../../../symbolic/build.js";
 import type { Facts } from "../../../symbolic/facts.js";
-import { expand, inThisBuild, restsOnSetting, unfoldSizes } from "../../../symbolic/forms.js";
+import { expand, inThisBuild, restsOnSetting, unfoldSizes, withSettingsOpen } from "../../../symbolic/forms.js";
 import {
   add,
   allAtoms,
@@ -117,9 +117,10 @@ export class Speller {
     for (const each of [this.resolved, this.spelled, this.walks]) each.clear();
   }
 
-  /** Whether two values are equal here, in every build. */
+  /** Whether two values are equal here, in every build, and after an edit of `width = 1`. */
   same(a: Poly, b: Poly): boolean {
-    return equal(a, b) || this.setting.facts.same(a, b);
+    const { facts } = this.setting;
+    return equal(a, b) || (facts.same(a, b) && facts.same(withSettingsOpen(a), withSettingsOpen(b)));
   }
 
   varies(value: Poly): boolean {
