@@ -3,7 +3,7 @@ const ORDER = [
   "(collections|types|workspace)\\.ts",
   ...["files", "ir", "symbolic", "facts", "sites", "layout", "prove", "plan", "validate"].map((name) => `${name}/`),
   "pipeline\\.ts",
-  ...["lang/text", "lang/c", "lang/ts", "report", "driver", "explain"].map((name) => `${name}/`),
+  ...["lang/text", "lang/c", "lang/ts", "report", "driver", "explain", "verify"].map((name) => `${name}/`),
   "index\\.ts",
   "server/",
   "cli/",

@@ -8,10 +8,11 @@ import { bundleCli } from "./lib/bundle-cli.mjs";
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 const compiled = spawnSync(process.execPath, [tsc], { stdio: "inherit" });
 
-// The C runtime is not compiled here: packlift.h is assembled from these sources when it is needed.
-cpSync(new URL("../src/runtime/c", import.meta.url), new URL("../dist/runtime/c", import.meta.url), {
-  recursive: true,
-});
+// C is not compiled here: packlift.h and the probe of `verify` are assembled from these sources when they are needed.
+for (const folder of ["runtime/c", "runtime/probe"])
+  cpSync(new URL(`../src/${folder}`, import.meta.url), new URL(`../dist/${folder}`, import.meta.url), {
+    recursive: true,
+  });
 
 // esbuild has already printed why it failed.
 const isBundled = await bundleCli().then(

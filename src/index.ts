@@ -20,7 +20,7 @@ export { packageVersion } from "./report/version.js";
 
 export { defaultCacheDir } from "./files/cache-folder.js";
 export { DiskWorkspace } from "./files/disk-workspace.js";
-export { InputError } from "./files/errors.js";
+export { causeOf, InputError } from "./files/errors.js";
 export { isSourceFile } from "./files/languages.js";
 export { formatPatch, type Patch } from "./files/patch.js";
 export { WriteError } from "./files/replacement.js";
@@ -34,3 +34,8 @@ export { countOf, describeProblem, describeViolation, fixTitle, placeOf, printab
 export { explainAsHtml } from "./explain/html.js";
 export { drawSample, explainAsText } from "./explain/terminal.js";
 export { type ExplainedFinding, explainFindings, parseSizes } from "./explain/selection.js";
+
+export { verificationAsHtml, verificationAsJson, verificationAsText } from "./verify/formats.js";
+export { CommandError } from "./verify/shell.js";
+export type { FixResult, Verification, VerifyOptions } from "./verify/types.js";
+export { verify } from "./verify/verify.js";

@@ -12,7 +12,7 @@ import { liftPairing } from "./layout/lift/lift.js";
 import { loneSites } from "./layout/lift/lone-loop.js";
 import { TraceSites } from "./layout/lift/trace-sites.js";
 import type { FileEdit, Language } from "./plan/language.js";
-import { type CallCode, type LoopCode, type Plan, planFixes } from "./plan/plan.js";
+import { type CallCode, callsAlone, type LoopCode, type Plan, planFixes } from "./plan/plan.js";
 import { type ProofSetting, prove, proveStaged } from "./prove/prove.js";
 import type { Fix, Ruling } from "./prove/verdict.js";
 import { pairingsIn } from "./sites/moves.js";
@@ -39,10 +39,12 @@ export const stagedRulingsOn = (loop: Visit, sends: boolean, setting: ProofSetti
 export function editsFor<NewCall extends CallCode, NewLoop extends LoopCode>(
   builds: readonly { unit: Unit; pins: Pins; fixes: readonly Fix[] }[],
   language: Language<NewCall, NewLoop>,
-): { edits: FileEdit[]; plans: Plan<NewCall, NewLoop>[] } | undefined {
+): { edits: FileEdit[]; plans: Plan<NewCall, NewLoop>[]; callEdits: () => FileEdit[] } | undefined {
   const planned = builds.map(({ fixes, ...build }) => ({ ...build, plan: planFixes(fixes, language.composer()) }));
   const plans = planned.map(({ plan }) => plan);
   const edits = language.print(planned);
   if (edits) validatePlans(plans, edits, language);
-  return edits && { edits, plans };
+  const callEdits = (): FileEdit[] =>
+    language.print(planned.map((build) => ({ ...build, plan: callsAlone(build.plan) }))) ?? [];
+  return edits && { edits, plans, callEdits };
 }

@@ -103,11 +103,43 @@ export interface LoopDatatype {
   readonly arguments: string;
 }
 
+/** A range of a file's decoded text, in UTF-16 units. */
+export interface SourceRange {
+  readonly file: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The code that a fix replaces, as `verify` needs to know it. */
+export interface Anatomy {
+  /** The statements that copy, and the calls that transfer and complete. A `replaced` loop gives way to a call. */
+  readonly pieces: readonly (SourceRange & { readonly role: "loop" | "replaced" | "call" | "wait" })[];
+  /** It sends one message where there were several. */
+  readonly merges: boolean;
+  /** For a receive whose loop can be run to show where the data belongs. */
+  readonly unpacking?: {
+    /** The smallest statements that go, and in them or their callees the assigned places and the names `memcpy`. */
+    readonly copies: readonly SourceRange[];
+    readonly targets: readonly SourceRange[];
+    readonly byteCopies: readonly SourceRange[];
+    readonly threadPragmas: readonly SourceRange[];
+    /** The loop takes every byte that the call receives. */
+    readonly takesAll: boolean;
+  };
+}
+
+export interface RewriteOptions {
+  /** Change only the calls, and leave the loops and buffers. The result is no program to use. */
+  readonly callsOnly?: boolean;
+}
+
 export interface Analysis {
   readonly findings: readonly Finding[];
   readonly problems: readonly Problem[];
   /** The edits that fix these findings, safe or unsafe, dead code and `packlift.h` included. Writes nothing. */
-  rewrite(findings: readonly Finding[]): Rewrite;
+  rewrite(findings: readonly Finding[], options?: RewriteOptions): Rewrite;
+  /** Undefined for a finding that `verify` cannot try. */
+  anatomyOf?(finding: Finding): Anatomy | undefined;
   /** Throws an Error that lists the valid names if `sizes` has one that the layout does not use. */
   explain(finding: Finding, sizes?: Readonly<Record<string, number>>): Explanation;
   /** The ways to read the copy loop at an offset of an analysed file as a datatype. */

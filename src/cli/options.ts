@@ -21,7 +21,7 @@ export interface AnalysisFlags extends Pick<AnalysisOptions, "target" | "cache" 
   readonly fresh?: boolean;
 }
 
-function repeatable(pattern: RegExp, expected: string): (value: string, earlier?: string[]) => string[] {
+export function repeatable(pattern: RegExp, expected: string): (value: string, earlier?: string[]) => string[] {
   return (value, earlier = []) => {
     if (!pattern.test(value)) throw new InvalidArgumentError(`Expected ${expected}.`);
     return [...earlier, value];

@@ -1,9 +1,10 @@
 import { Command, CommanderError, Option } from "commander";
-import { FORMATS, InputError, packageVersion, printable, SettingsError, WriteError } from "../index.js";
+import { CommandError, FORMATS, InputError, packageVersion, printable, SettingsError, WriteError } from "../index.js";
 import { check, type CheckFlags } from "./check.js";
 import { addSizes, explain, type ExplainFlags } from "./explain.js";
-import { withAnalysisFlags } from "./options.js";
+import { repeatable, withAnalysisFlags } from "./options.js";
 import { rewrite, type RewriteFlags } from "./rewrite.js";
+import { parseSeconds, verifyCommand, type VerifyFlags } from "./verify.js";
 import { EXIT, printProblems } from "./terminal.js";
 import { delayOptimisation, limitHeapGrowth } from "./tuning.js";
 
@@ -15,6 +16,8 @@ Examples:
   packlift rewrite --diff src               see the change as a patch
   packlift rewrite -Iinclude -DNDIM=3 src   make it, with the build's flags
   packlift explain halo.c:42 --set nx=8     draw what a loop sends
+  packlift verify --build make --run 'mpiexec -n 4 ./solver'
+                                            see whether it is the same, and faster
 
 A comment \`packlift-ignore\` on the line before a loop silences it.`;
 
@@ -54,7 +57,22 @@ function buildProgram(finish: (status: number) => void): Command {
     .option("--html", "print a self-contained page with 2-D and 3-D views, the passes and the diff")
     .action(async (place: string, flags: ExplainFlags) => finish(await explain(place, flags)));
 
-  [checkCommand, rewriteCommand, explainCommand].forEach(withAnalysisFlags);
+  const verifying = program
+    .command("verify")
+    .description("build and run a copy with and without the fixes, and compare results and times")
+    .argument("[paths...]", PATHS)
+    .requiredOption("--build <command>", "a shell command that builds the program")
+    .requiredOption("--run <command>", "one that runs it, such as 'mpiexec -n 4 ./solver small.in'")
+    .option("--compare <file>", "also compare this file, which the run writes", repeatable(/./, "a file"))
+    .option("--timeout <seconds>", "how long each command may take (default: 1800)", parseSeconds)
+    .option("--unsafe-fixes", "also try fixes that rest on a fact that packlift cannot check")
+    .option("--apply", "then apply the fixes that ran and agreed")
+    .addOption(new Option("--format <format>", "what to print").choices(["text", "json"]).default("text"))
+    .option("--html <file>", "also write a self-contained page with a chart")
+    .addHelpText("after", "\nExit status: 0 the same, 1 a fix changes behaviour, 2 error.")
+    .action(async (paths: string[], flags: VerifyFlags) => finish(await verifyCommand(paths, flags)));
+
+  [checkCommand, rewriteCommand, explainCommand, verifying].forEach(withAnalysisFlags);
 
   program
     .command("lsp")
@@ -76,6 +94,7 @@ function statusAfter(error: unknown): number {
     if (!error.isPartial) process.stderr.write("No file was changed.\n");
   } else if (error instanceof InputError) {
     process.stderr.write(`error: ${printable(error.message)}\n`);
+    if (error instanceof CommandError) for (const line of error.output) process.stderr.write(`  ${printable(line)}\n`);
   } else {
     const detail = error instanceof Error ? (process.env.PACKLIFT_DEBUG ? error.stack : error.message) : error;
     process.stderr.write(

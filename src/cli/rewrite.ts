@@ -19,7 +19,7 @@ export interface RewriteFlags extends AnalysisFlags {
 }
 
 /** Once writing has begun, the quickest way to leave the files whole is to finish, so an interrupt has to wait. */
-function applyUninterrupted(changes: readonly FileChange[]): void {
+export function applyUninterrupted(changes: readonly FileChange[]): void {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
     process.once(signal, () => process.kill(process.pid, signal));
   }

@@ -8,12 +8,14 @@ import { contains } from "../ir/walk.js";
 import { changesOf } from "../lang/c/changes.js";
 import { ProjectIndex } from "../lang/c/neighbours.js";
 import type { Emitting } from "../lang/c/print/emitting.js";
+import { anatomyOf } from "../lang/c/probes/anatomy.js";
 import { loopDatatypes } from "../lang/c/selection.js";
 import { Unplannable } from "../plan/steps.js";
 import { refusal } from "../prove/reasons.js";
+import type { Ruling } from "../prove/verdict.js";
 import { soundsLikeWrapper } from "../sites/handed-on.js";
 import { unitsOf } from "../sites/pairing.js";
-import type { Analysis, AnalysisOptions, Finding, Problem, Rewrite } from "../types.js";
+import type { Analysis, AnalysisOptions, Anatomy, Finding, Problem, Rewrite, RewriteOptions } from "../types.js";
 import type { Hooks, Workspace } from "../workspace.js";
 import { Batch } from "./batch.js";
 import { findingsIn, type Keyed } from "./file-findings.js";
@@ -158,7 +160,7 @@ class CAnalysis implements Analysis {
       note(span, `${name} was not found, so what it defines is unknown; pass its folder with -I`);
   }
 
-  rewrite(findings: readonly Finding[]): Rewrite {
+  rewrite(findings: readonly Finding[], { callsOnly }: RewriteOptions = {}): Rewrite {
     const wanted = findings.flatMap((finding) => (finding.fix === "none" ? [] : (this.owners.get(finding) ?? [])));
     const merged: Edited[] = [];
     const fixed: Finding[] = [];
@@ -181,7 +183,7 @@ class CAnalysis implements Analysis {
           continue;
         }
         for (const each of functions) edited.add(each);
-        merged.push(plan);
+        merged.push(callsOnly ? { ...plan, edits: plan.callEdits() } : plan);
         fixed.push(...own);
       } catch (error) {
         if (!(error instanceof Unplannable)) throw error;
@@ -192,10 +194,17 @@ class CAnalysis implements Analysis {
     return { changes: made.changes, fixed, problems: [...problems, ...made.problems] };
   }
 
-  explain(finding: Finding, sizes?: Readonly<Record<string, number>>): ReturnType<Analysis["explain"]> {
+  private rulingsOn(finding: Finding): Ruling[] {
     const owner = this.owners.get(finding);
-    const versions = owner ? owner.keys.flatMap((key) => this.fileAnalysis(owner.path).file.versions(key)) : [];
-    const ruling = versions.find(({ site }) => site.shape);
+    return owner ? owner.keys.flatMap((key) => this.fileAnalysis(owner.path).file.versions(key)) : [];
+  }
+
+  anatomyOf(finding: Finding): Anatomy {
+    return anatomyOf(this.rulingsOn(finding), this.read);
+  }
+
+  explain(finding: Finding, sizes?: Readonly<Record<string, number>>): ReturnType<Analysis["explain"]> {
+    const ruling = this.rulingsOn(finding).find(({ site }) => site.shape);
     return ruling ? explainSite(ruling, sizes) : { passes: [], sample: undefined };
   }
 

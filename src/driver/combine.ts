@@ -14,9 +14,12 @@ export function combineAnalyses(parts: readonly { files: readonly string[]; anal
   return {
     findings: [...owners.keys()],
     problems: analyses.flatMap(({ problems }) => problems),
-    rewrite(findings) {
+    rewrite(findings, options) {
       const rewrites = [...new Set(findings.map(ownerOf))].map((owner) =>
-        owner.rewrite(findings.filter((finding) => ownerOf(finding) === owner)),
+        owner.rewrite(
+          findings.filter((finding) => ownerOf(finding) === owner),
+          options,
+        ),
       );
       return {
         changes: rewrites.flatMap(({ changes }) => changes),
@@ -24,6 +27,7 @@ export function combineAnalyses(parts: readonly { files: readonly string[]; anal
         problems: rewrites.flatMap(({ problems }) => problems),
       };
     },
+    anatomyOf: (finding) => ownerOf(finding).anatomyOf?.(finding),
     explain: (finding, sizes) => ownerOf(finding).explain(finding, sizes),
     datatypesAt: (file, offset) =>
       parts.find(({ files }) => files.includes(file))?.analysis.datatypesAt(file, offset) ?? [],

@@ -42,13 +42,20 @@ export function confirmedBy(runner: () => Runner, results: readonly FileResult[]
   return {
     findings: withoutEchoes(origins),
     problems: results.flatMap(({ problems }) => problems),
-    rewrite(findings) {
+    rewrite(findings, options) {
       const fixable = findings.filter(({ fix }) => fix !== "none");
-      const { changes, fixed, problems } = runner().analysis.rewrite(fixable.flatMap((each) => confirm(each) ?? []));
+      const { changes, fixed, problems } = runner().analysis.rewrite(
+        fixable.flatMap((each) => confirm(each) ?? []),
+        options,
+      );
       const refused = fixable
         .filter((finding) => !confirmed.has(finding))
         .map(({ file, line }): Problem => ({ severity: "note", file, line, message: NOT_CONFIRMED }));
       return { changes, fixed: fixed.map((each) => reported.get(each) ?? each), problems: [...refused, ...problems] };
+    },
+    anatomyOf(finding) {
+      const fresh = confirm(finding);
+      return fresh && runner().analysis.anatomyOf?.(fresh);
     },
     explain(finding, sizes) {
       const fresh = confirm(finding);

@@ -23,7 +23,15 @@ import { placeIn } from "./roots.js";
 export interface Edited {
   readonly edits: readonly FileEdit[];
   readonly plans: readonly CPlan[];
+  /** Those of the edits that the new calls need, if the loops and buffers stay. */
+  callEdits(): readonly FileEdit[];
 }
+
+const joined = (parts: readonly Edited[]): Edited => ({
+  edits: parts.flatMap((each) => each.edits),
+  plans: parts.flatMap((each) => each.plans),
+  callEdits: () => parts.flatMap((each) => each.callEdits()),
+});
 
 /** The rulings of one group, lowered until every fix on offer has been made and validated. */
 class Settled {
@@ -127,7 +135,7 @@ class Settled {
   /** Throws Unplannable if the sites cannot be converted together. */
   edit(keys: readonly string[]): Edited {
     return cached(this.edited, keys.join("\n"), () => {
-      const edited = keys.length === 0 ? { edits: [], plans: [] } : editsIn(this.builds, keys, this.language);
+      const edited = keys.length === 0 ? joined([]) : editsIn(this.builds, keys, this.language);
       if (edited) return edited;
       const alone = keys
         .map((key) => this.withPartners([key]))
@@ -200,7 +208,7 @@ export class FileAnalysis {
   /** Throws Unplannable if the sites cannot be converted together. */
   edit(keys: readonly string[]): Edited {
     const [only, ...others] = new Set(keys.flatMap((key) => this.owners.get(key) ?? []));
-    if (!only || others.length === 0) return only?.edit(keys) ?? { edits: [], plans: [] };
+    if (!only || others.length === 0) return only?.edit(keys) ?? joined([]);
     // What several groups leave unused, such as a buffer that they share, only shows when they are planned together.
     const all = [only, ...others];
     const builds = covering(all.map((settled) => settled.builds.map(({ pins }) => pins))).map((pins) => ({
@@ -213,13 +221,13 @@ export class FileAnalysis {
     const apart = [...groupBy(keys, (key) => this.owners.get(key))].flatMap(
       ([settled, own]) => settled?.edit(own) ?? [],
     );
-    const [edits, plans] = [apart.flatMap((each) => each.edits), apart.flatMap((each) => each.plans)];
+    const { edits } = joined(apart);
     const functions = apart.flatMap((each) => [...new Set(each.plans.flatMap(functionsOf))]);
     if (
       new Set(functions).size === functions.length &&
       !edits.some((a, i) => edits.slice(0, i).some((b) => a.file === b.file && overlap(a, b)))
     )
-      return { edits, plans };
+      return joined(apart);
     const versions = keys.flatMap((key) => this.versions(key));
     throw new Unplannable(
       versions.map(({ site }) => [

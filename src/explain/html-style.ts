@@ -1,4 +1,4 @@
-import { Markup } from "./html-markup.js";
+import { markup, Markup } from "./html-markup.js";
 
 const LIGHT = `color-scheme: light; --page: #fff; --ink: #1d2329; --muted: #5b6570; --panel: #f3f5f7; --line: #c9d0d7;
   --idle: #e7ebef; --safe: #17703a; --unsafe: #8a5a00; --none: #b3261e; --added: #dcf5e3; --removed: #fde4e2;`;
@@ -6,7 +6,7 @@ const DARK = `color-scheme: dark; --page: #1b1d20; --ink: #e2e6ea; --muted: #9ba
   --idle: #30353b; --safe: #6fd391; --unsafe: #e9bb5c; --none: #ff9188; --added: #1c3a28; --removed: #482424;`;
 
 /** Follows the system's theme, or VS Code's, which it names in a class on the body. */
-export const STYLE = new Markup(`
+const STYLE = new Markup(`
 body { ${LIGHT} }
 @media (prefers-color-scheme: dark) { body { ${DARK} } }
 body.vscode-dark, body.vscode-high-contrast { ${DARK} }
@@ -39,3 +39,21 @@ svg text { fill: var(--muted); text-anchor: middle; dominant-baseline: central; 
 .walls, .edges { fill: none; stroke: var(--line); pointer-events: none; }
 .edges { stroke-dasharray: 3 3; }
 `);
+
+/** A page that loads nothing and runs nothing. */
+export function pageOf(title: string, body: Markup, moreStyle?: Markup): string {
+  return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${title}</title>
+<style>${STYLE}${moreStyle}</style>
+</head>
+<body>
+${body}
+</body>
+</html>
+`.source;
+}

@@ -6,10 +6,10 @@ import { lastLineOf, type Report } from "../report/report.js";
 import { countOf, placeOf } from "../report/wording.js";
 import type { FileChange, Finding, FixLevel, LayoutSample } from "../types.js";
 import { type Markup, markup } from "./html-markup.js";
-import { STYLE } from "./html-style.js";
 import { planeView, volumeView } from "./html-views.js";
 import { captionOf, legendOf, NO_PICTURE, picturesOf, subscripted } from "./picture.js";
 import type { ExplainedFinding } from "./selection.js";
+import { pageOf } from "./html-style.js";
 
 const LIMITS = { columns: 36, rows: 36, planes: 24 };
 const BADGES: Readonly<Record<FixLevel, string>> = { safe: "safe fix", unsafe: "unsafe fix", none: "no fix" };
@@ -74,18 +74,6 @@ ${changes.length > 0 && markup`<h2>Diff</h2>${changes.map((change) => changeView
 export function explainAsHtml(report: Report, explained: readonly ExplainedFinding[], cwd: string): string {
   const articles = explained.map((each) => findingView(report, each, cwd));
   const files = new Set(explained.map(({ finding }) => placeOf({ file: finding.file }, cwd)));
-  return markup`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${["packlift", ...files].join(" · ")}</title>
-<style>${STYLE}</style>
-</head>
-<body>
-${articles.length > 0 ? articles : markup`<article><p>No packing loops.</p></article>`}
-</body>
-</html>
-`.source;
+  const body = articles.length > 0 ? markup`${articles}` : markup`<article><p>No packing loops.</p></article>`;
+  return pageOf(["packlift", ...files].join(" · "), body);
 }

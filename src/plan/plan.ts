@@ -40,6 +40,7 @@ export interface Plan<NewCall = CallCode, NewLoop = LoopCode> {
   readonly units: ReadonlyMap<Unit, Eliminated>;
   /** Those that hold a copy or a call of the fixes. */
   readonly functions: ReadonlySet<FunctionDef>;
+  readonly keepsCopies?: boolean;
 }
 
 function composeCalls<NewCall extends CallCode>(
@@ -164,6 +165,15 @@ export function planFixes<NewCall extends CallCode, NewLoop extends LoopCode>(
   for (const { place } of calls) if (place.helper) functions.add(place.helper.definition);
   return { calls, loops, changes, units, functions };
 }
+
+/** The new calls, with all the old code left around them. */
+export const callsAlone = <NewCall, NewLoop>(plan: Plan<NewCall, NewLoop>): Plan<NewCall, NewLoop> => ({
+  ...plan,
+  loops: [],
+  changes: new Changes(),
+  units: new Map(),
+  keepsCopies: true,
+});
 
 /** Tries out the new code of one fix by itself. */
 export function whyNotComposed(fix: Fix, composer: Composer<CallCode, LoopCode>): Obstacle | undefined {

@@ -45,12 +45,12 @@ export interface LaunchOptions {
   timeoutMs?: number;
 }
 
-const LAUNCH_FLAGS: Record<MpiLibrary, readonly string[]> = {
+export const LAUNCH_FLAGS: Record<MpiLibrary, readonly string[]> = {
   mpich: [],
   openmpi: ["--oversubscribe", "--bind-to", "none", "--mca", "btl", "self,vader"],
 };
 
-const LAUNCH_ENVIRONMENT = {
+export const LAUNCH_ENVIRONMENT = {
   OMPI_ALLOW_RUN_AS_ROOT: "1",
   OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: "1",
   // Naming the layer skips a slow search for network hardware.

@@ -68,7 +68,7 @@ export function printPlans(
     skips: (span: Span) => load(span.file, pins).inactive.some((text) => contains(text.span, span)),
   }));
   const fixes = builds.flatMap(({ plan }) => [
-    ...plan.calls.flatMap((step) => step.fixes),
+    ...plan.calls.flatMap((step) => (plan.keepsCopies ? [] : step.fixes)),
     ...plan.loops.map(({ fix }) => fix),
   ]);
   const essential = fixes.flatMap(({ site }) => leavesOf(site)).flatMap((leaf) => leaf?.statement.span ?? []);

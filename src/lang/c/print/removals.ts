@@ -4,7 +4,7 @@ import { substatements } from "../../../ir/walk.js";
 import type { Changes } from "../../../plan/dead-code/changes.js";
 import { type Edit, indentAt, indentUnit, layOut, lineEndAt, lineStart, removal } from "../../text/edits.js";
 
-const withPragmas = ({ span, pragmas }: Stmt, text: string): Span => {
+export const withPragmas = ({ span, pragmas }: Stmt, text: string): Span => {
   const [first] = pragmas;
   if (first?.span.file !== span.file) return span;
   // A pragma's own `#ifdef _OPENMP` goes with it.
