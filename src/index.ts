@@ -21,7 +21,7 @@ export { packageVersion } from "./report/version.js";
 export { defaultCacheDir } from "./files/cache-folder.js";
 export { DiskWorkspace } from "./files/disk-workspace.js";
 export { causeOf, InputError } from "./files/errors.js";
-export { isSourceFile } from "./files/languages.js";
+export { isSourceFile, RUNTIME_HEADER } from "./files/languages.js";
 export { formatPatch, type Patch } from "./files/patch.js";
 export { WriteError } from "./files/replacement.js";
 export { applyEdits, Lines } from "./files/text.js";

@@ -19,7 +19,7 @@ export interface AnalysisOptions {
   readonly headerDir?: string;
 }
 
-export type Rule = "manual-pack" | "manual-unpack" | "manual-copy" | "send-per-block";
+export type Rule = "manual-pack" | "manual-unpack" | "manual-copy" | "send-per-block" | "plain-wait";
 export type FixLevel = "safe" | "unsafe" | "none";
 
 export interface Reason {
@@ -44,6 +44,8 @@ export interface Finding {
   /** For `unsafe`, the facts that the fix rests on; for `none`, what is in the way. */
   readonly reasons: readonly Reason[];
   readonly assumptions: readonly string[];
+  /** Why the fix, though right, may not pay. */
+  readonly caution?: string;
 }
 
 /** An `error` means that a file was not analysed; a `note` does not change the exit status. */

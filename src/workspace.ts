@@ -8,6 +8,8 @@ export interface Workspace {
   cFilesUnder(root: string): readonly string[];
   /** The sources under a root that may be linked with C but are not analysed: C++, Fortran and fragments. */
   otherSourcesUnder?(root: string): readonly string[];
+  /** The symbolic links to C sources under a root. */
+  linksUnder?(root: string): readonly { readonly link: string; readonly target: string }[];
 }
 
 /** How the driver steers the analysis of one language. */

@@ -1,17 +1,9 @@
-import { existsSync } from "node:fs";
 import path from "node:path";
 import { InvalidArgumentError } from "commander";
-import {
-  coversLine,
-  explainAsHtml,
-  explainAsText,
-  explainFindings,
-  InputError,
-  parseSizes,
-  type Report,
-} from "../index.js";
+import { coversLine, explainAsHtml, explainAsText, explainFindings, InputError, parseSizes } from "../index.js";
 import { type AnalysisFlags, analyzeWithFlags } from "./options.js";
 import { EXIT, printProblems, styleFor } from "./terminal.js";
+import { parsePlace, nothingAt } from "./place.js";
 
 type Sizes = Readonly<Record<string, number>>;
 
@@ -27,18 +19,6 @@ export function addSizes(list: string, earlier: Sizes = {}): Sizes {
   } catch (error) {
     throw error instanceof InputError ? new InvalidArgumentError(error.message) : error;
   }
-}
-
-/** Takes `FILE`, `FILE:LINE`, and `FILE:LINE:COLUMN` as `check` prints it. */
-function parsePlace(place: string): { file: string; line?: number } {
-  const [, file, line] = (existsSync(place) ? null : /^(.+?):(\d+)(?::\d+)?:?$/.exec(place)) ?? [];
-  return file === undefined ? { file: place } : { file, line: Number(line) };
-}
-
-function nothingAt(report: Report, file: string, line: number): InputError {
-  const lines = [...report.findings, ...report.ignored].map((finding) => finding.line).sort((a, b) => a - b);
-  const hint = lines.length > 0 ? `the file's are at lines ${[...new Set(lines)].join(", ")}` : "the file has none";
-  return new InputError(`${file}:${line}: no packing loop here; ${hint}`);
 }
 
 export async function explain(place: string, flags: ExplainFlags): Promise<number> {

@@ -42,7 +42,7 @@ function buildProgram(finish: (status: number) => void): Command {
   const rewriteCommand = program
     .command("rewrite")
     .description("apply the safe fixes in place, and say what is left and why")
-    .argument("[paths...]", PATHS)
+    .argument("[paths...]", `${PATHS}, or FILE:LINE for one fix`)
     .option("--diff", "print a patch for `git apply`, and write nothing")
     .option("--unsafe-fixes", "also apply fixes that rest on a fact that packlift cannot check")
     .addHelpText("after", "\nExit status: 0, or 2 on error.")

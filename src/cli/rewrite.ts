@@ -1,5 +1,9 @@
 import { realpathSync } from "node:fs";
+import path from "node:path";
 import {
+  coversLine,
+  RUNTIME_HEADER,
+  type Report,
   applyChanges,
   countOf,
   type FileChange,
@@ -12,6 +16,7 @@ import {
   type Rewrite,
 } from "../index.js";
 import { type AnalysisFlags, analyzeWithFlags } from "./options.js";
+import { nothingAt, parsePlace } from "./place.js";
 import { EXIT, printProblems, styleFor } from "./terminal.js";
 
 export interface RewriteFlags extends AnalysisFlags {
@@ -29,8 +34,19 @@ export function applyUninterrupted(changes: readonly FileChange[]): void {
 }
 
 function printPatch(changes: readonly FileChange[]): void {
-  const { bytes, folder } = formatPatch(changes);
+  // Thousands of lines of the header would bury the change on a screen, but a patch has to be whole.
+  const isLong = ({ file, edits }: FileChange): boolean =>
+    process.stdout.isTTY &&
+    path.basename(file) === RUNTIME_HEADER &&
+    edits.some(({ text }) => text.trim().includes("\n"));
+  const { bytes, folder } = formatPatch(changes.filter((change) => !isLong(change)));
   process.stdout.write(bytes);
+  for (const header of changes.filter(isLong)) {
+    const verb = header.before === undefined ? "adds" : "updates";
+    process.stdout.write(
+      `The patch also ${verb} ${printable(placeOf(header, process.cwd()))}; redirect it to a file to get all of it.\n`,
+    );
+  }
   if (folder !== realpathSync.native(".")) process.stderr.write(`Apply this patch in ${printable(folder)}.\n`);
 }
 
@@ -40,7 +56,7 @@ function describeChanges({ fixed, changes }: Rewrite): string[] {
     ...fixed.flatMap((finding) => [
       `${placeOf(finding, cwd)}: fixed${finding.layout ? `: ${finding.layout}` : ""}`,
       ...finding.assumptions.map((assumption) => `  assumes: ${assumption}`),
-      ...(finding.fix === "unsafe" ? finding.reasons.map(({ message }) => `  unsafe: ${message}`) : []),
+      ...(finding.fix === "unsafe" ? finding.reasons.map(({ message }) => `  right only if ${message}`) : []),
     ]),
     ...changes.filter(({ before }) => before === undefined).map((change) => `${placeOf(change, cwd)}: created`),
   ].map((line) => `${printable(line)}\n`);
@@ -55,9 +71,29 @@ function summary({ fixed }: Rewrite, left: readonly Finding[], flags: RewriteFla
   return `${done}${left.length > 0 ? `; ${left.length} left${hint}` : ""}.\n`;
 }
 
+/** All the findings of a path that has no line. */
+function findingsAt(report: Report, places: readonly { file: string; line?: number }[]): readonly Finding[] {
+  if (places.every(({ line }) => line === undefined)) return report.findings;
+  const chosen = places.flatMap(({ file, line }) => {
+    const target = path.resolve(file);
+    if (line === undefined)
+      return report.findings.filter((each) => `${each.file}${path.sep}`.startsWith(target + path.sep));
+    const covering = report.findings.filter((finding) => coversLine(finding, target, line));
+    const starting = covering.filter((finding) => finding.file === target && finding.line === line);
+    if (covering.length === 0 && report.files.includes(target)) throw nothingAt(report, file, line);
+    return starting.length > 0 ? starting : covering;
+  });
+  return [...new Set(chosen)];
+}
+
 export async function rewrite(paths: readonly string[], flags: RewriteFlags): Promise<number> {
-  const report = await analyzeWithFlags(paths, flags);
-  const result = report.rewrite(fixableFindings(report.findings, flags.unsafeFixes));
+  const places = paths.map(parsePlace);
+  const report = await analyzeWithFlags(
+    places.map(({ file }) => file),
+    flags,
+  );
+  const asked = findingsAt(report, places);
+  const result = report.rewrite(fixableFindings(asked, flags.unsafeFixes));
   const failed = printProblems([...report.problems, ...result.problems]);
 
   if (flags.diff) printPatch(result.changes);
@@ -66,7 +102,7 @@ export async function rewrite(paths: readonly string[], flags: RewriteFlags): Pr
   // With --diff, standard output is the patch and nothing else.
   const stream = flags.diff ? process.stderr : process.stdout;
   const fixed = new Set(result.fixed);
-  const left = report.findings.filter((finding) => !fixed.has(finding));
+  const left = asked.filter((finding) => !fixed.has(finding));
   const reasons = left.map((finding) => `${formatViolation(report, finding, styleFor(stream))}\n`);
   stream.write([...reasons, ...(flags.diff ? [] : describeChanges(result)), summary(result, left, flags)].join(""));
   return failed ? EXIT.error : EXIT.clean;

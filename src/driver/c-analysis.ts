@@ -4,12 +4,13 @@ import { traceFunction } from "../facts/trace/trace.js";
 import { Lines } from "../files/text.js";
 import type { Span } from "../ir/model.js";
 import { mentionsTransfer } from "../ir/routines.js";
-import { contains } from "../ir/walk.js";
+import { contains, meet } from "../ir/walk.js";
 import { changesOf } from "../lang/c/changes.js";
 import { ProjectIndex } from "../lang/c/neighbours.js";
 import type { Emitting } from "../lang/c/print/emitting.js";
 import { anatomyOf } from "../lang/c/probes/anatomy.js";
 import { loopDatatypes } from "../lang/c/selection.js";
+import type { FileEdit } from "../plan/language.js";
 import { Unplannable } from "../plan/steps.js";
 import { refusal } from "../prove/reasons.js";
 import type { Ruling } from "../prove/verdict.js";
@@ -22,6 +23,7 @@ import { findingsIn, type Keyed } from "./file-findings.js";
 import { type Edited, FileAnalysis, functionsOf } from "./file.js";
 import { explainSite, type Locate } from "./findings.js";
 import { entriesOf, type ViewOf } from "./groups.js";
+import { plainWaitsIn } from "./plain-waits.js";
 
 const MAX_WEIGHT = 4_000_000;
 const SITE_WEIGHT = 2000;
@@ -39,6 +41,7 @@ class CAnalysis implements Analysis {
   readonly findings: Finding[] = [];
   readonly problems: Problem[] = [];
   private readonly owners = new Map<Finding, { path: string; keys: readonly string[] }>();
+  private readonly renames = new Map<Finding, FileEdit>();
   private batch: Batch;
   private readonly kept = new Map<string, Analysed>();
   /** The weight of the files since all was last dropped. */
@@ -146,6 +149,10 @@ class CAnalysis implements Analysis {
         message,
       });
     const { unit, view } = file.viewOf(new Map());
+    for (const { finding, edit } of plainWaitsIn(unit, view, this.locate)) {
+      this.findings.push(finding);
+      if (edit) this.renames.set(finding, edit);
+    }
     for (const entry of entriesOf(unit)) {
       const limit = view.overLimit.get(entry);
 
@@ -190,7 +197,11 @@ class CAnalysis implements Analysis {
         skip(`not rewritten: ${error.message}`);
       }
     }
-    const made = changesOf(merged, this.workspace, this.options, this.read);
+    const renamed = findings.filter((finding) => this.renames.has(finding));
+    const isNew = (edit: FileEdit): boolean => !merged.some(({ edits }) => edits.some((each) => meet(each, edit)));
+    const renames = renamed.flatMap((finding) => this.renames.get(finding) ?? []).filter(isNew);
+    fixed.push(...renamed);
+    const made = changesOf([...merged, { edits: renames, plans: [] }], this.workspace, this.options, this.read);
     return { changes: made.changes, fixed, problems: [...problems, ...made.problems] };
   }
 
@@ -199,8 +210,8 @@ class CAnalysis implements Analysis {
     return owner ? owner.keys.flatMap((key) => this.fileAnalysis(owner.path).file.versions(key)) : [];
   }
 
-  anatomyOf(finding: Finding): Anatomy {
-    return anatomyOf(this.rulingsOn(finding), this.read);
+  anatomyOf(finding: Finding): Anatomy | undefined {
+    return this.owners.has(finding) ? anatomyOf(this.rulingsOn(finding), this.read) : undefined;
   }
 
   explain(finding: Finding, sizes?: Readonly<Record<string, number>>): ReturnType<Analysis["explain"]> {

@@ -6,10 +6,11 @@ import { calleeName } from "../ir/types.js";
 import { spanKey } from "../ir/walk.js";
 import type { TextOf } from "../lang/c/print/context.js";
 import { describerAtCall } from "../lang/c/print/describer.js";
-import { describe } from "../layout/describe.js";
+import { describe, shortened } from "../layout/describe.js";
 import { explainLayout } from "../layout/explanation.js";
 import { passContext } from "../layout/lift/names.js";
 import type { Site } from "../layout/lift/site.js";
+import { regionsOf } from "../layout/regions.js";
 import type { Abilities } from "../prove/claim.js";
 import { necessary } from "../prove/necessary.js";
 import { type Obstacle, refusal } from "../prove/reasons.js";
@@ -18,6 +19,8 @@ import type { Wording } from "../prove/wording.js";
 import { unitsOf } from "../sites/pairing.js";
 import type { Suspect } from "../sites/suspects.js";
 import { operand } from "../symbolic/atom.js";
+import { inThisBuild, withoutPadding } from "../symbolic/forms.js";
+import { asNumber, ZERO } from "../symbolic/poly.js";
 import type { Explanation, Finding, FixLevel, Reason } from "../types.js";
 
 export type Locate = (file: string, offset: number) => { line: number; column: number };
@@ -74,6 +77,19 @@ function assumptionsOf({ site, checks, assumptions }: Ruling, words: Wording): s
   return [...checked.map(({ condition }) => words.condition(condition)), ...inRows, ...assumptions];
 }
 
+const TINY_BLOCKS =
+  "its blocks are tiny, so plain MPI is likely to be slower than the loop; the default target is made for that";
+/** Below a cache line, MPI's cost for each block outweighs the copy that it saves. */
+const SMALLEST_GOOD_BLOCK = 64;
+
+const hasTinyBlocks = ({ form, site: { shape } }: Ruling): boolean =>
+  form !== "merged" &&
+  shape !== undefined &&
+  regionsOf(shape.message).some(
+    ({ size, loops }) =>
+      loops.length > 0 && (asNumber(inThisBuild(withoutPadding(size ?? ZERO))) ?? Infinity) < SMALLEST_GOOD_BLOCK,
+  );
+
 /** `versions` are the rulings on one site in each configuration that has it. */
 export function findingOf(versions: readonly Ruling[], abilities: Abilities, locate: Locate): Finding {
   const ruling = versions.find(({ site }) => site.shape) ?? versions[0];
@@ -97,7 +113,7 @@ export function findingOf(versions: readonly Ruling[], abilities: Abilities, loc
     message: messageOf(ruling, words),
     loops: loopsOf(spans, locate),
     call: { name, file: span.file, line: locate(span.file, span.start).line },
-    layout: site.shape ? describe(site.shape.message, describerAtCall(site)) : null,
+    layout: site.shape ? shortened(describe(site.shape.message, describerAtCall(site))) : null,
     fix,
     ...(fix === "none" ? {} : { form }),
     reasons: reasonsOf(
@@ -106,6 +122,7 @@ export function findingOf(versions: readonly Ruling[], abilities: Abilities, loc
       locate,
     ),
     assumptions: fix === "none" ? [] : assumptionsOf(ruling, words),
+    ...(fix !== "none" && !abilities.hasRuntime && hasTinyBlocks(ruling) && { caution: TINY_BLOCKS }),
   };
 }
 

@@ -48,6 +48,8 @@ export class Answers {
         rootOf: (file) => workspace.rootOf(noted("rootOf", file)),
         cFilesUnder: (root) => workspace.cFilesUnder(noted("cFilesUnder", root)),
         otherSourcesUnder: (root) => workspace.otherSourcesUnder?.(noted("otherSourcesUnder", root)) ?? [],
+        // Only edits depend on these, and none is cached.
+        linksUnder: (root) => workspace.linksUnder?.(root) ?? [],
       },
       hooks: { ...hooks, ignored: (file, line) => hooks.ignored?.(noted("ignored", file, line), line) ?? false },
     };

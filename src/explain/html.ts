@@ -38,7 +38,9 @@ function sampleView(sample: LayoutSample, finding: Finding): Markup {
 
 function conditionsView(report: Report, { fix, reasons, assumptions }: Finding, cwd: string): Markup {
   const obstacles = reasons.map(
-    (reason) => markup`<p>${reason.message} <span class="muted">${placeOf(reason, cwd)} [${reason.code}]</span></p>
+    (
+      reason,
+    ) => markup`<p>${fix === "unsafe" && "Right only if "}${reason.message} <span class="muted">${placeOf(reason, cwd)} [${reason.code}]</span></p>
 ${sourceView(report, reason.file, reason.line, reason.line)}`,
   );
   const items = assumptions.map((assumption) => markup`<li>${assumption}</li>`);

@@ -4,7 +4,7 @@ import { cached } from "../collections.js";
 import type { Workspace } from "../workspace.js";
 import { findSourceFiles } from "./find.js";
 import { isCFile, isGeneratedFile, mayLinkWithC } from "./languages.js";
-import { foldersUpFrom, isWithin } from "./paths.js";
+import { foldersUpFrom, isWithin, realPath } from "./paths.js";
 import { readText } from "./read.js";
 
 const ROOT_MARKERS = [".git", "packlift.json"];
@@ -45,11 +45,15 @@ export class DiskWorkspace implements Workspace {
     return this.markedRoots.get(folder) ?? (isWithin(this.workingFolder, file) ? this.workingFolder : folder);
   }
 
-  private listing(root: string): { c: readonly string[]; others: readonly string[] } {
+  private listing(root: string): { c: readonly string[]; others: readonly string[]; aliases: readonly string[] } {
     return cached(this.listings, root, () => {
-      const { files } = findSourceFiles([root], { isWanted: (file) => isCFile(file) || mayLinkWithC(file) });
-      return { c: files.filter(isCFile), others: files.filter(mayLinkWithC) };
+      const { files, aliases } = findSourceFiles([root], { isWanted: (file) => isCFile(file) || mayLinkWithC(file) });
+      return { c: files.filter(isCFile), others: files.filter(mayLinkWithC), aliases };
     });
+  }
+
+  linksUnder(root: string): { link: string; target: string }[] {
+    return this.listing(root).aliases.map((link) => ({ link, target: realPath(link) }));
   }
 
   otherSourcesUnder(root: string): readonly string[] {

@@ -9,6 +9,8 @@ import { realPath } from "./paths.js";
 export interface FoundFiles {
   readonly files: readonly string[];
   readonly problems: readonly Problem[];
+  /** The other names of files that have several. */
+  readonly aliases: readonly string[];
 }
 
 export interface FindOptions {
@@ -85,5 +87,6 @@ export function findSourceFiles(
     else if (!isSourceFile(file)) problems.push({ severity: "error", file, message: whyUnsupported(file) });
     else if (path.basename(file) !== RUNTIME_HEADER) files.push(file);
   }
-  return { files: withoutAliases(files), problems };
+  const kept = new Set(withoutAliases(files));
+  return { files: [...kept], problems, aliases: files.filter((file) => !kept.has(file)) };
 }

@@ -42,3 +42,16 @@ export function describe({ count, layout }: Message, words: Describer): string {
   const text = describeLayout(layout, words, 0);
   return equal(count, ONE) ? text : `contiguous(${words.number(count)}, ${text})`;
 }
+
+const MAX_LENGTH = 160;
+
+/** A description that fits on a line, with its brackets closed. */
+export function shortened(text: string): string {
+  if (text.length <= MAX_LENGTH) return text;
+  const kept = text.slice(0, text.lastIndexOf(" ", MAX_LENGTH - 10) + 1 || MAX_LENGTH - 10);
+  const closing: string[] = [];
+  for (const character of kept)
+    if ("([{".includes(character)) closing.unshift(")]}"["([{".indexOf(character)] ?? "");
+    else if (character === closing[0]) closing.shift();
+  return `${kept}…${closing.join("")}`;
+}

@@ -43,6 +43,15 @@ export interface Plan<NewCall = CallCode, NewLoop = LoopCode> {
   readonly keepsCopies?: boolean;
 }
 
+/** A function whose messages are all runs of elements, with nothing to check or to copy, has no use for the runtime. */
+const suitsPlainMpi = ({ form, checks, site: { shape, transfer, trace } }: Fix): boolean =>
+  form === "direct" &&
+  checks.length === 0 &&
+  shape.message.layout.kind === "element" &&
+  !shape.parts &&
+  ![trace.root, ...trace.callees].some(({ words }) => words.has("pl_assume")) &&
+  transfer.call.name.startsWith("MPI_");
+
 function composeCalls<NewCall extends CallCode>(
   fixes: readonly Fix[],
   composer: Composer<NewCall, LoopCode>,
@@ -52,7 +61,10 @@ function composeCalls<NewCall extends CallCode>(
   const failures: Unplannable["failures"][number][] = [];
   const calls = [...groupBy(inOrder, ({ site }) => site.transfer.call).values()].flatMap((own) => {
     try {
-      const step = callStep(own as [Fix], composer.hasRuntime, (site) => converted.has(site));
+      const isAlone = (other: Fix): boolean =>
+        other.site.trace !== own[0]?.site.trace && !own[0]?.site.trace.shared.size;
+      const usesRuntime = composer.hasRuntime && !fixes.every((each) => isAlone(each) || suitsPlainMpi(each));
+      const step = callStep(own as [Fix], usesRuntime, (site) => converted.has(site));
       return { ...step, code: composer.call(step) };
     } catch (error) {
       if (!(error instanceof Unplannable)) throw error;
@@ -155,7 +167,7 @@ export function planFixes<NewCall extends CallCode, NewLoop extends LoopCode>(
   try {
     for (const [unit, own] of groupBy(functions, (each) => each.unit)) {
       const fix = fixes.find(({ site }) => site.trace.root.unit === unit) ?? fixes[0];
-      if (fix) units.set(unit, eliminate(unit, fix.site.trace.flow.program, own, doomed, changes));
+      if (fix) units.set(unit, eliminate(unit, fix.site.trace.flow, own, doomed, changes));
     }
   } catch (error) {
     if (!(error instanceof CannotRemove)) throw error;

@@ -10,6 +10,7 @@ import { countsAgree } from "./obligations/counts-agree.js";
 import { dataUnlent } from "./obligations/data-unlent.js";
 import { dataUntouched } from "./obligations/data-untouched.js";
 import { exactCopy } from "./obligations/exact-copy.js";
+import { hostMemory } from "./obligations/host-memory.js";
 import { inputsSteady } from "./obligations/inputs-steady.js";
 import { messageFills } from "./obligations/message-fills.js";
 import { mpiAtHand } from "./obligations/mpi-at-hand.js";
@@ -47,17 +48,18 @@ const WITHOUT_BUFFER = {
   writable,
   callbacksQuiet,
   pointersFollowed,
+  hostMemory,
 };
 
 export const OBLIGATIONS: Readonly<Record<Form, Readonly<Record<string, Obligation>>>> = {
   direct: WITHOUT_BUFFER,
   buffered: WITHOUT_BUFFER,
-  staged: { exactCopy, mpiAtHand, orderFree, receivedOnce, writable },
+  staged: { exactCopy, mpiAtHand, orderFree, receivedOnce, writable, hostMemory },
   merged: { peerAgrees, receivedOnce, writable },
 };
 
 /** These may read the whole project. After a refusal that rests on macros, they wait until those are pinned. */
-const COSTLY: ReadonlySet<Obligation> = new Set([pointersFollowed]);
+const COSTLY: ReadonlySet<Obligation> = new Set([pointersFollowed, hostMemory]);
 
 const BUDGET = 60_000;
 

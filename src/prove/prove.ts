@@ -2,12 +2,14 @@
 import { completionOf } from "../facts/requests.js";
 import { keepingLoop } from "../layout/lift/local-path.js";
 import { hasShape, type ShapedSite, type Site } from "../layout/lift/site.js";
+import { atomsOf } from "../symbolic/poly.js";
 import type { FixLevel } from "../types.js";
 import type { Claim } from "./claim.js";
 import { completionsThroughRuntime, exposure, isStageable } from "./exposure.js";
 import { shareFates } from "./fates.js";
 import { isPersistent } from "./footprint.js";
 import { tryForm } from "./forms.js";
+import { necessary } from "./necessary.js";
 import { whyShapeless } from "./obligations/exact-copy.js";
 import { isPendingWith } from "./obligations/transfers-apart.js";
 import { type ReasonCode, refusal } from "./reasons.js";
@@ -30,13 +32,28 @@ function claimOf(site: ShapedSite, form: Form, setting: ProofSetting, settled: r
   return { ...setting, site, form, settled, canStage, words: abilities.wordingFor(site) };
 }
 
+/** Longer checks are harder to read than the loop was, and a copy by the runtime needs few. */
+const MOST_CLUTTER = 6;
+
+/** About how many values the checks will compare. One that can stop the program also lists when it does not matter. */
+function clutterOf({ site, checks }: Ruling): number {
+  const canStage = completionsThroughRuntime(site) !== undefined;
+  return necessary(checks, site.facts).reduce((sum, { condition, stages, excuses }) => {
+    const terms = atomsOf(condition).flatMap(({ operands }) => operands.flatMap((each) => each.terms));
+    return sum + Math.max(1, terms.length - 2) + (canStage && stages(() => true) ? 0 : excuses.length);
+  }, 0);
+}
+
 function withoutBuffer(site: ShapedSite, setting: ProofSetting, settled: readonly Fix[]): Ruling {
   const direct = tryForm(claimOf(site, "direct", setting, settled));
   const mayHelp = direct.obstacles.some(({ code, level }) => HELPED_BY_BUFFERING.has(code) && level === direct.level);
-  if (!mayHelp || !setting.abilities.hasRuntime || !isStageable(site)) return direct;
+  const isCluttered = isFix(direct) && clutterOf(direct) > MOST_CLUTTER;
+  if (!(mayHelp || isCluttered) || !setting.abilities.hasRuntime || !isStageable(site)) return direct;
   const buffered = tryForm(claimOf(site, "buffered", setting, settled));
   const blurred = [...direct.blurred, ...buffered.blurred];
-  const isBetter = RANKS.indexOf(buffered.level) < RANKS.indexOf(direct.level);
+  const isBetter =
+    RANKS.indexOf(buffered.level) < RANKS.indexOf(direct.level) ||
+    (isCluttered && buffered.level === direct.level && 2 * clutterOf(buffered) < clutterOf(direct));
   // Where neither works, the buffered form's refusal is the one that the user has to mend.
   const isNearer = direct.level === "none" && !buffered.obstacles.some(({ code }) => code === "never-waited");
   return { ...(isBetter || isNearer ? buffered : direct), blurred };

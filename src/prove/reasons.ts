@@ -131,6 +131,11 @@ export const REASONS = {
       "A pointer went through a union, an integer, `va_arg`, a copy of bytes or unknown code, so it may lead to any memory whose address has been given away.",
     message: (one, other) => `${one} and ${other} are different memory, though the trail of one is lost here`,
   },
+  "device-memory": {
+    about:
+      "The project calls `cudaMalloc` or one of its kind, and the data was not shown to come from an ordinary allocation. MPI may refuse a derived datatype in a device's memory or be very slow with it, and the runtime copies on the host.",
+    message: (data) => `${data} is in the host's ordinary memory, and not from cudaMalloc or its like`,
+  },
   "own-allocator": {
     about:
       "A function is named like an allocator and calls one, but aligns its blocks by arithmetic or keeps a list of them, so that its results could not be told apart.",

@@ -7,6 +7,7 @@ export const RULES: Readonly<Record<LintRule, string>> = {
   "manual-unpack": "A loop copies data out of a receive buffer. A datatype can receive it where it belongs.",
   "manual-copy": "A loop copies between typed arrays piece by piece. A datatype can do it in one call.",
   "send-per-block": "A loop sends one message for each block. A datatype can send them as one.",
+  "plain-wait": "A plain MPI call completes a pl_irecv, whose data only the runtime's own calls deliver.",
   "unused-ignore": "A packlift-ignore comment silences nothing.",
 };
 
@@ -18,5 +19,5 @@ export type RuleLevels = Readonly<Partial<Record<LintRule, LevelSetting>>>;
 /** The setting is for loops that have a fix. Nobody should be made to act on the others, so they stay notes. */
 export function levelOfFinding({ rule, fix }: Finding, levels: RuleLevels): LevelSetting {
   const setting = levels[rule] ?? "warning";
-  return fix === "none" && setting !== "off" ? "note" : setting;
+  return fix === "none" && setting !== "off" && rule !== "plain-wait" ? "note" : setting;
 }

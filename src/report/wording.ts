@@ -1,7 +1,7 @@
 /** The sentences that every output shares. */
 import path from "node:path";
 import { relativePath } from "../files/paths.js";
-import type { Finding, Problem } from "../types.js";
+import type { Finding, Problem, Reason } from "../types.js";
 import { isFinding, type Violation } from "./report.js";
 
 export function countOf(count: number, noun: string): string {
@@ -28,19 +28,30 @@ export function reasonLabel({ fix }: Finding): string {
   return { safe: "note", unsafe: "unsafe fix", none: "no fix" }[fix];
 }
 
+/** The reason for an unsafe fix is a fact that nobody has checked, and must not read as one that holds. */
+export const reasonText = ({ fix }: Finding, { message }: Reason): string =>
+  fix === "unsafe" ? `right only if ${message}` : message;
+
 /** The message with the layout and the reasons, for outputs that have a single text field. */
 export function describeViolation(violation: Violation): string {
   if (!isFinding(violation)) return violation.message;
   const reasons = violation.reasons.map((reason) => {
     const place =
       reason.file === violation.file ? `line ${reason.line}` : placeOf(reason, path.dirname(violation.file));
-    return `${reasonLabel(violation)}: ${reason.message} (${place}) [${reason.code}]`;
+    return `${reasonLabel(violation)}: ${reasonText(violation, reason)} (${place}) [${reason.code}]`;
   });
-  return [violation.message, ...(violation.layout ? [`layout: ${violation.layout}`] : []), ...reasons].join("\n");
+  return [
+    violation.message,
+    ...(violation.layout ? [`layout: ${violation.layout}`] : []),
+    ...reasons,
+    ...(violation.caution ? [`caution: ${violation.caution}`] : []),
+  ].join("\n");
 }
 
 /** An unsafe fix carries its condition in its title, where nobody can miss it. */
-export function fixTitle({ fix, reasons }: Finding): string {
-  const action = "Replace the loop with a datatype";
-  return fix === "unsafe" ? `${action} (unsafe: ${reasons.map(({ message }) => message).join("; ")})` : action;
+export function fixTitle({ rule, fix, reasons }: Finding): string {
+  const action = rule === "plain-wait" ? "Complete it through the runtime" : "Replace the loop with a datatype";
+  return fix === "unsafe"
+    ? `${action} (unsafe: right only if ${reasons.map(({ message }) => message).join("; and ")})`
+    : action;
 }

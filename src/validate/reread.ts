@@ -2,10 +2,10 @@
 import { cached } from "../collections.js";
 import type { Call, Frame, Visit } from "../facts/trace/events.js";
 import type { Trace } from "../facts/trace/trace.js";
-import type { Expr, FunctionDef, Span, Stmt, Unit, Variable } from "../ir/model.js";
+import type { Declarator, Expr, FunctionDef, Span, Stmt, Unit, Variable } from "../ir/model.js";
 import { routineOf } from "../ir/routines.js";
-import { calleeName } from "../ir/types.js";
-import { allStatements, contains, expressionsIn, meet, substatements } from "../ir/walk.js";
+import { calleeName, typeName } from "../ir/types.js";
+import { allStatements, contains, expressionsIn, meet, mentionedVariables, substatements } from "../ir/walk.js";
 
 /** A range of the original text, and what replaces it. */
 export type Edit = Span & { readonly text: string };
@@ -54,17 +54,28 @@ export function newCodeAt(visit: Visit, trace: Trace, edits: readonly Edit[], un
   const range = afterEdits(span, edits);
   const after = unit.functions.find((each) => each.name === before.name && meet(each.span, range));
   if (!after || after.error) return `${before.name}() no longer parses`;
-  const statements = within(range, after.body);
-  if (statements.length === 0) return "the new code is missing";
+  const own = within(range, after.body);
+  if (own.length === 0) return "the new code is missing";
+  // An earlier call's new code may have named the datatype. It has to be right with the values that hold here.
+  const used = own.flatMap(expressionsIn).flatMap(mentionedVariables);
+  const isNamedType = ({ variable, span }: Declarator): boolean =>
+    used.includes(variable) &&
+    !scope.variable(variable.name) &&
+    typeName(variable.type) === "MPI_Datatype" &&
+    !meet(span, range);
+  const namings = allStatements(after.body).filter(
+    (each) => each.kind === "declare" && each.declarators.some(isNamedType),
+  );
+  const statements = [...namings, ...own];
 
   const isKnown = (name: string): boolean =>
     !scope.variable(name) && (scope.knows(name) || [trace.root, ...trace.callees].some(({ words }) => words.has(name)));
   const resolves = (variable: Variable): boolean => {
-    const own = scope.variable(variable.name);
-    const [now, then] = [declarationsIn(after).get(variable), own && declarationsIn(before).get(own)];
-    if (now && meet(now, range)) return true;
-    if (!own) return !now && isKnown(variable.name);
-    return now && then ? meet(now, afterEdits(then, edits)) : !now && !then && own.storage === variable.storage;
+    const old = scope.variable(variable.name);
+    const [now, then] = [declarationsIn(after).get(variable), old && declarationsIn(before).get(old)];
+    if (now && [range, ...namings.map((each) => each.span)].some((each) => meet(now, each))) return true;
+    if (!old) return !now && isKnown(variable.name);
+    return now && then ? meet(now, afterEdits(then, edits)) : !now && !then && old.storage === variable.storage;
   };
   const lostName = (expr: Expr): string[] => {
     if (expr.kind === "variable") return resolves(expr.variable) ? [] : [expr.variable.name];

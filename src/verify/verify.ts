@@ -121,7 +121,7 @@ export async function verify(
   if (outside !== undefined) throw new InputError(`${outside}: a file to compare must be inside ${root}`);
   const subjects = new Subjects(report, findings);
   const left = findings.filter((finding) => !subjects.groups.some((group) => group.findings.includes(finding)));
-  const notes = left.map((finding) => `${placeOf(finding, cwd)} was not tried, since only fixes of C can be`);
+  const notes = left.map((finding) => `${placeOf(finding, cwd)} was not tried, since only the loops of C can be`);
   if (subjects.groups.length === 0) return { fixes: [], isInconclusive: false, notes };
 
   const copy = new ProjectCopy(root);

@@ -1,10 +1,17 @@
 // The three worked examples of Kjolstad, Hoefler and Snir's paper on converting packing code to datatypes.
 import { expect, test } from "vitest";
-import { findingsOf } from "./analysed.js";
+import { reportOn } from "./analysed.js";
 
-const layoutsOf = async (text: string): Promise<string[]> =>
-  (await findingsOf(text)).map(
-    ({ fix, reasons, layout }) => `${[fix, ...reasons.map(({ message }) => message)].join(", ")}: ${layout}`,
+/** A finding cuts a long layout short, and its explanation does not. */
+const layoutsOf = (text: string): Promise<string[]> =>
+  reportOn(
+    (report) =>
+      report.findings.map((finding) => {
+        const { fix, reasons, layout } = finding;
+        const whole = layout?.includes("…") ? report.explain(finding).passes.at(-1)?.layout : layout;
+        return `${[fix, ...reasons.map(({ message }) => message)].join(", ")}: ${whole}`;
+      }),
+    text,
   );
 
 test("figure 2: the border of a grid of three-valued cells is one vector", async () => {

@@ -72,7 +72,7 @@ test.for(caseNames().filter((name) => /^(paper|idioms)\/.*\.c$/.test(name)))(
       return code(readFileSync(file, "utf8"));
     };
     const plain = await rewritten((text) => text);
-    expect(plain).toContain("packlift.h");
+    expect(plain).not.toBe(code(readFileSync(join(layOut(scratch, name), basename(name)), "utf8")));
     for (const length of [1, 700])
       expect(await rewritten((text) => `/* ${"x".repeat(length)} */\n${text.replace(/([;{])\n/g, "$1\n\n")}`)).toBe(
         plain,

@@ -48,6 +48,13 @@ const PLAIN_MPI: NearMiss[] = [
 ];
 
 const NEAR_MISSES: NearMiss[] = [
+  [
+    "device-memory",
+    "unsafe",
+    "managed memory",
+    `cudaMallocManaged((void **)&a, 800, 1); ${PACK} ${SEND}`,
+    "int cudaMallocManaged(void **, unsigned long, int);",
+  ],
   ["source-changes", "none", "a write before the send", `${PACK} a[0] = 0; ${SEND}`],
   ["target-touched", "none", "a read after the wait", `${IRECV} ${WAIT} b[0] = a[0]; ${UNPACK}`],
   ["opaque-call", "unsafe", "an unknown function before the send", `${PACK} unknown(a); ${SEND}`],

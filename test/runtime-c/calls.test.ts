@@ -1,5 +1,5 @@
-import { describe, it } from "vitest";
-import { ENGINES, MPI_LIBRARIES } from "../support/mpi.js";
+import { describe, expect, it } from "vitest";
+import { ENGINES, launchMpi, MPI_LIBRARIES } from "../support/mpi.js";
 import { expectToPass, SANITIZERS, useBuilder } from "./harness.js";
 
 const build = useBuilder();
@@ -51,6 +51,19 @@ describe.each(MPI_LIBRARIES)("on %s", (library) => {
 
   it.each(ENGINES)("detached sends complete by themselves with engine %s", async (engine) => {
     await expectToPass({ library, program: await build(library, ["detached.c"], CHECKED), engine, ranks: 2 });
+  });
+
+  it.each([1, 100])("a pl_irecv that MPI_Wait completes %i times stops the job, and is named", async (steps) => {
+    const program = await build(library, ["plain_wait.c"], ["-O0"]);
+    const { status, stdout, stderr } = await launchMpi({
+      library,
+      program,
+      engine: "packlift",
+      ranks: 1,
+      args: [`${steps}`],
+    });
+    expect(stderr).toMatch(/plain_wait\.c:11: packlift: the data of a pl_irecv was never delivered\. MPI_Wait/);
+    expect([status === 0, stdout.includes("ran to the end")]).toEqual([false, steps === 1]);
   });
 
   it("the cache hits, notices changes and stays bounded", async () => {

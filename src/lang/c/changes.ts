@@ -1,6 +1,6 @@
 /** Turns the plans for several files into changes: their edits, the `#include` lines, and packlift.h itself. */
-import { dirname, join, relative, sep } from "node:path";
-import { groupBy } from "../../collections.js";
+import { join } from "node:path";
+import { groupBy, memoised } from "../../collections.js";
 import type { AnalysisOptions, FileChange, Problem } from "../../types.js";
 import type { Workspace } from "../../workspace.js";
 import type { Edit } from "../text/edits.js";
@@ -8,8 +8,11 @@ import { FINALIZER, FINALIZER_LINES } from "./print/finalizer.js";
 import { classifyHeader, packliftHeader } from "./print/header.js";
 import { includeEdits } from "./print/includes.js";
 import { type CPlan, headerUses } from "./print/print.js";
-
-const HEADER = "packlift.h";
+import { RUNTIME_HEADER } from "../../files/languages.js";
+import type { Unit } from "../../ir/model.js";
+import { HeaderPlace, forwarderText } from "./header-place.js";
+import { factComments } from "./print/fact-comments.js";
+import { inProjectStyle } from "./project-style.js";
 
 function headerChange(file: string, workspace: Workspace, problems: Problem[]): FileChange[] {
   const before = workspace.read(file);
@@ -24,45 +27,53 @@ function headerChange(file: string, workspace: Workspace, problems: Problem[]): 
   return [{ file, before, edits: [{ start: 0, end: before?.length ?? 0, text: packliftHeader() }] }];
 }
 
-/** The folder of the header that a file already includes by a path, if it does. */
-function includedFolder(text: string, file: string): string | undefined {
-  const path = /^[ \t]*#[ \t]*include[ \t]*"(.+)\/packlift\.h"/m.exec(text)?.[1];
-  return path === undefined ? undefined : join(dirname(file), path);
-}
-
 export function changesOf(
   merged: readonly { edits: readonly Edit[]; plans: readonly CPlan[] }[],
   workspace: Workspace,
   options: AnalysisOptions,
   read: (file: string) => string,
 ): { changes: FileChange[]; problems: Problem[] } {
-  const edits: Edit[] = merged.flatMap((each) => each.edits);
-  const folders = new Set<string>();
+  const edits: Edit[] = merged.flatMap((each) => [...each.edits, ...factComments(each.plans, each.edits, read)]);
+  const [headers, forwarders] = [new Set<string>(), new Map<string, string>()];
   const uses = merged.flatMap(({ plans }) => plans.flatMap(headerUses));
+  const users = uses.flatMap(({ visit, headers }) => (headers.has(RUNTIME_HEADER) ? visit.frame.definition.unit : []));
+  const placeIn = memoised((root: string) => {
+    const units = new Map(users.filter(({ file }) => workspace.rootOf(file) === root).map((unit) => [unit.file, unit]));
+    return new HeaderPlace(workspace, root, [...units.values()], options.headerDir);
+  });
+  const runtimeFor = (unit: Unit): string => {
+    const place = placeIn(workspace.rootOf(unit.file));
+    const [header, inclusion] = [place.headerFor(unit), place.inclusionFor(unit)];
+    headers.add(header);
+    for (const folder of inclusion.forwarders)
+      forwarders.set(join(folder, RUNTIME_HEADER), forwarderText(folder, header));
+    return `"${inclusion.spelling}"`;
+  };
   for (const [file, entries] of groupBy(uses, ({ visit }) => visit.frame.definition.unit.file)) {
     const names = [...new Set(entries.flatMap(({ headers }) => [...headers]))].sort();
-    const folder = includedFolder(read(file), file) ?? options.headerDir ?? dirname(file);
-    if (names.includes(HEADER)) folders.add(folder);
+    const unit = entries[0]?.visit.frame.definition.unit;
+    if (!unit) continue;
     const spelled = names
       .filter((name) => name !== FINALIZER)
-      .map((name) =>
-        name === HEADER ? `"${relative(dirname(file), join(folder, HEADER)).replaceAll(sep, "/")}"` : `<${name}>`,
-      );
-    const unit = entries[0]?.visit.frame.definition.unit;
+      .map((name) => (name === RUNTIME_HEADER ? runtimeFor(unit) : `<${name}>`));
     const helpers = names.includes(FINALIZER) && !read(file).includes(`void ${FINALIZER}(`) ? FINALIZER_LINES : [];
     const firstUse = Math.min(...entries.map(({ visit }) => visit.statement.span.start));
-    if (unit) edits.push(...includeEdits(read(file), unit, spelled, helpers, firstUse));
+    edits.push(...includeEdits(read(file), unit, spelled, helpers, firstUse));
   }
   const problems: Problem[] = [];
-  const sources = [...groupBy(edits, ({ file }) => file)].map(([file, own]) => ({
-    file,
-    before: read(file),
-    edits: own
+  const sources = [...groupBy(edits, ({ file }) => file)].map(([file, own]) => {
+    const sorted = own
       .toSorted((a, b) => a.start - b.start || a.end - b.end)
-      .map(({ start, end, text }) => ({ start, end, text })),
+      .map(({ start, end, text }) => ({ start, end, text }));
+    return { file, before: read(file), edits: inProjectStyle(file, read(file), sorted, workspace) };
+  });
+  const made = [...forwarders].map(([file, text]) => ({
+    file,
+    before: undefined,
+    edits: [{ start: 0, end: 0, text }],
   }));
   return {
-    changes: [...sources, ...[...folders].flatMap((folder) => headerChange(join(folder, HEADER), workspace, problems))],
+    changes: [...sources, ...[...headers].flatMap((file) => headerChange(file, workspace, problems)), ...made],
     problems,
   };
 }

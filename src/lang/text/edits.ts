@@ -82,14 +82,21 @@ const commentsIn = (code: string, splices: boolean): string[] =>
  * Removes a range, and its lines if nothing else is on them. With `keepComments` those in and beside it stay; without,
  * one that ends its last line goes too.
  */
-export function removal(text: string, span: Span, keepComments: boolean, instead: readonly string[] = []): Edit {
+export function removal(
+  text: string,
+  span: Span,
+  keepComments: boolean | ((comment: string) => boolean),
+  instead: readonly string[] = [],
+): Edit {
   const { file } = span;
+  const keeps = (comment: string): boolean =>
+    typeof keepComments === "boolean" ? keepComments : keepComments(comment);
   const [first, last] = [lineStart(text, span.start), nextLine(text, span.end)];
   const rest = text.slice(span.end, last).trim();
   const splices = !/\.[cm]?[jt]sx?$/.test(file);
   const runsIntoNext = splices && rest.endsWith("\\");
   const endsLine = rest === "" || (!runsIntoNext && /^(\/\/.*|\/\*(?:(?!\*\/).)*\*\/)$/.test(rest));
-  const lines = [...(keepComments ? commentsIn(text.slice(span.start, span.end), splices) : []), ...instead];
+  const lines = [...commentsIn(text.slice(span.start, span.end), splices).filter(keeps), ...instead];
   const removes = instead.length === 0 || ["{}", ";"].includes(instead[0] ?? "");
   if (lines.length > 0) {
     const runsOn = lines.at(-1)?.startsWith("//") && rest !== "";
@@ -102,7 +109,7 @@ export function removal(text: string, span: Span, keepComments: boolean, instead
     };
   }
   const space = /^[ \t]*/.exec(text.slice(span.end, last))?.[0].length ?? 0;
-  if (startsLine(text, span.start) && endsLine && (rest === "" || !keepComments))
+  if (startsLine(text, span.start) && endsLine && (rest === "" || !keeps(rest)))
     return { file, start: first, end: last, text: "", removes };
   if (rest !== "") return { file, start: span.start, end: span.end + space, text: "", removes };
   return { file, start: first + text.slice(first, span.start).trimEnd().length, end: span.end, text: "", removes };

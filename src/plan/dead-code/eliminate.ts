@@ -1,5 +1,5 @@
 /** Removes converted copies from one file, and then all that was only there for them. */
-import type { Program } from "../../facts/program.js";
+import type { Flow } from "../../facts/pointers/flow.js";
 import type { Expr, FunctionDef, Stmt, Unit, Variable } from "../../ir/model.js";
 import {
   allExpressions,
@@ -29,11 +29,12 @@ const functionNames = (exprs: readonly Expr[]): string[] =>
 
 export function eliminate(
   unit: Unit,
-  program: Program,
+  flow: Flow,
   first: Iterable<FunctionDef>,
   doomed: ReadonlyMap<Stmt, Doomed>,
   changes: Changes,
 ): Eliminated {
+  const { program } = flow;
   const purity = new Purity(program);
   const edited = new Set(first);
   const [uncalled, calledElsewhere] = [new Set<FunctionDef>(), new Set<FunctionDef>()];
@@ -65,7 +66,10 @@ export function eliminate(
 
     const callers = unit.functions.filter((each) => !uncalled.has(each));
     for (const name of new Set(functionNames(removed))) {
-      const callee = own.find((each) => each.name === name && each.local && each.exact);
+      // One that has lost its copies must not stay as an empty shell, even if other files can see it.
+      const mayGo = (each: FunctionDef): boolean =>
+        each.local || (edited.has(each) && flow.hasOneCaller(each) && !isInOtherBuilds(name));
+      const callee = own.find((each) => each.name === name && each.exact && mayGo(each));
       const calls = (caller: FunctionDef): boolean =>
         caller !== callee &&
         caller.words.has(name) &&

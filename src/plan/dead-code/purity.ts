@@ -56,19 +56,21 @@ export class Purity {
   }
 
   /** Whether another build may give a function an effect that this one does not have. */
-  private doesMoreElsewhere({ span, unit, body, parameters }: FunctionDef): boolean {
+  private doesMoreElsewhere({ name, span, unit, body, parameters }: FunctionDef): boolean {
     const groups = allStatements(body).flatMap((each) => (each.kind === "configured" ? each.inactive : []));
     const texts = [...groups, ...unit.inOtherBuilds.filter((text) => contains(span, text.span))];
     // A counter may be declared under the same `#ifdef` as its use, so only what this build declares is known to be local.
     const locals = allStatements(body)
       .flatMap((each) => (each.kind === "declare" ? each.declarators : []))
       .map(({ variable }) => variable);
-    const isLocal = (name: string): boolean =>
-      [...parameters, ...locals].some((each) => each.name === name && each.storage !== "static");
+    const isLocal = (word: string): boolean =>
+      [...parameters, ...locals].some((each) => each.name === word && each.storage !== "static");
     return texts.some(
       ({ words, assigned }) =>
         ![...assigned].every(isLocal) ||
-        [...words].some((word) => (routine(word) ? !isQuiet(routine(word)) : body.scope.isFunction?.(word))),
+        [...words].some((word) =>
+          routine(word) ? !isQuiet(routine(word)) : word !== name && body.scope.isFunction?.(word),
+        ),
     );
   }
 

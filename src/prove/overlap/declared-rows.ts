@@ -4,9 +4,9 @@ import { baseOf, offsetFrom, isSameBase } from "../../facts/trace/bases.js";
 import { type Access, isAccess } from "../../facts/trace/events.js";
 import type { Trace } from "../../facts/trace/trace.js";
 import { type Atom, operand } from "../../symbolic/atom.js";
-import { stepIn, atIndex } from "../../symbolic/build.js";
+import { stepIn, atIndex, type Condition, greater } from "../../symbolic/build.js";
 import { Facts } from "../../symbolic/facts.js";
-import { expand, unclamped } from "../../symbolic/forms.js";
+import { expand, inThisBuild, unclamped } from "../../symbolic/forms.js";
 import {
   allAtoms,
   asNumber,
@@ -15,6 +15,7 @@ import {
   divideExactly,
   equal,
   filterTerms,
+  integer,
   ofAtom,
   plus,
   type Poly,
@@ -88,4 +89,27 @@ export function isKeptBySubscripts(need: Poly, trace: Trace, base: Atom): boolea
       ),
   );
   return known.some((room) => asNumber(room) === undefined && (asNumber(subtract(expand(need), room)) ?? -1) >= 0);
+}
+
+const literalSubscripts = new WeakMap<Trace, { length: string; index: number; guard: readonly Condition[] }[]>();
+
+/** Whether a bound on macros only says that arrays are long enough for subscripts such as `cell.speeds[8]`. */
+export function isKeptByLiterals(need: Poly, trace: Trace, facts: Facts): boolean {
+  const macros = atomsOf(need);
+  if (!macros.every((atom) => atom.kind === "constant")) return false;
+  const subscripts = cached(literalSubscripts, trace, () =>
+    trace.events.filter(isAccess).flatMap(({ expr, guard }) => {
+      if (expr.kind !== "element" || expr.base.type.kind !== "array" || expr.index.kind !== "integer") return [];
+      const { length } = expr.base.type;
+      return length?.kind === "constant" ? { length: length.name, index: expr.index.value, guard } : [];
+    }),
+  );
+  const fits = macros.flatMap((macro) =>
+    subscripts
+      // A last member may be declared shorter than it is allocated.
+      .filter(({ length, index }) => length === macro.name && (asNumber(inThisBuild(ofAtom(macro))) ?? 0) > index)
+      .filter(({ guard }) => guard.every((each) => facts.implies(each)))
+      .map(({ index }) => greater(ofAtom(macro), integer(index))),
+  );
+  return fits.length > 0 && Facts.none.with(...distinct(fits)).atLeastZero(need);
 }

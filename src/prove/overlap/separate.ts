@@ -20,6 +20,7 @@ import {
   add,
   asNumber,
   atomsOf,
+  constantTerm,
   dependsOn,
   fromTerms,
   gcd,
@@ -84,6 +85,15 @@ const boundsOf = ({ loops, conditions }: Region): Condition[] => [
   ...loops.flatMap(({ index, count }) => (count ? [greater(count, ofAtom(index))] : [])),
 ];
 
+/** A guess such as `nx < 1` would be a check that no real run passes. */
+function failsAsARule(need: Poly): boolean {
+  const usual = inThisBuild(need);
+  return (
+    (asNumber(usual) ?? 0) < 0 ||
+    (atomsOf(usual).length > 0 && constantTerm(usual) <= 0 && usual.terms.every(({ coefficient }) => coefficient < 0))
+  );
+}
+
 /** The regions must not share an index, unless it is to have the same value in both. */
 export function separate(a: Region, b: Region, setting: Setting): Separation {
   const [baseA, baseB] = [baseOf(a.address), baseOf(b.address)];
@@ -140,7 +150,7 @@ export function separate(a: Region, b: Region, setting: Setting): Separation {
   if (needs) return { kind: "apart", needs };
   if (usuallyMeet(a, b, setting.facts)) return { kind: "meet" };
   const guessed = setting.maySpeculate
-    ? attempt((value) => (asNumber(inThisBuild(value)) ?? 0) >= 0 && setting.canCheck(value))
+    ? attempt((value) => !failsAsARule(value) && setting.canCheck(value))
     : undefined;
   return guessed
     ? { kind: "apart", needs: guessed, speculative: true }

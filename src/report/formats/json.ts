@@ -3,7 +3,7 @@ import type { Report } from "../report.js";
 
 export function formatJson(report: Report, cwd: string): string {
   const findings = report.findings.map(
-    ({ rule, file, line, column, message, loops, call, layout, fix, form, reasons, assumptions }) => ({
+    ({ rule, file, line, column, message, loops, call, layout, fix, form, reasons, assumptions, caution }) => ({
       rule,
       file,
       line,
@@ -16,6 +16,7 @@ export function formatJson(report: Report, cwd: string): string {
       form,
       reasons: reasons.map(({ code, message, file, line }) => ({ code, message, file, line })),
       assumptions,
+      caution,
     }),
   );
   const output = {

@@ -2,7 +2,7 @@
 import picocolors from "picocolors";
 import type { Finding } from "../../types.js";
 import { isFinding, lastLineOf, type Report, type Violation, violationsOf } from "../report.js";
-import { countOf, placeOf, printable, reasonLabel } from "../wording.js";
+import { countOf, placeOf, printable, reasonLabel, reasonText } from "../wording.js";
 
 export interface TextStyle {
   readonly cwd: string;
@@ -43,10 +43,11 @@ function details(report: Report, finding: Finding, style: TextStyle): string[] {
     ...(finding.layout ? [labelled("layout", printable(finding.layout))] : []),
     ...finding.assumptions.map((assumption) => labelled("assumes", printable(assumption))),
     ...(finding.fix === "safe" ? [labelled("fix", green("safe"))] : []),
+    ...(finding.caution ? [labelled("caution", finding.caution)] : []),
     ...finding.reasons.flatMap((reason) => {
       const place = reason.file === finding.file ? "" : ` (${placeOf(reason, style.cwd)})`;
       return [
-        labelled(reasonLabel(finding), `${printable(reason.message + place)} ${dim(`[${reason.code}]`)}`),
+        labelled(reasonLabel(finding), `${printable(reasonText(finding, reason) + place)} ${dim(`[${reason.code}]`)}`),
         ...excerpt(report, reason.file, [reason.line], style),
       ];
     }),

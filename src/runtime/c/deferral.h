@@ -37,7 +37,7 @@ PL_INLINE MPI_Datatype pl_end_argument(const char *source_text, MPI_Datatype typ
 #define pl_irsend(at, n, type, ...) pl_irsend(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
 #define pl_isend_detached(at, n, type, ...) pl_isend_detached(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
 #define pl_recv(at, n, type, ...) pl_recv(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
-#define pl_irecv(at, n, type, ...) pl_irecv(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
+#define pl_irecv(at, n, type, ...) (pl_note_posting(__FILE__, __LINE__), pl_irecv(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__))
 #define pl_sendrecv_replace(at, n, type, ...) pl_sendrecv_replace(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
 #define pl_bcast(at, n, type, ...) pl_bcast(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)
 #define pl_put(at, n, type, ...) pl_put(at, n, PL_ARGUMENT(#type, type), __VA_ARGS__)

@@ -43,6 +43,8 @@ extern "C" {
 #endif
 extern char *pl_getenv(const char *) PL_FROM_LIBC("getenv");
 extern int pl_dprintf(int, const char *, ...) PL_FROM_LIBC("dprintf");
+extern int pl_fflush(void *) PL_FROM_LIBC("fflush");
+extern void pl_exit_at_once(int) PL_FROM_LIBC("_exit");
 extern int pl_sched_yield(void) PL_FROM_LIBC("sched_yield");
 extern int pl_usleep(unsigned) PL_FROM_LIBC("usleep");
 #if defined(__linux__) && defined(__LP64__) && (defined(__x86_64__) || defined(__aarch64__) || defined(__powerpc__))

@@ -8,6 +8,14 @@ PL_INLINE pl_stage **pl_request_bucket(pl_state *state, MPI_Request request) {
   return &state->pending[pl_mix(0, (MPI_Aint)request) % PL_REQUEST_BUCKETS];
 }
 
+/* The pl_irecv that this thread is making. */
+static __thread pl_posting pl_own_posting;
+
+PL_INLINE void pl_note_posting(const char *file, int line) {
+  pl_own_posting.file = file;
+  pl_own_posting.line = line;
+}
+
 PL_INLINE void pl_file_pending(pl_state *state, pl_stage *stage) {
   pl_stage **bucket = pl_request_bucket(state, stage->request);
   stage->next = *bucket;
@@ -15,11 +23,50 @@ PL_INLINE void pl_file_pending(pl_state *state, pl_stage *stage) {
   state->pending_count++;
 }
 
+PL_COLD void pl_report_lost_receive(const pl_stage *stage) {
+  const pl_posting *posting = &packlift_postings[pl_mix(0, (MPI_Aint)stage) % PL_REQUEST_BUCKETS];
+  if (posting->stage == stage && posting->file) pl_dprintf(PL_STDERR, "%s:%d: ", posting->file, posting->line);
+  pl_dprintf(PL_STDERR, "packlift: the data of a pl_irecv was never delivered. MPI_Wait, MPI_Waitall, MPI_Test and "
+                        "their kind do not deliver it: use pl_wait, pl_waitall or pl_test. `packlift check` finds the call.\n");
+}
+
+/* MPI gives out a receive's handle again only once it is complete, so one that is still filed was completed behind our back. */
+PL_INLINE void pl_check_handle_is_new(pl_state *state, MPI_Request request) {
+  pl_stage *stage;
+  for (stage = *pl_request_bucket(state, request); stage; stage = stage->next) {
+    if (stage->request != request || !stage->is_incoming) continue;
+    pl_unlock();
+    pl_report_lost_receive(stage);
+    pl_abort();
+  }
+}
+
+/* The last receives of a run show only once MPI_Finalize and all of its callbacks are over. */
+__attribute__((__destructor__)) static void pl_check_all_were_delivered(void) {
+  int bucket;
+  const pl_stage *stage;
+  if (!pl_is_finalizing() || !packlift_state->pending_count) return;
+  for (bucket = 0; bucket < PL_REQUEST_BUCKETS; bucket++) {
+    for (stage = packlift_state->pending[bucket]; stage; stage = stage->next) {
+      if (!stage->is_incoming) continue;
+      pl_report_lost_receive(stage);
+      pl_fflush(0);
+      pl_exit_at_once(1);
+    }
+  }
+}
+
 /* Remembers the stage, if any, of a transfer whose posting returned `result`. */
 PL_OUTLINE int pl_posted(int result, pl_stage *stage, const MPI_Request *request) {
   if (stage && result == MPI_SUCCESS) {
+    pl_state *state = pl_lock();
+    pl_check_handle_is_new(state, *request);
     stage->request = *request;
-    pl_file_pending(pl_lock(), stage);
+    pl_file_pending(state, stage);
+    if (stage->is_incoming) {
+      pl_own_posting.stage = stage;
+      packlift_postings[pl_mix(0, (MPI_Aint)stage) % PL_REQUEST_BUCKETS] = pl_own_posting;
+    }
     pl_unlock();
   } else {
     pl_close(stage, 0, 0);

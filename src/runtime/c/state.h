@@ -106,6 +106,13 @@ typedef struct pl_queue {
   pl_stage *first, *last;
 } pl_queue;
 
+/* Where a staged receive was posted, for a message. A later one may take its slot. */
+typedef struct pl_posting {
+  const pl_stage *stage;
+  const char *file;
+  int line;
+} pl_posting;
+
 /* Versions 1 and 2 make the state without starting a phase. */
 enum { PL_NOT_STARTED, PL_RUNNING, PL_FINALIZING };
 
@@ -115,11 +122,13 @@ extern "C" {
 extern pl_state *packlift_state;
 extern int packlift_lock, packlift_may_overlap, packlift_phase;
 extern pl_queue packlift_detached;
+extern pl_posting packlift_postings[PL_REQUEST_BUCKETS];
 PL_SHARED pl_state *packlift_state = 0;
 PL_SHARED int packlift_lock = 0;
 PL_SHARED int packlift_may_overlap = 0; /* set for good when a pl_assume fails */
 PL_SHARED int packlift_phase = PL_NOT_STARTED;
 PL_SHARED pl_queue packlift_detached = {0, 0};
+PL_SHARED pl_posting packlift_postings[PL_REQUEST_BUCKETS] = {{0, 0, 0}};
 #ifdef __cplusplus
 }
 #endif

@@ -16,9 +16,6 @@ import { Arguments, isBuffered } from "./arguments.js";
 import { writeChecks, type Written } from "./checks.js";
 import { runtimeHeaders } from "./context.js";
 import type { Emitting } from "./emitting.js";
-import type { Writer } from "./writer.js";
-
-const MAX_REPEATED_LENGTH = 50;
 
 export interface NewCall extends CallCode {
   readonly name: string;
@@ -29,6 +26,8 @@ export interface NewCall extends CallCode {
   readonly before: readonly string[];
   readonly after: readonly string[];
   readonly headers: ReadonlySet<string>;
+  /** What to call its datatype, if that gets a name. */
+  readonly typeName: string;
 }
 
 /** What a helper is given instead of the buffer at `position` among its parameters, or else after them all. */
@@ -41,25 +40,6 @@ export interface Handed {
 
 /** The texts that stand in place of the argument at each position. */
 type Replaced = Map<number, string[]>;
-
-/** A type that a call would spell out twice gets a name. */
-function shareRepeatedTypes(replaced: Replaced, writer: Writer, name: () => string): void {
-  const texts = [...replaced.values()].flat();
-  const repeated = texts.find(
-    (text, i) =>
-      /^pl_h?vector(?!.*pl_(listed|rows|zip|h?indexed))/.test(text) &&
-      text.length > MAX_REPEATED_LENGTH &&
-      texts.indexOf(text) < i,
-  );
-  if (repeated === undefined) return;
-  const shared = name();
-  writer.line(`MPI_Datatype ${shared} = ${repeated};`);
-  for (const [position, own] of replaced)
-    replaced.set(
-      position,
-      own.map((text) => (text === repeated ? shared : text)),
-    );
-}
 
 /** A broadcast has one buffer, which is the source at the root and the target elsewhere. */
 function byRank(args: Arguments, transfers: readonly Transfer[]): string[] {
@@ -135,8 +115,6 @@ export function rewriteCall(
   const { writer } = args;
   writeChecks(writer, args.target, call, { ...step, canStage: route !== "mpi", written });
   const { name, replaced } = replaceBuffers(step, args);
-  if (emitting.target === "runtime")
-    shareRepeatedTypes(replaced, writer, () => fresh(args.nameFor(shape.message.layout)));
   const texts = (place.helper ? [] : call.values).flatMap((_, position) =>
     (replaced.get(position) ?? [args.original(position)]).map((text, i, all) => ({
       text,
@@ -163,18 +141,22 @@ export function rewriteCall(
     (route !== "mpi" || call.name.startsWith("pl_")) &&
     name !== transfer.mpi.perPeerTypes &&
     name !== transfer.mpi.perPeerOffsets;
+  const before = [...args.preamble.lines, ...writer.before];
+  const newTexts = [...before, ...[...replaced.values()].flat()];
+  const needsHeader = emitting.target === "runtime" && (usesRuntime || newTexts.some((text) => /\bpl_/.test(text)));
   return {
     name: route === "detached" || transfer.mpi.detached ? DETACHED_SEND : usesRuntime ? runtimeName(name) : name,
     arguments: texts,
     handed,
-    before: [...args.preamble.lines, ...writer.before],
+    before,
+    typeName: args.nameFor(shape.message.layout),
     after: writer.after,
     dropped: [
       ...among((position) => !args.kept.has(position)),
       ...(place.throughWrapper && !place.helper ? [place.expr.callee] : []),
     ],
     uses: new Set(writer.speller.reads.flatMap(({ variable }) => variable ?? [])),
-    headers: emitting.target === "runtime" ? runtimeHeaders(writer.speller) : writer.speller.headers,
+    headers: needsHeader ? runtimeHeaders(writer.speller) : writer.speller.headers,
   };
 }
 

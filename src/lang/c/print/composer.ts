@@ -8,7 +8,6 @@ import type { Composer, Plan } from "../../../plan/plan.js";
 import { type CallStep, type LoopStep, Unplannable } from "../../../plan/steps.js";
 import { refusal } from "../../../prove/reasons.js";
 import type { Fix } from "../../../prove/verdict.js";
-import type { CallPlace } from "../../../sites/call-place.js";
 import { Unavailable, Unplaceable, Unreadable } from "../../text/code.js";
 import type { Edit } from "../../text/edits.js";
 import { hasEffects, type NewCall, rewriteCall } from "./call.js";
@@ -20,6 +19,7 @@ import { HandOver } from "./hand-over.js";
 import { clashWithHeaders } from "./includes.js";
 import { type NewLoop, replaceLoop } from "./loop.js";
 import { joinRuns } from "./runs.js";
+import { withSharedTypes } from "./shared-types.js";
 import { callEdit } from "./statement.js";
 import type { TypedHelper } from "./typed-helper.js";
 
@@ -61,7 +61,12 @@ function orUnplannable<Result>(fixes: readonly Fix[], span: Span, write: () => R
 }
 
 /** `helper` is set for the first call that needs it. */
-export type PlacedCall = NewCall & { readonly edits: readonly Edit[]; readonly helper?: TypedHelper };
+export type PlacedCall = NewCall & {
+  readonly edits: readonly Edit[];
+  readonly helper?: TypedHelper;
+  /** Its statement does nothing before it, so more statements can go in front. */
+  readonly runsFirst: boolean;
+};
 
 export class CComposer implements Composer<PlacedCall, NewLoop> {
   readonly hasRuntime: boolean;
@@ -84,7 +89,7 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
     if (!isWholeMacro && ![expr, expr.callee, ...expr.arguments].every(({ exact }) => exact))
       throw Unplannable.of(fixes, refusal("cannot-edit", expr.span, "a call inside a macro"));
     return orUnplannable(fixes, call.span, () => {
-      const fresh = trace.repeatsCalls ? this.namerAt(place) : namer(this.taken, visit);
+      const fresh = this.namerFor(step);
       const code = rewriteCall(step, this.emittingAt(visit, trace), fresh, this.written(trace));
       // The arguments are those that the macro has already worked on.
       if (place.throughWrapper && !place.helper && visit.statement.scope.meaningOf(code.name) !== undefined)
@@ -99,12 +104,17 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
         loops.length === visit.before.loops.length &&
         !hasEffects(place, call, trace);
       if ((code.before.length > 0 || place.helper) && !runsFirst) throw new Unplaceable("the call");
-      return { ...code, edits: place.helper ? [] : [callEdit(this.emitting.read(expr.span.file), place, code, fresh)] };
+      return {
+        ...code,
+        runsFirst,
+        edits: place.helper ? [] : [callEdit(this.emitting.read(expr.span.file), place, code, fresh)],
+      };
     });
   }
 
   /** Each run of one call gets the same names. */
-  private namerAt({ expr, visit }: CallPlace): (wanted: string) => string {
+  private namerFor({ fixes, place: { expr, visit } }: CallStep): (wanted: string) => string {
+    if (!fixes[0].site.trace.repeatsCalls) return namer(this.taken, visit);
     const [known, fresh] = [cached(this.namesAt, expr, () => new Map<string, string>()), namer(this.taken, visit)];
     const asked: string[] = [];
     return (wanted) => {
@@ -113,7 +123,8 @@ export class CComposer implements Composer<PlacedCall, NewLoop> {
     };
   }
 
-  together(calls: Plan<PlacedCall>["calls"]): Plan<PlacedCall>["calls"] {
+  together(composed: Plan<PlacedCall>["calls"]): Plan<PlacedCall>["calls"] {
+    const calls = withSharedTypes(composed, this.emitting, (step) => this.namerFor(step));
     const repeated = calls.filter(({ place, fixes }) => fixes[0].site.trace.repeatsCalls && !place.helper);
     const joined = new Map<CallStep, PlacedCall | undefined>();
     for (const [first, ...others] of groupBy(repeated, ({ place }) => place.expr).values()) {

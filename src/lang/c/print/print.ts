@@ -12,6 +12,7 @@ import type { Emitting } from "./emitting.js";
 import type { NewLoop } from "./loop.js";
 import { mergeVariants } from "./merge.js";
 import { functionRemovals, removalEdits, silencing } from "./removals.js";
+import { withStaleHeadings } from "./stale-comments.js";
 import { helperEdits } from "./typed-helper.js";
 
 export type CPlan = Plan<PlacedCall, NewLoop>;
@@ -73,5 +74,10 @@ export function printPlans(
   ]);
   const essential = fixes.flatMap(({ site }) => leavesOf(site)).flatMap((leaf) => leaf?.statement.span ?? []);
   const merged = mergeVariants(variants, essential, read);
-  return merged && [...groupBy(merged, ({ file }) => file)].flatMap(([file, own]) => tidied(read(file), own));
+  return (
+    merged &&
+    [...groupBy(merged, ({ file }) => file)].flatMap(([file, own]) =>
+      tidied(read(file), withStaleHeadings(read(file), tidied(read(file), own))),
+    )
+  );
 }

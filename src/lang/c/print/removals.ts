@@ -3,6 +3,7 @@ import type { FunctionDef, Span, Stmt, StmtOf } from "../../../ir/model.js";
 import { substatements } from "../../../ir/walk.js";
 import type { Changes } from "../../../plan/dead-code/changes.js";
 import { type Edit, indentAt, indentUnit, layOut, lineEndAt, lineStart, removal } from "../../text/edits.js";
+import { isAboutBuffers } from "./stale-comments.js";
 
 export const withPragmas = ({ span, pragmas }: Stmt, text: string): Span => {
   const [first] = pragmas;
@@ -75,7 +76,8 @@ export function removalEdits(text: string, statement: Stmt, parent: Stmt | undef
   }
   const span = withPragmas(statement, text);
   const lines = changes.gone.get(statement)?.lines ?? [];
-  const keepComments = changes.gone.has(statement) && statement.kind !== "declare";
+  const keepComments = (comment: string): boolean =>
+    changes.gone.has(statement) && statement.kind !== "declare" && (lines.length > 0 || !isAboutBuffers(comment));
   if (
     parent?.kind === "if" &&
     statement === parent.otherwise &&

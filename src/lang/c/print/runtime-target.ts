@@ -84,21 +84,22 @@ export class RuntimeTarget implements Target {
   }
 
   private list(layout: List): Typed {
+    const { writer } = this;
     const [only] = layout.entries;
     const direct =
       layout.entries.length === 1 && only?.kind === "repeat" ? this.repeated(only, layout.at) : this.picked(layout);
     if (direct) return direct;
     if (this.relativeOnly) throw new Unavailable("the address of a block");
-    const lines = this.writer.before.length;
+    const lines = writer.before.length;
     const blocks = layout.entries.map((entry) => this.inline(entry));
     if (blocks.every((each) => each !== undefined)) {
-      const origin = isAbsolute(layout) ? "MPI_BOTTOM" : this.writer.address(layout);
+      const origin = isAbsolute(layout) ? "MPI_BOTTOM" : writer.address(layout);
       return { type: call("struct", origin, ...blocks), absolute: isAbsolute(layout) };
     }
-    this.writer.before.length = lines;
-    const name = this.writer.setting.fresh("blocks");
-    this.writer.line(`pl_list ${name} = PL_LIST_INIT;`);
-    this.add(name, layout.entries);
+    writer.before.length = lines;
+    const name = writer.setting.fresh("blocks");
+    writer.line(`pl_list ${name} = PL_LIST_INIT;`);
+    writer.whereUsed(() => this.add(name, layout.entries));
     return { type: call("listed", `&${name}`), absolute: true };
   }
 
@@ -156,6 +157,7 @@ export class RuntimeTarget implements Target {
         : call("block", "MPI_BOTTOM", "1", call("struct", "MPI_BOTTOM", ...blocks));
     };
     const test = writer.test(entry.condition);
+    if (test === "1") return side(entry.entries);
     const [then, otherwise] = [
       writer.assuming(entry.condition, () => side(entry.entries)),
       writer.assuming(not(entry.condition), () => side(entry.otherwise)),

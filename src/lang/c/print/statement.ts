@@ -4,89 +4,17 @@ import { governsStatement } from "../../../ir/pragmas.js";
 import { substatements } from "../../../ir/walk.js";
 import { Unplaceable } from "../../text/code.js";
 import type { CallPlace } from "../../../sites/call-place.js";
-import { type Edit, indentAt, indentUnit, layOut, lineEndAt, lineStart, startsLine } from "../../text/edits.js";
+import { type Edit, indentAt, indentUnit, layOut, lineStart, startsLine } from "../../text/edits.js";
 import type { NewCall } from "./call.js";
+import { pageAt, columns, filled, wrapped, wrappedTest } from "./wrapping.js";
 
 type CallText = Pick<NewCall, "name" | "arguments" | "before" | "after">;
 
-const WIDTH = 100;
 /** Arguments that would line up beyond this column start on a line of their own. */
 const MAX_MARGIN = 56;
 
-const columns = (line: string): number =>
-  !line.includes("\t")
-    ? line.length
-    : [...line].reduce((at, character) => (character === "\t" ? at + 8 - (at % 8) : at + 1), 0);
-
-/** The top-level arguments of `name(a, b)`, or nothing if the text is not one call. */
-export function splitCall(text: string): { head: string; parts: string[] } | undefined {
-  const head = /^\w+\(/.exec(text)?.[0];
-  const parts = [""];
-  let depth = 0;
-  for (const character of head && text.endsWith(")") ? text.slice(head.length, -1) : ")") {
-    depth += "([".includes(character) ? 1 : ")]".includes(character) ? -1 : 0;
-    if (depth < 0) return undefined;
-    if (character === "," && depth === 0) parts.push("");
-    else parts[parts.length - 1] += character;
-  }
-  return head === undefined ? undefined : { head, parts: parts.map((part) => part.trim()) };
-}
-
-/** The parts of `test ? pl_block(...) : otherwise`. */
-function splitChoice(text: string): { test: string; then: string; otherwise: string } | undefined {
-  const [, test, rest = ""] = /^((?:(?!pl_).)+?) \? (pl_block\(.*)$/.exec(text) ?? [];
-  const colon = [...rest.matchAll(/ : /g)].find(({ index }) => splitCall(rest.slice(0, index)))?.index;
-  return test && colon ? { test, then: rest.slice(0, colon), otherwise: rest.slice(colon + " : ".length) } : undefined;
-}
-
-/** Breaks a nested constructor over lines. `margin` is the white space that reaches the column where it starts. */
-export function wrapped(text: string, margin: string, newline: string): string {
-  if (columns(margin) + text.length <= WIDTH) return text;
-  const choice = splitChoice(text);
-  if (choice) {
-    const branch = (mark: string, part: string): string =>
-      `${newline}${margin}  ${mark} ${wrapped(part, `${margin}    `, newline)}`;
-    return choice.test + branch("?", choice.then) + branch(":", choice.otherwise);
-  }
-  const call = splitCall(text);
-  if (!call?.head.startsWith("pl_")) return text;
-  const inner = margin + " ".repeat(call.head.length);
-  return (
-    call.head +
-    filled(
-      call.parts.map((part) => ({ text: part })),
-      inner,
-      newline,
-    ) +
-    ")"
-  );
-}
-
-/** Fills lines with arguments. One with a `separator` keeps it, since it holds the user's line break or comment. */
-function filled(parts: readonly { text: string; separator?: string }[], margin: string, newline: string): string {
-  let result = "";
-  const column = (): number =>
-    columns(result.includes("\n") ? result.slice(result.lastIndexOf("\n") + 1) : margin + result);
-  for (const [i, { text, separator = ", " }] of parts.entries()) {
-    const previous = result.includes("\n") && (parts[i - 1]?.text.length ?? 0) + columns(margin) > WIDTH;
-    const fits = column() + separator.length + text.length + 2 <= WIDTH && !previous;
-    if (i > 0) result += fits || /[\n/]/.test(separator) ? separator : `,${newline}${margin}`;
-    result += column() === columns(margin) ? wrapped(text, margin, newline) : text;
-  }
-  return result;
-}
-
-export function wrappedHead(start: string, parameters: readonly string[], newline: string): string {
-  const margin = " ".repeat(start.length - start.lastIndexOf("\n") - 1);
-  return `${start}${filled(
-    parameters.map((text) => ({ text })),
-    margin,
-    newline,
-  )})`;
-}
-
 function callText(text: string, { expr, throughWrapper }: CallPlace, call: CallText, shift: string): string {
-  const newline = lineEndAt(text, expr.span.start);
+  const page = pageAt(text, expr.span.start);
   const lead = shift + text.slice(lineStart(text, expr.span.start), expr.span.start).replace(/\S/g, " ");
   const [first, last] = [expr.arguments[0], expr.arguments.at(-1)];
   const between = (from: Span | undefined, to: number): string =>
@@ -107,17 +35,17 @@ function callText(text: string, { expr, throughWrapper }: CallPlace, call: CallT
     );
     return { text: part, separator: /,\s|,\//.test(realigned) ? realigned : undefined };
   });
-  const asWritten = filled(parts, margin, newline);
+  const asWritten = filled(parts, margin, page);
   if (
     columns(margin) > MAX_MARGIN &&
     asWritten.includes("\n") &&
     !parts.some(({ separator }) => separator?.includes("/"))
   ) {
     const hanging = shift + indentAt(text, expr.span.start) + indentUnit(text).repeat(2);
-    return `${call.name}${open.trimEnd()}${newline}${hanging}${filled(
+    return `${call.name}${open.trimEnd()}${page.newline}${hanging}${filled(
       parts.map(({ text }) => ({ text })),
       hanging,
-      newline,
+      page,
     )}${close}`;
   }
   const breaks = (text: string): number => text.split("\n").length;
@@ -127,7 +55,7 @@ function callText(text: string, { expr, throughWrapper }: CallPlace, call: CallT
     text,
     separator: separator?.includes("/") ? separator : undefined,
   }));
-  return `${call.name}${open}${isRebroken ? filled(plain, margin, newline) : asWritten}${close}`;
+  return `${call.name}${open}${isRebroken ? filled(plain, margin, page) : asWritten}${close}`;
 }
 
 /** Whether statements can be put in front of it without braces. */
@@ -182,19 +110,25 @@ export function callEdit(text: string, place: CallPlace, call: CallText, fresh: 
     main = result;
   }
   [head, tail] = [head, tail].map((part) => part.replace(/\n/g, `\n${unit}`)) as [string, string];
-  const newline = lineEndAt(text, start);
+  const page = pageAt(text, start);
   const wrap = (line: string): string =>
     line.replace(
       /^(\t*)(pl_add\(.*\));$/,
       (_, tabs: string, added: string) =>
-        `${tabs}${wrapped(added, indent + unit + indentUnit(text).repeat(tabs.length), newline)};`,
+        `${tabs}${wrapped(added, indent + unit + indentUnit(text).repeat(tabs.length), page)};`,
     );
   const wrapDeclaration = (line: string): string =>
     line.replace(
       /^(MPI_Datatype \w+ = )(pl_.*);$/,
-      (_, name: string, type: string) => `${name}${wrapped(type, indent + unit + " ".repeat(name.length), newline)};`,
+      (_, name: string, type: string) => `${name}${wrapped(type, indent + unit + " ".repeat(name.length), page)};`,
     );
-  const lines = [...before.map(wrap).map(wrapDeclaration), head + main + tail, ...after];
+  const wrapCheck = (line: string): string =>
+    line.replace(
+      /^(\t*)(pl_(?:require|assume)\()(.*)\);$/,
+      (_, tabs: string, name: string, test: string) =>
+        `${tabs}${name}${wrappedTest(test, indent + unit + indentUnit(text).repeat(tabs.length) + " ".repeat(name.length), page)});`,
+    );
+  const lines = [...before.map(wrap).map(wrapDeclaration).map(wrapCheck), head + main + tail, ...after];
   return {
     file,
     start,

@@ -10,7 +10,7 @@ import { Unplaceable } from "../../text/code.js";
 import { type Edit, lineEndAt, nextLine, startsLine, tidied } from "../../text/edits.js";
 import type { Handed, NewCall } from "./call.js";
 import { codeOf, armsAt } from "./directives.js";
-import { splitCall, wrappedHead } from "./statement.js";
+import { pageAt, splitCall, wrappedHead } from "./wrapping.js";
 
 /** One way in which callers need a helper changed. */
 export interface TypedHelper {
@@ -126,7 +126,7 @@ export function typedHelper(
   const lead =
     (definition.local && !/\bstatic\b/.test(old.slice(0, at)) ? "static " : "") +
     old.slice(0, at).replace(/\binline\s+/, definition.local ? "$&" : "");
-  const head = wrappedHead(`${lead}${name}(`, declarations, lineEndAt(text, span.start));
+  const head = wrappedHead(`${lead}${name}(`, declarations, pageAt(text, span.start));
   return {
     definition,
     name,

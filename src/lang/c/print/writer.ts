@@ -60,7 +60,7 @@ export class Writer {
   /** Where this fails, counts are written as 0, so that no list is read. */
   private listsNeed: Condition = TRUE;
   private readonly wideIndices = new Set<string>();
-  private mayBeUnused = false;
+  private usedWhen: Condition = TRUE;
   private readonly counters: string[] = [];
 
   constructor(public setting: WriterSetting) {
@@ -170,6 +170,13 @@ export class Writer {
     }
   }
 
+  /** Puts statements under the test that the call uses them, so that their values need no tests of their own. */
+  whereUsed(write: () => void): void {
+    const open = conjuncts(this.usedWhen).filter((each) => !this.given.implies(each));
+    if (open.length > 0) this.branch(and(...open), write);
+    else write();
+  }
+
   /** Writes a layout that the call ignores unless `condition` holds, and whose inputs need not exist then. */
   onlyUsedIf<Result>(condition: Condition, layout: Layout, write: () => Result): Result {
     const { addresses, others } = polysOf(layout);
@@ -177,11 +184,11 @@ export class Writer {
       (atom) => atom.kind === "load" && atom.indices.size > 0 && this.setting.mayFault(atom),
     );
     this.listsNeed = readsList ? condition : TRUE;
-    this.mayBeUnused = !equal(condition, TRUE);
+    this.usedWhen = condition;
     try {
       return this.onlyNeededIf(condition, write);
     } finally {
-      this.mayBeUnused = false;
+      this.usedWhen = TRUE;
       this.listsNeed = TRUE;
     }
   }
@@ -254,7 +261,10 @@ export class Writer {
     // Where the array need not exist, a bare pointer shows that the address may be null.
     const base = baseOf(layout.at);
     const isBare =
-      this.mayBeUnused && base !== undefined && base.kind !== "object" && isZero(offsetFrom(base, layout.at));
+      !equal(this.usedWhen, TRUE) &&
+      base !== undefined &&
+      base.kind !== "object" &&
+      isZero(offsetFrom(base, layout.at));
     const code = (isBare ? undefined : this.speller.substitution?.address(layout.at, spelled)) ?? spelled();
     return this.onlyNeededIf(and(length ? positive(length) : TRUE, notEmpty(layout)), () =>
       this.guarded(code, whenEmpty),

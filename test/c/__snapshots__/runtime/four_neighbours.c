@@ -22,17 +22,14 @@ int main(int argc, char **argv) {
 
   for (k = 0; k < STEPS; k++) {
     if (y == 0) {
-      pl_irecv(&U(i0, j1 + 1), 1, pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE),
-               rank + 2, 1, MPI_COMM_WORLD, &request[1]);
-      pl_isend(&U(i0, j1 - RADIUS + 1), 1,
-               pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE), rank + 2, 1,
-               MPI_COMM_WORLD, &request[0]);
+      MPI_Datatype u_blocks = pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE);
+      pl_irecv(&U(i0, j1 + 1), 1, u_blocks, rank + 2, 1, MPI_COMM_WORLD, &request[1]);
+      pl_isend(&U(i0, j1 - RADIUS + 1), 1, u_blocks, rank + 2, 1, MPI_COMM_WORLD, &request[0]);
     }
     if (y > 0) {
-      pl_irecv(&U(i0, j0 - RADIUS), 1, pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE),
-               rank - 2, 1, MPI_COMM_WORLD, &request[1]);
-      pl_isend(&U(i0, j0), 1, pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE),
-               rank - 2, 1, MPI_COMM_WORLD, &request[0]);
+      MPI_Datatype u_blocks = pl_vector(RADIUS, width, width + 2 * RADIUS, MPI_REAL_TYPE);
+      pl_irecv(&U(i0, j0 - RADIUS), 1, u_blocks, rank - 2, 1, MPI_COMM_WORLD, &request[1]);
+      pl_isend(&U(i0, j0), 1, u_blocks, rank - 2, 1, MPI_COMM_WORLD, &request[0]);
     }
     if (y == 0) {
       pl_wait(&request[0], MPI_STATUS_IGNORE);
@@ -46,19 +43,15 @@ int main(int argc, char **argv) {
     int edge = x == 0 ? i1 - RADIUS + 1 : i0;
     if (x == 0) {
       pl_assume(height >= 2);
-      pl_irecv(&U(i1 + 1, j0), 1, pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE),
-               rank + 1, 2, MPI_COMM_WORLD, &request[1]);
-      pl_isend(&U(i1 - RADIUS + 1, j0), 1,
-               pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE), rank + 1, 2,
-               MPI_COMM_WORLD, &request[0]);
+      MPI_Datatype u_blocks2 = pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE);
+      pl_irecv(&U(i1 + 1, j0), 1, u_blocks2, rank + 1, 2, MPI_COMM_WORLD, &request[1]);
+      pl_isend(&U(i1 - RADIUS + 1, j0), 1, u_blocks2, rank + 1, 2, MPI_COMM_WORLD, &request[0]);
       pl_waitall(2, request, MPI_STATUSES_IGNORE);
     } else {
       pl_assume(height >= 2);
-      pl_irecv(&U(i0 - RADIUS, j0), 1,
-               pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE), rank - 1, 2,
-               MPI_COMM_WORLD, &request[1]);
-      pl_isend(&U(i0, j0), 1, pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE),
-               rank - 1, 2, MPI_COMM_WORLD, &request[0]);
+      MPI_Datatype u_blocks2 = pl_vector(height, RADIUS, width + 2 * RADIUS, MPI_REAL_TYPE);
+      pl_irecv(&U(i0 - RADIUS, j0), 1, u_blocks2, rank - 1, 2, MPI_COMM_WORLD, &request[1]);
+      pl_isend(&U(i0, j0), 1, u_blocks2, rank - 1, 2, MPI_COMM_WORLD, &request[0]);
       pl_waitall(2, request, MPI_STATUSES_IGNORE);
     }
     U(edge, j0 + k % height) += 1.0;

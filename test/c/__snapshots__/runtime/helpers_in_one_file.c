@@ -9,9 +9,7 @@ static void exchange(double *u, int nx, int ny, int nz, int peer) {
                                    pl_vector(ny - 2, 1, nx, MPI_DOUBLE));
   pl_sendrecv(&u[nx * ny + nx + 1], 1, u_slab, peer, 0, &u[(ny + 2) * nx - 1], 1, u_slab, peer, 0,
               MPI_COMM_WORLD, MPI_STATUS_IGNORE);
-  MPI_Datatype u_slab2 = pl_hvector(nz - 2, 1, sizeof(double) * nx * ny,
-                                    pl_vector(ny - 2, 1, nx, MPI_DOUBLE));
-  pl_sendrecv(&u[(ny + 2) * nx - 2], 1, u_slab2, peer, 1, &u[nx * ny + nx], 1, u_slab2, peer, 1,
+  pl_sendrecv(&u[(ny + 2) * nx - 2], 1, u_slab, peer, 1, &u[nx * ny + nx], 1, u_slab, peer, 1,
               MPI_COMM_WORLD, MPI_STATUS_IGNORE);
 }
 

@@ -8,10 +8,9 @@ int main(void) {
   static double u[16][9];
   MPI_Request requests[2];
   case_fill(&u[0][0], 144);
-  MPI_Recv_init(&u[0][0], 1, pl_vector(16, 1, 9, MPI_DOUBLE), peer, 0, MPI_COMM_WORLD,
-                &requests[0]);
-  MPI_Send_init(&u[0][7], 1, pl_vector(16, 1, 9, MPI_DOUBLE), peer, 0, MPI_COMM_WORLD,
-                &requests[1]);
+  MPI_Datatype u_column = pl_vector(16, 1, 9, MPI_DOUBLE);
+  MPI_Recv_init(&u[0][0], 1, u_column, peer, 0, MPI_COMM_WORLD, &requests[0]);
+  MPI_Send_init(&u[0][7], 1, u_column, peer, 0, MPI_COMM_WORLD, &requests[1]);
   for (int step = 0; step < STEPS; step++) {
     MPI_Startall(2, requests);
     MPI_Waitall(2, requests, MPI_STATUSES_IGNORE);
