@@ -34,13 +34,15 @@ function claimOf(site: ShapedSite, form: Form, setting: ProofSetting, settled: r
 
 /** Longer checks are harder to read than the loop was, and a copy by the runtime needs few. */
 const MOST_CLUTTER = 6;
+/** The terms of `end >= start + width - 1`. */
+const SHORT_CHECK = 4;
 
-/** About how many values the checks will compare. One that can stop the program also lists when it does not matter. */
+/** Counts the terms of long checks, and for each check that can stop the program, the cases in which it does not matter. */
 function clutterOf({ site, checks }: Ruling): number {
   const canStage = completionsThroughRuntime(site) !== undefined;
   return necessary(checks, site.facts).reduce((sum, { condition, stages, excuses }) => {
     const terms = atomsOf(condition).flatMap(({ operands }) => operands.flatMap((each) => each.terms));
-    return sum + Math.max(1, terms.length - 2) + (canStage && stages(() => true) ? 0 : excuses.length);
+    return sum + Math.max(0, terms.length - SHORT_CHECK) + (canStage && stages(() => true) ? 0 : 1 + excuses.length);
   }, 0);
 }
 

@@ -23,7 +23,7 @@ const isText = (bytes: Buffer): boolean => !bytes.includes(0);
 
 function describe({ rank, kind, peer, tag }: Stream, position: number, expected?: Entry, actual?: Entry): string {
   if (kind === "targets") return `rank ${rank}, run ${position + 1} of the loop: its targets hold other values`;
-  const how = { [COLLECTIVE]: "in a collective", [ONE_SIDED]: "by MPI_Put", [MERGED]: "in the merged loop" }[tag];
+  const how = { [COLLECTIVE]: "in a collective", [ONE_SIDED]: "through a window", [MERGED]: "in the merged loop" }[tag];
   const which = `rank ${rank}, message ${position + 1} ${kind === "sends" ? "to" : "from"} rank ${peer} ${how ?? `with tag ${tag}`}`;
   if (!expected || !actual) return `${which}: ${expected ? "it is missing" : "the original has none"}`;
   return expected.bytes === actual.bytes

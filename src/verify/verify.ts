@@ -47,7 +47,8 @@ class Results {
         (stream.kind === kind || (!kind && stream.kind !== "targets")) &&
         stream.entries.some(({ mark, bytes }) => bytes > 0 && marks.includes(mark)),
     );
-    if (!hasMoved && finding.form !== "staged") return { result: "not-run", detail: "its call moved no data" };
+    if (!hasMoved && finding.form !== "staged")
+      return { result: "not-run", detail: "its call moved no data that the probes record" };
     const isUnwatched = finding.rule === "manual-unpack" && !trials.watched.has(group);
     return { result: "same", detail: isUnwatched ? NOT_WATCHED : undefined };
   }

@@ -1,7 +1,7 @@
 /** Which expressions can be left out. */
 import { allocates, isAllocator } from "../../facts/pointers/allocators.js";
 import type { Program } from "../../facts/program.js";
-import type { Expr, FunctionDef, Stmt, Variable } from "../../ir/model.js";
+import type { Expr, FunctionDef, Span, Stmt, Variable } from "../../ir/model.js";
 import { registersOf } from "../../ir/registers.js";
 import { allocatesThrough, type Routine, routine, routineOf } from "../../ir/routines.js";
 import { withoutCasts } from "../../ir/types.js";
@@ -65,9 +65,13 @@ export class Purity {
       .map(({ variable }) => variable);
     const isLocal = (word: string): boolean =>
       [...parameters, ...locals].some((each) => each.name === word && each.storage !== "static");
+    const isOwn = ({ file, start, end }: Span, word: string): boolean =>
+      new RegExp(`^[ \\t]*(size_t|int|long|unsigned) ${word} =`, "m").test(
+        body.scope.source?.(file)?.slice(start, end) ?? "",
+      ) && !body.scope.variable(word);
     return texts.some(
-      ({ words, assigned }) =>
-        ![...assigned].every(isLocal) ||
+      ({ span: where, words, assigned }) =>
+        ![...assigned].every((word) => isLocal(word) || isOwn(where, word)) ||
         [...words].some((word) =>
           routine(word) ? !isQuiet(routine(word)) : word !== name && body.scope.isFunction?.(word),
         ),

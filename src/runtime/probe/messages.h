@@ -33,7 +33,7 @@ PLV_LOCAL plv_hash plv_hash_of(const plv_message *message, long long bytes) {
   MPI_Datatype shifted;
   plv_hash hash;
   char *packed;
-  if (bytes <= 0 || room > __INT_MAX__) return 0;
+  if (bytes <= 0 || room <= 0 || room > __INT_MAX__) return 0;
   packed = (char *)plv_resize(0, (plv_size)room);
   if (message->buffer != MPI_BOTTOM) {
     PMPI_Pack((void *)message->buffer, count, message->type, packed, (int)room, &position, MPI_COMM_WORLD);

@@ -1,4 +1,4 @@
-/* ---- The profiling interface: sends, receives, completions and puts ---- */
+/* ---- The profiling interface: sends, receives, completions and one-sided calls ---- */
 
 #define PLV_SENDS(blocking, nonblocking, persistent)                                                         \
   PLV_WRAPPER blocking(const void *buffer, int count, MPI_Datatype type, int peer, int tag, MPI_Comm comm) { \
@@ -65,6 +65,24 @@ PLV_WRAPPER MPI_Put(const void *buffer, int count, MPI_Datatype type, int peer, 
                     MPI_Datatype target_type, MPI_Win window) {
   plv_message *list = plv_post(plv_add(0, 1, buffer, count, type, peer, PLV_ONE_SIDED));
   return plv_done(PMPI_Put(buffer, count, type, peer, offset, target_count, target_type, window), list, 0);
+}
+
+PLV_WRAPPER MPI_Accumulate(const void *buffer, int count, MPI_Datatype type, int peer, MPI_Aint offset,
+                           int target_count, MPI_Datatype target_type, MPI_Op op, MPI_Win window) {
+  plv_message *list = plv_post(plv_add(0, 1, buffer, count, type, peer, PLV_ONE_SIDED));
+  return plv_done(PMPI_Accumulate(buffer, count, type, peer, offset, target_count, target_type, op, window), list, 0);
+}
+
+/* Its data comes at some later fence, so only the length is logged. The watch on its loop sees the values. */
+PLV_WRAPPER MPI_Get(void *buffer, int count, MPI_Datatype type, int peer, MPI_Aint offset, int target_count,
+                    MPI_Datatype target_type, MPI_Win window) {
+  plv_message *message = plv_post(plv_add(0, 0, buffer, count, type, peer, PLV_ONE_SIDED));
+  if (message) {
+    message->count = 0;
+    plv_log_message(message, peer, PLV_ONE_SIDED, plv_bytes_in(count, type));
+    plv_discard(message);
+  }
+  return PMPI_Get(buffer, count, type, peer, offset, target_count, target_type, window);
 }
 
 PLV_LOCAL void plv_restart(int count, const MPI_Request *requests) {
