@@ -119,14 +119,34 @@ function withStaged(
   ];
 }
 
+/** A loop that has no fix is one finding, however many calls it serves. Fixes at different calls can be made one by one. */
+function onceEach(all: readonly Keyed[]): Keyed[] {
+  const keyOf = ({ finding: { rule, file, line, column, fix, form, call } }: Keyed): string =>
+    JSON.stringify([rule, file, line, column, fix, fix === "none" || [form, call]]);
+  const distinctIn = <Item>(items: readonly Item[]): Item[] => [
+    ...new Map(items.map((item) => [JSON.stringify(item), item])).values(),
+  ];
+  return [...groupBy(all, keyOf).values()].map((alike) =>
+    alike.reduce(({ finding, keys }, other) => ({
+      keys: [...keys, ...other.keys],
+      finding: {
+        ...finding,
+        loops: distinctIn([...finding.loops, ...other.finding.loops]),
+        reasons: finding.fix === "none" ? finding.reasons : distinctIn([...finding.reasons, ...other.finding.reasons]),
+        assumptions: distinctIn([...finding.assumptions, ...other.finding.assumptions]),
+      },
+    })),
+  );
+}
+
 export function findingsIn(file: FileAnalysis, setting: Setting): Keyed[] {
   const { staged, unsafeFixes } = setting.options;
   const all = firstFindings(file, staged && !unsafeFixes ? ["none", "unsafe"] : ["none"], setting);
-  if (!staged) return all.map((each) => withHint(each, file, setting.locate));
+  if (!staged) return onceEach(all.map((each) => withHint(each, file, setting.locate)));
   const groups = stagedGroups(
     all.flatMap(({ lone }) => lone),
     file.viewOf,
   );
   const safe = file.settle(groups).filter((key) => file.level(key) === "safe");
-  return all.flatMap((each) => withStaged(each, file, safe, setting));
+  return onceEach(all.flatMap((each) => withStaged(each, file, safe, setting)));
 }
