@@ -15,7 +15,7 @@ export interface AnalysisOptions {
   readonly undefines?: readonly string[];
   /** The folder of `compile_commands.json`, which is otherwise searched for upwards. */
   readonly compileCommandsDir?: string;
-  /** The folder for `packlift.h`. Defaults to that of each rewritten file. */
+  /** The folder for `packlift.h`. By default a project gets one, beside its headers or above the rewritten files. */
   readonly headerDir?: string;
 }
 

@@ -16,10 +16,11 @@ export function isGeneratedFile(file: string): boolean {
 }
 
 const isCxx = (file: string): boolean => /\.[CH]$/.test(file) || /\.(cc|cpp|cxx|c\+\+|cu|hh|hpp|hxx)$/i.test(file);
-const isFortran = (file: string): boolean => /\.(f|for|ftn|fpp|f\d\d)$/i.test(file);
+export const isFortran = (file: string): boolean => /\.(f|for|ftn|fpp|f\d\d)$/i.test(file);
 
 /** Not analysed, but it may use a C program's variables and functions. */
-export const mayLinkWithC = (file: string): boolean => isCxx(file) || isFortran(file) || /\.(inc|inl)$/.test(file);
+export const mayLinkWithC = (file: string): boolean =>
+  isCxx(file) || isFortran(file) || /\.(inc|inl|def|tcc|ipp|tpl|cuh|hip|mm|[yl]|[ch]\.in)$/.test(file);
 
 export function whyUnsupported(file: string): string {
   const language = isCxx(file) ? "C++" : isFortran(file) ? "Fortran" : "this kind of file";

@@ -14,7 +14,6 @@ import { atLeastZero, not, positive, substitute } from "../symbolic/build.js";
 import type { Facts } from "../symbolic/facts.js";
 import { inThisBuild } from "../symbolic/forms.js";
 import { asNumber, atomsOf, dependsOn, integer, type Poly } from "../symbolic/poly.js";
-import { isKeptByLiterals } from "./overlap/declared-rows.js";
 import { asksMore } from "./overlap/sampled.js";
 import { mapRegion, regionKey, separate, type Separation, type Setting } from "./overlap/separate.js";
 import { configuration, missingFact, type Obstacle } from "./reasons.js";
@@ -157,7 +156,7 @@ export function keepApart(
     ),
   );
   const stages = how.stages ?? ((): boolean => how.alwaysStages === true);
-  for (const need of found.needs.filter((each) => !isKeptByLiterals(each, trace, facts)))
+  for (const need of found.needs)
     argument.checks.push({ condition: atLeastZero(need), excuses, given, stages, against: how.against });
   return "apart";
 }

@@ -1,5 +1,7 @@
 /** What has to be proved for each form of fix. A form is offered only when every obligation on its list has answered. */
 import { LimitError, withBudget } from "../ir/limit.js";
+import type { Site } from "../layout/lift/site.js";
+import { conjuncts, and } from "../symbolic/build.js";
 import type { Claim, Obligation } from "./claim.js";
 import { bufferKept } from "./obligations/buffer-kept.js";
 import { bufferPrivate } from "./obligations/buffer-private.js";
@@ -23,8 +25,18 @@ import { sameCollective } from "./obligations/same-collective.js";
 import { singleThread } from "./obligations/single-thread.js";
 import { transfersApart } from "./obligations/transfers-apart.js";
 import { peerAgrees, takesDatatype, writable } from "./obligations/writable.js";
+import { isKeptByLiterals } from "./overlap/declared-rows.js";
 import { type Obstacle, refusal } from "./reasons.js";
-import { type Form, type Grounds, lowered, NO_GROUNDS, refuted, type Ruling, type Verdict } from "./verdict.js";
+import {
+  type Check,
+  type Form,
+  type Grounds,
+  lowered,
+  NO_GROUNDS,
+  refuted,
+  type Ruling,
+  type Verdict,
+} from "./verdict.js";
 
 /** The cheap ones and those that fail most often come first, since the first refusal settles it. */
 const WITHOUT_BUFFER = {
@@ -74,6 +86,15 @@ function ask(name: string, obligation: Obligation, claim: Claim, grounds: Ground
   return isAnswer ? verdict : refuted(refusal("internal-error", span, `${name} gave no answer`));
 }
 
+function stillNeeded(check: Check, { trace, facts }: Site): Check[] {
+  const open = conjuncts(check.condition).filter((test) => !isKeptByLiterals(test, trace, facts));
+  return open.length === conjuncts(check.condition).length
+    ? [check]
+    : open.length > 0
+      ? [{ ...check, condition: and(...open) }]
+      : [];
+}
+
 export function tryForm(claim: Claim): Ruling {
   const { site, form } = claim;
   const obligations = Object.entries(OBLIGATIONS[form]);
@@ -92,7 +113,7 @@ export function tryForm(claim: Claim): Ruling {
     if (verdict.kind === "proved") proved++;
     else obstacles.push(...verdict.facts);
     grounds = {
-      checks: [...grounds.checks, ...verdict.grounds.checks],
+      checks: [...grounds.checks, ...verdict.grounds.checks.flatMap((check) => stillNeeded(check, site))],
       assumptions: [...new Set([...grounds.assumptions, ...verdict.grounds.assumptions])],
       alternatives: [...grounds.alternatives, ...verdict.grounds.alternatives],
     };

@@ -1,14 +1,18 @@
 /** A temporary copy of the user's project, whose sources can be swapped and whose runs leave nothing behind. */
+import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { InputError, causeOf } from "../files/errors.js";
 import { isWithin } from "../files/paths.js";
 import { readBytes } from "../files/read.js";
+import { isCFile } from "../files/languages.js";
 
 const NOT_COPIED = new Set([".git", ".hg", ".svn", "node_modules"]);
 /** These hold the project's own path, so a build in the copy would read and write the user's tree. */
 const TIED_TO_PLACE = new Set(["CMakeCache.txt", "CMakeFiles", "meson-private"]);
+
+const MAX_SCRIPT_BYTES = 1 << 20;
 
 const stampOf = ({ size, mtimeMs }: fs.Stats): string => `${size} ${mtimeMs}`;
 
@@ -16,7 +20,8 @@ export class ProjectCopy {
   /** Holds the copy and all else that is temporary. */
   readonly scratch = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), "packlift-verify-")));
   private readonly root: string;
-  private swapped = new Map<string, Buffer>();
+  private readonly copied = new Map<string, string>();
+  private readonly swapped = new Map<string, Buffer>();
 
   /** Call `fill` next, and `remove` in any case. */
   constructor(private readonly source: string) {
@@ -44,12 +49,22 @@ export class ProjectCopy {
         fs.symlinkSync(isWithin(this.source, target) ? this.placeOf(target) : target, place);
       } else if (stats.isFile()) {
         fs.copyFileSync(file, place, fs.constants.COPYFILE_FICLONE);
+        if (stats.size < MAX_SCRIPT_BYTES && !isCFile(file)) this.redirectIn(place, stats.mode);
         // So that `make` builds no more than it has to.
         fs.utimesSync(place, stats.atime, stats.mtime);
-      }
+      } else return;
+      this.copied.set(place, stampOf(fs.lstatSync(place)));
     } catch (error) {
       throw new InputError(`${file} could not be copied: ${causeOf(error)}`);
     }
+  }
+
+  /** A makefile or an input that names the project by its full path would have the copy write to the user's tree. */
+  private redirectIn(place: string, mode: number): void {
+    const bytes = fs.readFileSync(place);
+    if (!bytes.includes(this.source) || bytes.includes(0) || !isUtf8(bytes)) return;
+    fs.rmSync(place);
+    fs.writeFileSync(place, this.redirected(bytes.toString()), { mode });
   }
 
   placeOf(file: string): string {
@@ -104,14 +119,30 @@ export class ProjectCopy {
   /** Returns a function that takes back what has been written since, such as a restart file or a growing log. */
   checkpoint(): () => void {
     const before = this.listing();
+    const sourceOf = (place: string): string => path.join(this.source, path.relative(this.root, place));
+    // What the build has made or changed cannot be fetched from the user's tree again.
+    const spares = new Map<string, string>();
+    for (const [place, stamp] of before) {
+      if (
+        stamp === "folder" ||
+        this.copied.get(place) === stamp ||
+        /\.(o|a|mod)$/.test(place) ||
+        !fs.lstatSync(place).isFile()
+      )
+        continue;
+      const spare = path.join(this.scratch, `spare${spares.size}`);
+      fs.cpSync(place, spare, { preserveTimestamps: true, mode: fs.constants.COPYFILE_FICLONE });
+      spares.set(place, spare);
+    }
     return () => {
       const after = this.listing();
       for (const place of after.keys()) if (!before.has(place)) fs.rmSync(place, { recursive: true, force: true });
       for (const [place, stamp] of before) {
-        const file = path.join(this.source, path.relative(this.root, place));
-        if (after.get(place) === stamp || this.swapped.has(file)) continue;
+        const spare = spares.get(place);
+        if (after.get(place) === stamp) continue;
         if (stamp === "folder") fs.mkdirSync(place, { recursive: true });
-        else if (fs.existsSync(file)) this.copyIn(file);
+        else if (spare) fs.renameSync(spare, place);
+        else if (this.copied.has(place)) this.copyIn(sourceOf(place));
       }
     };
   }

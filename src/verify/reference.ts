@@ -46,7 +46,10 @@ export class Reference {
   ) {
     const all = [...recorded, ...others];
     for (const key of new Set(recorded.flatMap(({ log }) => [...log.streams.keys()]))) this.findNoiseIn(key);
-    this.output = new SteadyText(all.map(({ stdout }) => stdout));
+    this.output = new SteadyText(
+      all.map(({ stdout }) => stdout),
+      true,
+    );
     if (!this.output.isComparable)
       this.notes.push("the output was not compared, since the original's differs between runs in more than numbers");
     for (const [name, bytes] of recorded[0].files)

@@ -7,13 +7,19 @@ import { groupBy } from "../collections.js";
 
 const NUMBER = /[-+]?[\w.]*\d[\w.]*(?:(?<=e)[-+]\d+)?/gi;
 /** A coarse timing can come out the same in every run of the original. */
-const TIMING =
-  /\b(elapsed|wall|runtime|seconds?|secs?|[mun]s|\w?flops?|\w?b\/s|rate|timers?|timings?|time(?! ?step))\b/i;
+const TIMING = /\b(elapsed|wall|runtime|took|seconds?|secs?|\w?flops?|\w?b\/s|rate|timers?|timings?|time(?! ?step))\b/i;
+const UNIT = /^\W*(seconds?|secs?|[mun]?s|\w?flops?|\w?b\/s)\b/i;
+
+/** By the words since the number before it, and the word after it. */
+function isTiming(shape: string, column: number): boolean {
+  const [before = "", after = ""] = shape.split("#").slice(column);
+  return TIMING.test(before) || UNIT.test(after);
+}
 
 const tableOf = (text: string): Map<string, string[]> =>
   groupBy(
     text.split("\n").filter((line) => line.trim()),
-    (line) => line.replace(NUMBER, " # ").replace(/\s+/g, " ").trim(),
+    (line) => line.replaceAll("#", "").replace(NUMBER, " # ").replace(/\s+/g, " ").trim(),
   );
 
 const fieldsOf = (line: string): string[] => line.match(NUMBER) ?? [];
@@ -31,7 +37,11 @@ export class SteadyText {
   /** False if the original's runs differ in more than numbers. */
   readonly isComparable: boolean;
 
-  constructor(originals: readonly string[]) {
+  /** With `spareTimings`, a number beside a word such as "seconds" is left out even if it is steady. */
+  constructor(
+    originals: readonly string[],
+    private readonly spareTimings: boolean = false,
+  ) {
     this.tables = originals.map(tableOf);
     const outlineOf = (table: Map<string, string[]>): string =>
       JSON.stringify([...table].map(([shape, lines]) => [shape, lines.length]).sort());
@@ -46,7 +56,8 @@ export class SteadyText {
     for (const shape of new Set([...expected.keys(), ...actual.keys()])) {
       const [theirs = [], ours = []] = [expected.get(shape), actual.get(shape)];
       const isSteady = (column: number): boolean =>
-        !TIMING.test(shape) && new Set(this.tables.map((table) => columnOf(table.get(shape) ?? [], column))).size === 1;
+        !(this.spareTimings && isTiming(shape, column)) &&
+        new Set(this.tables.map((table) => columnOf(table.get(shape) ?? [], column))).size === 1;
       const columns = fieldsOf(theirs[0] ?? "")
         .map((_, column) => column)
         .filter(isSteady);

@@ -43,6 +43,12 @@ describe("one header for a project", () => {
     compiles(project, "src/a/a.c", "src/b/b.c", "tools/c.c");
   });
 
+  test("does not go beside a stand-in for a system header", () => {
+    const project = new Project({ "stubs/include/mpi.h": "", "src/a.c": named("a") });
+    project.packlift("rewrite", "src");
+    expect(headers(project)).toEqual(["src/packlift.h"]);
+  });
+
   test("is forwarded to the folder of a link to a source", () => {
     const project = new Project({ "src/a.c": named("a"), "builds/fast/Makefile": "" });
     fs.symlinkSync("../../src/a.c", project.path("builds/fast/a.c"));
@@ -104,17 +110,44 @@ test("comments go with the buffer that they describe, and others stay", async ()
   }
 ${SEND}
   /* pack and send the other side */
+${pack("j * nx + 2")}${SEND}
+  /* a copy of the last column would break the boundary */
 ${pack("j * nx + 2")}${SEND}`),
   );
-  expect(text.match(/\/\*.*/g)).toEqual(["/* the first interior column */", "/* pack and send the other side */"]);
+  expect(text.match(/\/\*.*/g)).toEqual([
+    "/* the first interior column */",
+    "/* pack and send the other side */",
+    "/* a copy of the last column would break the boundary */",
+  ]);
 });
 
-test("a function that only packed goes, though other files could see it", async () => {
-  const helper = `void gather(double *out, double *u, int nx, int ny) {\n${pack("j * nx + 1")}}`;
+describe("a function that only packed, and that other files can see,", () => {
+  const head = "void pack_column(double *out, double *u, int nx, int ny)";
   const main = "\nint main(void) { static double u[99]; exchange(u, 9, 9, 0, MPI_COMM_WORLD); }";
-  const text = await rewriteOf(inFunction(`  gather(out, u, nx, ny);\n${SEND}`, helper) + main);
-  expect(text).toContain("pl_send");
-  expect(text).not.toContain("gather");
+  const files = {
+    "a.h": `#include <mpi.h>\n${head};\nint other(void);\n`,
+    "a.c":
+      inFunction(`  pack_column(out, u, nx, ny);\n${SEND}`, `#include "a.h"\n${head} {\n${pack("j * nx + 1")}}`) + main,
+  };
+
+  test("goes with its prototype", () => {
+    const project = new Project(files);
+    project.packlift("rewrite");
+    expect(project.read("a.c")).toContain("pl_send");
+    expect(project.read("a.c")).not.toContain("pack_column");
+    expect(project.read("a.h")).toBe("#include <mpi.h>\nint other(void);\n");
+  });
+
+  test.for([
+    ["b.c", '#include "a.h"\n#define PACK(what) pack_##what\nvoid save(double *u) { PACK(column)(u, u, 1, 1); }'],
+    ["steps.def", "pack_column(to, from, 1, 1);"],
+    ["b.f90", "call PACK_COLUMN(to, from, 1, 1)"],
+  ] as const)("stays whole if %s may call it", ([name, text]) => {
+    const project = new Project({ ...files, [name]: text });
+    project.packlift("rewrite");
+    expect(project.read("a.c")).toContain("pl_send");
+    expect(project.read("a.c")).toContain("out[j] = u[j * nx + 1];");
+  });
 });
 
 describe("new calls wrap", () => {
@@ -163,6 +196,17 @@ describe("a finding", () => {
     const [finding] = await findingsOf(inFunction(pack(at) + SEND), { target });
     expect(finding).toMatchObject({ fix: "safe" });
     expect(finding?.caution?.includes("slower than the loop") ?? false).toBe(warns);
+  });
+
+  test("is unsafe if another file may pass a device's memory", async () => {
+    const others = { "gpu.cu": "double *make() { double *u; cudaMallocManaged(&u, 800); return u; }" };
+    const [finding] = await findingsOf(inFunction(pack("j * nx") + SEND), {}, others);
+    expect(finding).toMatchObject({ fix: "unsafe", reasons: [{ code: "device-memory" }] });
+  });
+
+  test("does not take a printed time for a read of the buffer", async () => {
+    const body = `  double start = MPI_Wtime();\n${pack("j * nx")}${SEND}  printf("%f", MPI_Wtime() - start);`;
+    expect(await findingsOf(inFunction(body, "#include <stdio.h>"))).toMatchObject([{ fix: "safe" }]);
   });
 
   test("is safe beside cudaMalloc if the data is the host's", async () => {

@@ -16,7 +16,7 @@ int main(int argc, char **argv) {
 ${body}
   double spent = MPI_Wtime() - start, longest;
   MPI_Reduce(&spent, &longest, 1, MPI_DOUBLE, MPI_MAX, 0, MPI_COMM_WORLD);
-  if (rank == 0) printf("%d cells took %.9f\\n", N * N, longest);
+  if (rank == 0) printf("line %d: %.9f\\n", __LINE__, longest);
   MPI_Finalize();
   return 0;
 }

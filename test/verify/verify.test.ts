@@ -130,10 +130,12 @@ describe("a command that goes wrong", () => {
 
   test("a build that names the project by its path works on the copy, and one that makes nothing proves nothing", () => {
     const project = new Project({ "main.c": HOLDS });
-    const { status, stderr, at } = fixesOf(project, "--build", `touch ${project.path("built")}`, "--run", "true");
+    project.write("build.sh", `touch ${project.path("input")}`);
+    const build = `touch ${project.path("built")} && sh build.sh`;
+    const { status, stderr, at } = fixesOf(project, "--build", build, "--run", "mv input used");
     expect([status, at("shift sends").result]).toEqual([0, "not-run"]);
     expect(stderr).toContain("does the build remake the program?");
-    expect(project.list()).toEqual(["main.c"]);
+    expect(project.list()).toEqual(["build.sh", "main.c"]);
   });
 
   test("a hang ends at the timeout, with no process left", () => {

@@ -13,6 +13,7 @@ import type { Unit } from "../../ir/model.js";
 import { HeaderPlace, forwarderText } from "./header-place.js";
 import { factComments } from "./print/fact-comments.js";
 import { inProjectStyle } from "./project-style.js";
+import { prototypeRemovals } from "./header-prototypes.js";
 
 function headerChange(file: string, workspace: Workspace, problems: Problem[]): FileChange[] {
   const before = workspace.read(file);
@@ -34,6 +35,12 @@ export function changesOf(
   read: (file: string) => string,
 ): { changes: FileChange[]; problems: Problem[] } {
   const edits: Edit[] = merged.flatMap((each) => [...each.edits, ...factComments(each.plans, each.edits, read)]);
+  edits.push(
+    ...prototypeRemovals(
+      merged.flatMap(({ plans }) => plans),
+      workspace,
+    ),
+  );
   const [headers, forwarders] = [new Set<string>(), new Map<string, string>()];
   const uses = merged.flatMap(({ plans }) => plans.flatMap(headerUses));
   const users = uses.flatMap(({ visit, headers }) => (headers.has(RUNTIME_HEADER) ? visit.frame.definition.unit : []));

@@ -1,10 +1,11 @@
 /** Where a project's one packlift.h is, and how each file reaches it. */
 import path from "node:path";
-import { lazy, memoised, firstOf, groupBy } from "../../collections.js";
+import { lazy, memoised, firstOf } from "../../collections.js";
 import { RUNTIME_HEADER } from "../../files/languages.js";
 import { relativePath, foldersUpFrom, isWithin } from "../../files/paths.js";
 import type { Unit } from "../../ir/model.js";
 import { type Workspace, textOrEmpty } from "../../workspace.js";
+import { isBuiltInHeader } from "./read/preprocess/platform.js";
 
 export interface Inclusion {
   /** What goes between the quotes. */
@@ -13,6 +14,7 @@ export interface Inclusion {
   readonly forwarders: readonly string[];
 }
 
+const HEADER_FOLDER = /\/(inc|includes?|headers)\//i;
 const FORWARDER = /^#include "([^"]+\/packlift\.h)"\s*$/;
 
 export const forwarderText = (folder: string, header: string): string => `#include "${relativePath(folder, header)}"\n`;
@@ -40,19 +42,18 @@ export class HeaderPlace {
     return onward === undefined ? (text === undefined ? undefined : file) : path.join(folder, onward);
   }
 
-  /** The project's headers that every build of a file finds, by a name that only they have. */
+  /**
+   * The headers that every build of a file finds in a folder such as `include`, by a name that only they have. One
+   * elsewhere may be a stand-in that most builds do not see, or the original of a copy.
+   */
   private readonly ownHeaders = memoised(({ file, includes }: Unit): { name: string; folder: string }[] =>
     includes.flatMap(({ span, conditional }) => {
-      const line = textOrEmpty(this.workspace, file).slice(span.start, span.end);
-      const name = conditional ? undefined : /["<](.+\.h)[">]/.exec(line)?.[1];
-      const namesakes = this.sources().filter((each) => path.basename(each) === path.basename(name ?? ""));
-      const [only, other] = namesakes;
-      const isPlain =
-        only &&
-        !other &&
-        name !== undefined &&
-        `/${relativePath(this.root, only)}`.endsWith(`/${name.replace(/^(\.+\/)+/, "")}`);
-      return isPlain ? { name, folder: path.dirname(only) } : [];
+      const name = /["<](.+\.h)[">]/.exec(textOrEmpty(this.workspace, file).slice(span.start, span.end))?.[1];
+      if (conditional || name === undefined || isBuiltInHeader(name)) return [];
+      const [only, other] = this.sources().filter((each) => path.basename(each) === path.basename(name));
+      const place = only && !other ? `/${relativePath(this.root, only)}` : "";
+      const isPlain = HEADER_FOLDER.test(place) && place.endsWith(`/${name.replace(/^(\.+\/)+/, "")}`);
+      return only && isPlain ? { name, folder: path.dirname(only) } : [];
     }),
   );
 
@@ -60,17 +61,14 @@ export class HeaderPlace {
     if (this.headerDir !== undefined) return path.join(this.headerDir, RUNTIME_HEADER);
     const folders = new Set(this.sources().flatMap((file) => foldersUpFrom(path.dirname(file)).reverse()));
     const known = firstOf([...folders], (folder) => (isWithin(this.root, folder) ? this.headerIn(folder) : undefined));
-    const users = groupBy(
-      this.units.flatMap((unit) => [...new Set(this.ownHeaders(unit).map(({ folder }) => folder))]),
-      (folder) => folder,
-    );
-    const usual = [...users].find(([, { length }]) => length === this.units.length)?.[0];
     const around = commonFolder(this.units.map(({ file }) => file));
-    // A folder of headers that only some of the files use is still the better place, if it is not one program's own.
-    const central = [...users.keys()].find(
-      (folder) => path.dirname(folder) === around && /^inc/.test(path.basename(folder)),
-    );
-    return known ?? path.join(usual ?? central ?? around, RUNTIME_HEADER);
+    const usedBy = (unit: Unit): string[] => this.ownHeaders(unit).map(({ folder }) => folder);
+    const used = this.units.flatMap(usedBy);
+    // One that only some of the files use will do, unless it belongs to a program further down.
+    const usual =
+      used.find((folder) => this.units.every((unit) => usedBy(unit).includes(folder))) ??
+      used.find((folder) => isWithin(path.dirname(folder), around));
+    return known ?? path.join(usual ?? around, RUNTIME_HEADER);
   });
 
   /** A copy that a file includes already, or that lies beside it, stays its header. */
@@ -93,7 +91,6 @@ export class HeaderPlace {
     const sibling = this.ownHeaders(unit).find(({ folder }) => folder === path.dirname(header));
     const spelling = sibling?.name.replace(/[^/]*$/, RUNTIME_HEADER);
     const [folder, linked] = [path.dirname(unit.file), this.linkFolders(unit.file)];
-    // Unless that one is a link too, of the kind that a build makes for each file that it knows.
     if (linked.length === 0) return { spelling: spelling ?? relativePath(folder, header), forwarders: [] };
     const forwarders = [folder, ...linked].filter((each) => each !== path.dirname(header) && !this.headerIn(each));
     return { spelling: RUNTIME_HEADER, forwarders };

@@ -7,6 +7,7 @@ import type { Workspace } from "../../workspace.js";
 import type { CFrontEnd } from "./read/index.js";
 import { WordIndex } from "./word-index.js";
 import { mentionsTransfer } from "../../ir/routines.js";
+import { isFortran } from "../../files/languages.js";
 
 /** Each comment can be matched in one way only, or a failed search would try every way to join them. */
 const BLANKS = String.raw`(?:\s|/\*(?:[^*]|\*(?!/))*\*/|//[^\n]*\n)*`;
@@ -80,13 +81,43 @@ export class ProjectIndex {
     );
   }
 
-  /** A file in another language, or a fragment, that has the word. */
-  readonly otherSourceWith = memoised((word: string) =>
-    this.workspace.otherSourcesUnder?.(this.root).find((file) => {
-      const text = this.text(file);
-      return text?.includes(word) && new RegExp(`\\b${word}\\b`).test(text);
+  /** A file in another language, or a fragment, that has the word. Fortran may spell it in any case. */
+  readonly otherSourceWith = memoised((word: string) => {
+    const [exact, anyCase] = ["", "i"].map((flags) => new RegExp(`\\b${word}\\b`, flags));
+    return this.workspace
+      .otherSourcesUnder?.(this.root)
+      .find((file) => (isFortran(file) ? anyCase : exact)?.test(this.text(file) ?? ""));
+  });
+
+  /** The fixed start and end of each name that a macro pastes together, such as `pack_` in `pack_##side`. */
+  private readonly pastes = lazy(() =>
+    this.files.flatMap((file) => {
+      const text = this.text(file) ?? "";
+      const macros = text.includes("##")
+        ? text.matchAll(/^[ \t]*#[ \t]*define[ \t]+\w+\(([^)]*)\)((?:.*\\\r?\n)*.*)/gm)
+        : [];
+      return [...macros].flatMap(([, list = "", body = ""]) =>
+        (body.match(/\b\w+(?:\s*##\s*\w+)+/g) ?? []).flatMap((pasted) => {
+          const parameters = list.split(/\W+/);
+          const parts = pasted.split(/\s*##\s*/).map((part) => (parameters.includes(part) ? "\\w*" : part));
+          return parts.some((part) => /^\w*[A-Za-z]/.test(part))
+            ? { file, pattern: new RegExp(`^${parts.join("")}$`) }
+            : [];
+        }),
+      );
     }),
   );
+
+  /** A file with a macro that could make the word without spelling it. */
+  readonly pasterOf = memoised((word: string) => this.pastes().find(({ pattern }) => pattern.test(word))?.file);
+
+  /** Whether any source, in any language, has one of some words, which are joined by `|`. */
+  readonly hasAnyOf = memoised((words: string) => {
+    const pattern = new RegExp(`\\b(?:${words})\\b`);
+    return [...this.files, ...(this.workspace.otherSourcesUnder?.(this.root) ?? [])].some((file) =>
+      pattern.test(this.text(file) ?? ""),
+    );
+  });
 
   readonly readsValueOf = memoised((macro: string) => {
     const use = new RegExp(
@@ -223,6 +254,7 @@ export class Neighbours implements Neighbourhood {
   }
 
   mentions(words: readonly string[]): boolean {
+    if (!words.every((word) => word.startsWith("MPI_"))) return this.index.hasAnyOf(words.join("|"));
     const uses =
       (word: string) =>
       ({ functions, inactive }: Unit): boolean =>
@@ -251,7 +283,9 @@ export class Neighbours implements Neighbourhood {
 
   unreadable(word: string): string | undefined {
     return (
-      this.linked(this.index.mentioning(word)).find((file) => this.failed.has(file)) ?? this.index.otherSourceWith(word)
+      this.linked(this.index.mentioning(word)).find((file) => this.failed.has(file)) ??
+      this.index.otherSourceWith(word) ??
+      this.index.pasterOf(word)
     );
   }
 }

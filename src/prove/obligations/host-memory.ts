@@ -24,11 +24,14 @@ export const hostMemory: Obligation = ({ site: { trace, transfer, shape }, words
     [definition, ...definition.unit.inOtherBuilds.filter(({ span }) => contains(definition.span, span))].some(
       ({ words }) => DEVICE_ALLOCATORS.some((name) => words.has(name)),
     );
+  const seen = new Set<string>();
   // Such an allocator is unknown code, so what it hands back is a lost pointer.
-  const isOnHost = (end: Cell): boolean =>
-    end.kind === "call"
-      ? flow.isFresh(end) && !callsOne(flow.program.calledBy(end.call, end.from))
-      : end.kind === "object" || end.kind === "computed" || end.kind === "constant";
+  const isOnHost = (end: Cell): boolean => {
+    if (end.kind === "call") return flow.isFresh(end) && !callsOne(flow.program.calledBy(end.call, end.from));
+    if (end.kind !== "pointee") return end.kind === "object" || end.kind === "computed" || end.kind === "constant";
+    // A row that nobody is seen to set was set by the table's allocator.
+    return seen.has(end.key) || (seen.add(end.key) && flow.ends([end.of]).every(isOnHost));
+  };
   const doubtful = shape.regions.find(({ address }) => {
     const base = baseOf(address);
     return !base || !flow.ends(bases.cellsOf(base)).every(isOnHost);

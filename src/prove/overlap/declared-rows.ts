@@ -9,6 +9,7 @@ import { Facts } from "../../symbolic/facts.js";
 import { expand, inThisBuild, unclamped } from "../../symbolic/forms.js";
 import {
   allAtoms,
+  asAtom,
   asNumber,
   atomsOf,
   dependsOn,
@@ -21,6 +22,7 @@ import {
   type Poly,
   subtract,
   variesInLoops,
+  ZERO,
 } from "../../symbolic/poly.js";
 
 /** The values in subscripts that a declared length bounds, such as `j` and `step` in `a[i][j * step]`. */
@@ -93,10 +95,10 @@ export function isKeptBySubscripts(need: Poly, trace: Trace, base: Atom): boolea
 
 const literalSubscripts = new WeakMap<Trace, { length: string; index: number; guard: readonly Condition[] }[]>();
 
-/** Whether a bound on macros only says that arrays are long enough for subscripts such as `cell.speeds[8]`. */
-export function isKeptByLiterals(need: Poly, trace: Trace, facts: Facts): boolean {
-  const macros = atomsOf(need);
-  if (!macros.every((atom) => atom.kind === "constant")) return false;
+/** Whether a test of macros only says that arrays are long enough for subscripts such as `cell.speeds[8]`. */
+export function isKeptByLiterals(test: Condition, trace: Trace, facts: Facts): boolean {
+  const macros = atomsOf(asAtom(test)?.operands[0] ?? ZERO);
+  if (macros.length === 0 || !macros.every((atom) => atom.kind === "constant")) return false;
   const subscripts = cached(literalSubscripts, trace, () =>
     trace.events.filter(isAccess).flatMap(({ expr, guard }) => {
       if (expr.kind !== "element" || expr.base.type.kind !== "array" || expr.index.kind !== "integer") return [];
@@ -111,5 +113,5 @@ export function isKeptByLiterals(need: Poly, trace: Trace, facts: Facts): boolea
       .filter(({ guard }) => guard.every((each) => facts.implies(each)))
       .map(({ index }) => greater(ofAtom(macro), integer(index))),
   );
-  return fits.length > 0 && Facts.none.with(...distinct(fits)).atLeastZero(need);
+  return fits.length > 0 && Facts.none.with(...distinct(fits)).implies(test);
 }

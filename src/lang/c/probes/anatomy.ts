@@ -1,6 +1,6 @@
 /** Finds the places in the original text where `verify` puts its probes. */
 import { completionCalls } from "../../../facts/requests.js";
-import { type Access, callChain } from "../../../facts/trace/events.js";
+import { type Access, ancestors, callChain } from "../../../facts/trace/events.js";
 import type { Span, Expr } from "../../../ir/model.js";
 import { forksAndJoins } from "../../../ir/pragmas.js";
 import { routineOf } from "../../../ir/routines.js";
@@ -66,6 +66,12 @@ function unpackingOf(rulings: readonly Ruling[], enclosed: (visit: Visit) => Sou
   if (
     rulings.some((ruling) => ruling.site.sends || ruling.site.keptWhen || replacesLoop(ruling)) ||
     moves.some(({ write }) => callChain(write.visit.frame).some((frame) => helpers.includes(frame))) ||
+    // Threads that were started further out would store in any order.
+    unitsOf(moves).some((unit) =>
+      ancestors(unit)
+        .slice(1)
+        .some(({ statement }) => statement.pragmas.some(forksAndJoins)),
+    ) ||
     !writes.every(({ visit }) => isInOwnFile(visit.frame.definition)) ||
     !sites.flatMap(unitsIn).every(canEnclose) ||
     !leaves.every(canEnclose) ||

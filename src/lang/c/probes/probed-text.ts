@@ -1,8 +1,8 @@
 /** Puts the probes of `verify` into a source, as it was or as some edits leave it. */
-import { applyEdits } from "../../../files/text.js";
+import { applyEdits, Lines } from "../../../files/text.js";
 import { movesData } from "../../../ir/routines.js";
 import type { Anatomy, SourceRange, TextEdit } from "../../../types.js";
-import { overlap } from "../../text/edits.js";
+import { lineStart, nextLine, overlap } from "../../text/edits.js";
 import { codeOf } from "../print/directives.js";
 
 export type Probe = SourceRange &
@@ -95,7 +95,21 @@ export function probedText(
     }
   };
 
-  const insertions = probes.flatMap(insertionsFor).sort((a, b) => a.start - b.start || a.depth - b.depth);
+  // A program that prints `__LINE__` should print what it did.
+  const lines = new Lines(original);
+  const renumbered = edits.flatMap((edit, at): Insertion[] => {
+    const next =
+      edit.end === lineStart(original, edit.end) && edit.end > edit.start ? edit.end : nextLine(original, edit.end);
+    const start = moved(next, true);
+    const isFree = code[start - 1] === "\n" && !/\\\s*$/.test(text.slice(Math.max(0, start - 3), start));
+    const directive = `#line ${lines.positionOf(next).line}\n`;
+    return isFree && next < (edits[at + 1]?.start ?? original.length)
+      ? [{ start, end: start, text: directive, depth: DEPTHS.closing }]
+      : [];
+  });
+  const insertions = [...probes.flatMap(insertionsFor), ...renumbered].sort(
+    (a, b) => a.start - b.start || a.depth - b.depth,
+  );
   const [top, bottom] = headers.map((header) => `#include "${header}"\n`);
   return `${top}#line 1\n${applyEdits(text, insertions)}\n\n${bottom}`;
 }

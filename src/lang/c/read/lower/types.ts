@@ -163,7 +163,9 @@ export function binaryType(operator: string, left: Type, right: Type): Type {
   if (operator === "-" && pointee(left) && pointee(right)) return PTRDIFF_T;
   if ((operator === "+" || operator === "-") && pointee(left)) return valueType(left);
   if (operator === "+" && pointee(right)) return valueType(right);
-  return commonType(left, right);
+  // Whatever an undeclared function returns, as in `MPI_Wtime() - start`, it is no pointer if it meets a floating number.
+  const floating = [left, right].includes(UNKNOWN) && [left, right].find(({ kind }) => kind === "float");
+  return floating ? promote(floating) : commonType(left, right);
 }
 
 export function conditionalType(then: Type, otherwise: Type): Type {
