@@ -1,7 +1,7 @@
 /** Removes the prototypes, in the project's headers, of functions that a rewrite deletes. */
 
 import { type Workspace, textOrEmpty } from "../../workspace.js";
-import { type Edit, removal } from "../text/edits.js";
+import { type Edit, removal, tidied } from "../text/edits.js";
 import { codeOf } from "./print/directives.js";
 import type { CPlan } from "./print/print.js";
 
@@ -20,7 +20,9 @@ export function prototypeRemovals(plans: readonly CPlan[], workspace: Workspace)
     return users.flatMap((file) => {
       const text = textOrEmpty(workspace, file);
       const found = prototype.exec(codeOf(text));
-      return found ? removal(text, { file, start: found.index, end: found.index + found[0].length }, false) : [];
+      return found
+        ? tidied(text, [removal(text, { file, start: found.index, end: found.index + found[0].length }, false)])
+        : [];
     });
   });
 }

@@ -39,7 +39,9 @@ export function withStaleHeadings(text: string, edits: readonly Edit[]): Edit[] 
     const within = edits
       .filter((each) => each.start >= end && each.start < end + rest.length)
       .map((each) => ({ ...each, start: each.start - end, end: Math.min(each.end - end, rest.length) }));
-    const headsSomething = STILL_DESCRIBED.test(applyEdits(rest, within).replace(/[^;]*\b(MPI|pl)_\w+\([^;]*;/g, ""));
+    // One that speaks of a buffer, and not of packing, heads nothing beyond the next transfer.
+    const parts = applyEdits(rest, within).split(/[^;]*\b(?:MPI|pl)_\w+\([^;]*;/);
+    const headsSomething = STILL_DESCRIBED.test((/pack|cop/i.test(heading) ? parts : parts.slice(0, 1)).join());
     const isContinued =
       /^\s*(\/\/|\/?\*)|\\\s*$/.test(lineBefore(from)) || (from > 0 && codeOf(text)[from - 1] !== "\n");
     const isStale = !headsSomething && !isContinued;
