@@ -119,10 +119,10 @@ function withStaged(
   ];
 }
 
-/** A loop that has no fix is one finding, however many calls it serves. Fixes at different calls can be made one by one. */
+/** A loop that has no fix is one finding, however many calls it serves. Fixes are one only if they read the same. */
 function onceEach(all: readonly Keyed[]): Keyed[] {
-  const keyOf = ({ finding: { rule, file, line, column, fix, form, call } }: Keyed): string =>
-    JSON.stringify([rule, file, line, column, fix, fix === "none" || [form, call]]);
+  const keyOf = ({ finding: { rule, file, line, column, fix, form, call, message, layout } }: Keyed): string =>
+    JSON.stringify([rule, file, line, column, fix, fix === "none" || [form, call, message, layout]]);
   const distinctIn = <Item>(items: readonly Item[]): Item[] => [
     ...new Map(items.map((item) => [JSON.stringify(item), item])).values(),
   ];

@@ -33,7 +33,7 @@ export function withStaleHeadings(text: string, edits: readonly Edit[]): Edit[] 
     const from = start - heading.length;
     if (!ONE_COMMENT.test(heading) || !isAboutBuffers(heading) || from < (edits[at - 1]?.end ?? 0)) return edit;
     const rest =
-      /^(?:(?![ \t]*(?:\r?\n|}|\/[/*])).*\n)*/.exec(
+      /^(?:(?![ \t]*(?:\r?\n|}|\/[/*]))[^\n]*\n)*/.exec(
         lineBefore(end).trim() === "" ? "" : text.slice(end, end + 2000),
       )?.[0] ?? "";
     const within = edits

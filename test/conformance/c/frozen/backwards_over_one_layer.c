@@ -12,8 +12,9 @@ static void send_layer(const double *u, int ny, int nx, int peer) {
 
 int main(void) {
   int rank = case_start();
-  double u[70], theirs[64] = {0};
+  double u[70], theirs[64];
   case_fill(u, 70);
+  case_fill(theirs, 64);
   if (rank == 0) send_layer(u, 10, 7, 1);
   else MPI_Recv(theirs, 64, MPI_DOUBLE, 0, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
   case_digest(theirs, sizeof theirs);

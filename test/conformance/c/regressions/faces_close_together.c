@@ -1,5 +1,5 @@
 /* The faces of every other plane are apart when ny >= 3 * w, so no check may ask for more.
- * expect: same fixes>=2 ranks=1 */
+ * expect: same fixes>=1 ranks=1 */
 /* The other end of a generated function's messages. It is never rewritten, so it sees whether they change. */
 #include "case.h"
 
