@@ -97,6 +97,14 @@ describe("a type that is used twice", () => {
     expect(text.match(/pl_vector|u_column/g)).toEqual(["u_column", "pl_vector", "u_column", "u_column"]);
   });
 
+  test("is spelled again after a change of an offset inside it", async () => {
+    const picks = `for (int j = 0; j < ny; j++) {
+      out[3 * j] = u[j * nx]; out[3 * j + 1] = u[j * nx + far]; out[3 * j + 2] = u[j * nx + 1];
+    }\n${SEND.replace("ny", "3 * ny")}`;
+    const text = await rewriteOf(inFunction(`int far = peer + 2;\n${picks}far = 2 * peer + 5;\n${picks}`));
+    expect(text.match(/pl_pick\(MPI_DOUBLE, 0, far, 1\)/g)).toHaveLength(2);
+  });
+
   test.for(["  nx++;\n", "  ny = peer;\n", "  unknown();\n"])("is spelled again after %s", async (between) => {
     expect((await rewriteOf(twice(between))).match(/pl_vector/g)).toHaveLength(2);
   });

@@ -23,14 +23,12 @@ function regularTypeIn(argument: string): string | undefined {
 
 const typesOf = ({ code }: Step): string[] => code.arguments.flatMap(({ text }) => regularTypeIn(text) ?? []);
 
-/** Equal where two calls' types have the same sizes, whatever has been assigned in between. */
-function sizesOf({ fixes }: Step): Set<string> {
-  return new Set(
-    fixes.map(({ site: { shape, transfer } }) =>
-      [...polysOf(shapeOf(shape.message.layout)).others, transfer.datatype ?? ZERO].map(({ key }) => key).join(),
-    ),
-  );
-}
+/** Equal where two calls' types have the same sizes and offsets, whatever has been assigned in between. */
+const shapesOf = ({ fixes }: Step): string[] =>
+  fixes.map(({ site: { shape, transfer } }) => {
+    const { addresses, others } = polysOf(shapeOf(shape.message.layout));
+    return [...addresses, ...others, transfer.datatype ?? ZERO].map(({ key }) => key).join();
+  });
 
 /** Whether a declaration in front of one call is in scope at another, has always run by then, and is still what it needs. */
 function reaches(first: Step, later: Step, type: string, read: Emitting["read"]): boolean {
@@ -40,7 +38,6 @@ function reaches(first: Step, later: Step, type: string, read: Emitting["read"])
   if (!block || block.statement.kind !== "block" || from.frame !== to.frame || !ancestors(to).includes(block))
     return false;
   const { file, start } = from.statement.span;
-  const [ours, theirs] = [sizesOf(first), sizesOf(later)];
   // The runtime keeps a type until thousands of others have been made.
   const mayMakeManyTypes = (event: Event): boolean =>
     event.kind === "opaque" ||
@@ -51,8 +48,7 @@ function reaches(first: Step, later: Step, type: string, read: Emitting["read"])
     !later.place.helper &&
     !type.includes("?") &&
     !first.code.edits[0]?.text.startsWith("{") &&
-    ours.size === theirs.size &&
-    [...ours].every((sizes) => theirs.has(sizes)) &&
+    new Set([first, later].flatMap(shapesOf)).size === 1 &&
     from.before.loops.length === to.before.loops.length &&
     !allStatements(block.statement).some(({ kind }) => kind === "label" || kind === "case") &&
     // Another build may have other calls here.
