@@ -24,7 +24,7 @@ import {
   variesInLoops,
 } from "../../symbolic/poly.js";
 import { inDeclaredRows } from "./declared-rows.js";
-import { allowsLargeSizes, keepsApart, SMALLEST_SAMPLE } from "./sampled.js";
+import { allowsLargeSizes, hasNeedlessMargin, keepsApart, SMALLEST_SAMPLE } from "./sampled.js";
 
 /** `written` has the addresses of the data with their subscripts. The cheap tests come first. */
 export function isOrdinary(
@@ -42,6 +42,7 @@ export function isOrdinary(
     : isNarrow &&
         isShownOrder(need, [a, b], extents, written) &&
         allowsLargeSizes(need, [a, b]) &&
+        !hasNeedlessMargin(need, a, b) &&
         keepsApart(need, a, b);
 }
 

@@ -15,7 +15,7 @@ import {
   usualValue,
 } from "../../symbolic/evaluate.js";
 import type { Facts } from "../../symbolic/facts.js";
-import { allAtoms, dependsOn, filterTerms, type Poly, variesInLoops } from "../../symbolic/poly.js";
+import { allAtoms, constantTerm, dependsOn, filterTerms, plus, type Poly, variesInLoops } from "../../symbolic/poly.js";
 
 const MAX_POINTS = 4000;
 const LARGE_SIZE = 41;
@@ -132,6 +132,19 @@ export function keepsApart(need: Poly, a: Region, b: Region): boolean {
     if (meets === false) apart++;
   }
   return apart === 0;
+}
+
+/** Whether the number in a bound such as `ny >= 3 * w + 4` shuts out sizes at which the regions are apart anyway. */
+export function hasNeedlessMargin(need: Poly, a: Region, b: Region): boolean {
+  const margin = -constantTerm(need);
+  if (margin < 2 || isTied(a, b)) return false;
+  // Some samples meet for another bound's sake, such as a row that is too short. Within a true margin all do.
+  for (let seed = 0, apart = 0; seed < 400; seed++) {
+    const sample = new Sample(seed, (random) => 1 + (random % 14), usualValue);
+    const isInMargin = !holdsIn(atLeastZero(need), sample) && holdsIn(positive(plus(need, margin)), sample);
+    if (isInMargin && mayMeetIn(a, b, sample) === false && ++apart === 4) return true;
+  }
+  return false;
 }
 
 /** Whether a bound holds for some mix of small and large sizes that leaves no region empty. `count < 2` never does. */
