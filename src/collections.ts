@@ -28,8 +28,11 @@ export function memoisedByKey<Item extends { readonly key: string }, Value>(
   };
 }
 
-export const distinct = <Item extends { readonly key: string }>(items: readonly Item[]): Item[] => [
-  ...new Map(items.map((each) => [each.key, each])).values(),
+export const distinct = <Item extends { readonly key: string }>(items: readonly Item[]): Item[] =>
+  distinctBy(items, ({ key }) => key);
+
+export const distinctBy = <Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[] => [
+  ...new Map(items.map((each) => [keyOf(each), each])).values(),
 ];
 
 export function cached<Key, Value>(

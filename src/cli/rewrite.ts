@@ -17,7 +17,7 @@ import {
 } from "../index.js";
 import { type AnalysisFlags, analyzeWithFlags } from "./options.js";
 import { nothingAt, parsePlace } from "./place.js";
-import { EXIT, printProblems, styleFor } from "./terminal.js";
+import { EXIT, INTERRUPTS, printProblems, styleFor } from "./terminal.js";
 
 export interface RewriteFlags extends AnalysisFlags {
   readonly diff?: boolean;
@@ -25,7 +25,7 @@ export interface RewriteFlags extends AnalysisFlags {
 
 /** Once writing has begun, the quickest way to leave the files whole is to finish, so an interrupt has to wait. */
 export function applyUninterrupted(changes: readonly FileChange[]): void {
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+  for (const signal of INTERRUPTS) {
     process.once(signal, () => process.kill(process.pid, signal));
   }
   applyChanges(changes);

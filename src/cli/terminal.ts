@@ -2,6 +2,8 @@ import { describeProblem, placeOf, printable, type Problem, type TextStyle } fro
 
 export const EXIT = { clean: 0, findings: 1, error: 2 } as const;
 
+export const INTERRUPTS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
 const BAR_WIDTH = 20;
 const REDRAW_MS = 80;
 const ERASE_LINE = "\r\x1b[K";

@@ -15,7 +15,7 @@ import {
 } from "../index.js";
 import { type AnalysisFlags, analyzeWithFlags } from "./options.js";
 import { applyUninterrupted } from "./rewrite.js";
-import { EXIT, printProblems, styleFor } from "./terminal.js";
+import { EXIT, INTERRUPTS, printProblems, styleFor } from "./terminal.js";
 
 export interface VerifyFlags extends AnalysisFlags {
   readonly build: string;
@@ -27,7 +27,6 @@ export interface VerifyFlags extends AnalysisFlags {
   readonly apply?: boolean;
 }
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** Node's timers hold no more. */
 const MOST_SECONDS = 2_000_000;
 
@@ -40,7 +39,7 @@ export function parseSeconds(text: string): number {
 async function verifyInterruptibly(report: Report, flags: VerifyFlags): Promise<Verification> {
   const interrupt = new AbortController();
   const abort = (signal: NodeJS.Signals): void => interrupt.abort(signal);
-  for (const signal of SIGNALS) process.on(signal, abort);
+  for (const signal of INTERRUPTS) process.on(signal, abort);
   const started = Date.now();
   const onProgress = (step: string): void =>
     void process.stderr.write(
@@ -50,7 +49,7 @@ async function verifyInterruptibly(report: Report, flags: VerifyFlags): Promise<
     const findings = fixableFindings(report.findings, flags.unsafeFixes);
     return await verify(report, findings, { ...flags, signal: interrupt.signal, onProgress });
   } finally {
-    for (const signal of SIGNALS) process.off(signal, abort);
+    for (const signal of INTERRUPTS) process.off(signal, abort);
     if (interrupt.signal.aborted) {
       process.stderr.write("Interrupted. The copy is removed, and no file of the project was changed.\n");
       process.kill(process.pid, interrupt.signal.reason as NodeJS.Signals);

@@ -1,5 +1,5 @@
 /** The findings of one C file, each with the keys of the sites that its fix converts. */
-import { groupBy } from "../collections.js";
+import { distinctBy, groupBy } from "../collections.js";
 import { contains, spanKey } from "../ir/walk.js";
 import type { TextOf } from "../lang/c/print/context.js";
 import type { Abilities } from "../prove/claim.js";
@@ -123,9 +123,7 @@ function withStaged(
 function onceEach(all: readonly Keyed[]): Keyed[] {
   const keyOf = ({ finding: { rule, file, line, column, fix, form, call, message, layout } }: Keyed): string =>
     JSON.stringify([rule, file, line, column, fix, fix === "none" || [form, call, message, layout]]);
-  const distinctIn = <Item>(items: readonly Item[]): Item[] => [
-    ...new Map(items.map((item) => [JSON.stringify(item), item])).values(),
-  ];
+  const distinctIn = <Item>(items: readonly Item[]): Item[] => distinctBy(items, (item) => JSON.stringify(item));
   return [...groupBy(all, keyOf).values()].map((alike) =>
     alike.reduce(({ finding, keys }, other) => ({
       keys: [...keys, ...other.keys],

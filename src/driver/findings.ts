@@ -1,4 +1,5 @@
 /** Puts a site into words: its finding and its explanation. */
+import { distinctBy } from "../collections.js";
 import { baseOf } from "../facts/trace/bases.js";
 import { type Access, factsAt, type Visit } from "../facts/trace/events.js";
 import type { Span } from "../ir/model.js";
@@ -29,12 +30,11 @@ export function reasonsOf(obstacles: readonly Obstacle[], fix: FixLevel, locate:
   const reasons = obstacles
     .filter(({ level }) => level === fix)
     .map(({ code, message, span }) => ({ code, message, file: span.file, line: locate(span.file, span.start).line }));
-  return [...new Map(reasons.map((reason) => [`${reason.code}:${reason.message}`, reason])).values()];
+  return distinctBy(reasons, ({ code, message }) => `${code}:${message}`);
 }
 
 export function loopsOf(spans: readonly Span[], locate: Locate): Finding["loops"] {
-  const distinct = [...new Map(spans.map((span) => [spanKey(span), span])).values()];
-  return distinct.map(({ file, start, end }) => ({
+  return distinctBy(spans, spanKey).map(({ file, start, end }) => ({
     file,
     line: locate(file, start).line,
     endLine: locate(file, end - 1).line,

@@ -1,6 +1,6 @@
 /** Finds the plain MPI calls that complete a `pl_irecv`, and so would lose what the runtime has staged. */
 
-import { completionOf, completionCalls } from "../facts/requests.js";
+import { completionOf, callsUpTo } from "../facts/requests.js";
 import type { Unit } from "../ir/model.js";
 import { runtimeName, mpiCall } from "../ir/routines.js";
 import { spanKey } from "../ir/walk.js";
@@ -27,10 +27,9 @@ export function plainWaitsIn(unit: Unit, view: ProgramView, locate: Locate): Pla
     const trace = view.sitesOf(root)?.trace;
     for (const transfer of trace?.transfers ?? []) {
       const { call } = transfer;
-      const completion =
-        trace && call.name === RECEIVE && call.span.file === unit.file && completionOf(trace, transfer);
-      for (const { name, expr, span, order } of completion ? completionCalls(trace, transfer) : []) {
-        if (!completion || order > completion.order || !name.startsWith("MPI_") || !mpiCall(name)?.runtime) continue;
+      if (!trace || call.name !== RECEIVE || call.span.file !== unit.file) continue;
+      for (const { name, expr, span } of callsUpTo(completionOf(trace, transfer), trace, transfer)) {
+        if (!name.startsWith("MPI_") || !mpiCall(name)?.runtime) continue;
         const canEdit = expr.callee.exact && span.file === unit.file;
         const { line, column } = locate(span.file, span.start);
         const why = refusal("cannot-edit", span, name);

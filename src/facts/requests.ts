@@ -43,6 +43,10 @@ export function completionCalls(trace: Trace, transfer: Transfer): Call[] {
   });
 }
 
+/** Those of them that come no later than the transfer's completion. None if it has none. */
+export const callsUpTo = (completion: Completion | undefined, trace: Trace, transfer: Transfer): Call[] =>
+  completion ? completionCalls(trace, transfer).filter(({ order }) => order <= completion.order) : [];
+
 /** A request counter that has passed this iteration has counted it. */
 function counterFacts(transfer: Transfer, request: Poly): Condition[] {
   return allAtoms([request]).flatMap((atom) => {

@@ -1,5 +1,5 @@
 /** For how long each form of fix needs the user's data to be left alone. */
-import { completionCalls, isBlocking } from "../facts/requests.js";
+import { callsUpTo, completionCalls, isBlocking } from "../facts/requests.js";
 import { argument, type Call } from "../facts/trace/events.js";
 import { mayCompleteUnseen } from "../facts/unseen-completions.js";
 import { mpiNames } from "../ir/routines.js";
@@ -38,7 +38,7 @@ export function completionsThroughRuntime({ trace, transfer, completion }: Site)
   if (!transfer.mpi.runtime) return undefined;
   if (isBlocking(transfer) || argument(transfer.call, "window")) return [];
   if (!completion) return undefined;
-  const calls = completionCalls(trace, transfer).filter(({ order }) => order <= completion.order);
+  const calls = callsUpTo(completion, trace, transfer);
   return !mayCompleteUnseen(trace, transfer, completion) &&
     calls.every(({ expr, visit }) => expr.callee.exact && isInOwnFile(visit.frame.definition))
     ? calls

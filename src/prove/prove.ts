@@ -48,14 +48,16 @@ function clutterOf({ site, checks }: Ruling): number {
 
 function withoutBuffer(site: ShapedSite, setting: ProofSetting, settled: readonly Fix[]): Ruling {
   const direct = tryForm(claimOf(site, "direct", setting, settled));
+  if (!setting.abilities.hasRuntime || !isStageable(site)) return direct;
   const mayHelp = direct.obstacles.some(({ code, level }) => HELPED_BY_BUFFERING.has(code) && level === direct.level);
-  const isCluttered = isFix(direct) && clutterOf(direct) > MOST_CLUTTER;
-  if (!(mayHelp || isCluttered) || !setting.abilities.hasRuntime || !isStageable(site)) return direct;
+  const clutter = isFix(direct) ? clutterOf(direct) : 0;
+  const isCluttered = clutter > MOST_CLUTTER;
+  if (!mayHelp && !isCluttered) return direct;
   const buffered = tryForm(claimOf(site, "buffered", setting, settled));
   const blurred = [...direct.blurred, ...buffered.blurred];
   const isBetter =
     RANKS.indexOf(buffered.level) < RANKS.indexOf(direct.level) ||
-    (isCluttered && buffered.level === direct.level && 2 * clutterOf(buffered) < clutterOf(direct));
+    (isCluttered && buffered.level === direct.level && 2 * clutterOf(buffered) < clutter);
   // Where neither works, the buffered form's refusal is the one that the user has to mend.
   const isNearer = direct.level === "none" && !buffered.obstacles.some(({ code }) => code === "never-waited");
   return { ...(isBetter || isNearer ? buffered : direct), blurred };

@@ -1,5 +1,5 @@
 /** The fixes under test: which of them go together, and the marks by which the probes know their code. */
-import { cached, memoised } from "../collections.js";
+import { cached, distinctBy, memoised } from "../collections.js";
 import { spanKey } from "../ir/walk.js";
 import type { Probe } from "../lang/c/probes/probed-text.js";
 import type { Report } from "../report/report.js";
@@ -129,6 +129,6 @@ export class Subjects {
           ];
         }),
       );
-    return [...clocks, ...new Map(watches.map((probe) => [`${probe.role} ${spanKey(probe)}`, probe])).values()];
+    return [...clocks, ...distinctBy(watches, (probe) => `${probe.role} ${spanKey(probe)}`)];
   }
 }

@@ -27,7 +27,7 @@ export interface NewCall extends CallCode {
   readonly after: readonly string[];
   readonly headers: ReadonlySet<string>;
   /** What to call its datatype, if that gets a name. */
-  readonly typeName: string;
+  readonly typeName: () => string;
 }
 
 /** What a helper is given instead of the buffer at `position` among its parameters, or else after them all. */
@@ -149,7 +149,7 @@ export function rewriteCall(
     arguments: texts,
     handed,
     before,
-    typeName: args.nameFor(shape.message.layout),
+    typeName: () => args.nameFor(shape.message.layout),
     after: writer.after,
     dropped: [
       ...among((position) => !args.kept.has(position)),

@@ -87,7 +87,7 @@ export function withSharedTypes(
       const block = first.place.visit.parent?.statement;
       const earlier = named.filter((each) => each.type === type && each.frame === first.place.visit.frame);
       const isApart = earlier.every((each) => block && each.block && !meet(each.block.span, block.span));
-      const name = (isApart ? earlier[0]?.name : undefined) ?? namerAt(first)(first.code.typeName);
+      const name = (isApart ? earlier[0]?.name : undefined) ?? namerAt(first)(first.code.typeName());
       const declaring = attempt(() =>
         changed(first, type, name, [...first.code.before, `MPI_Datatype ${name} = ${type};`]),
       );

@@ -1,5 +1,5 @@
 /** Finds the places in the original text where `verify` puts its probes. */
-import { completionCalls } from "../../../facts/requests.js";
+import { callsUpTo } from "../../../facts/requests.js";
 import { type Access, ancestors, callChain } from "../../../facts/trace/events.js";
 import type { Span, Expr } from "../../../ir/model.js";
 import { forksAndJoins } from "../../../ir/pragmas.js";
@@ -15,14 +15,11 @@ import type { Anatomy, SourceRange } from "../../../types.js";
 import { withPragmas } from "../print/removals.js";
 import type { Visit } from "../../../facts/trace/events.js";
 import { leavesOf } from "../../../sites/removable.js";
+import { distinctBy } from "../../../collections.js";
 
 type Piece = Anatomy["pieces"][number];
 
 const rangeOf = ({ file, start, end }: Span): SourceRange => ({ file, start, end });
-
-const withoutRepeats = <Range extends SourceRange>(ranges: readonly Range[]): Range[] => [
-  ...new Map(ranges.map((range) => [spanKey(range), range])).values(),
-];
 
 /** Whether braces can go around it. */
 const canEnclose = (visit: Visit | undefined): visit is Visit =>
@@ -37,7 +34,7 @@ const unitsIn = ({ trace, moves }: Site): (Visit | undefined)[] =>
 
 function callsOf({ trace, transfer, completion }: Site): Piece[] {
   const place = placeOfCall(trace, transfer.call);
-  const waits = completionCalls(trace, transfer).filter(({ order }) => order <= (completion?.order ?? -1));
+  const waits = callsUpTo(completion, trace, transfer);
   const others = [...waits, transfer.startedBy ?? []].flat();
   return [
     ...(place ? [{ ...rangeOf(place.expr.span), role: "call" } as const] : []),
@@ -81,9 +78,12 @@ function unpackingOf(rulings: readonly Ruling[], enclosed: (visit: Visit) => Sou
     return undefined;
   const pragmas = moves.flatMap(({ loops }) => loops.flatMap(({ visit }) => visit.statement.pragmas));
   const rangesOf = (parts: readonly { span: Span }[]): SourceRange[] =>
-    withoutRepeats(parts.map(({ span }) => rangeOf(span)));
+    distinctBy(
+      parts.map(({ span }) => rangeOf(span)),
+      spanKey,
+    );
   return {
-    copies: withoutRepeats(leaves.map(enclosed)),
+    copies: distinctBy(leaves.map(enclosed), spanKey),
     targets: rangesOf(targets),
     byteCopies: rangesOf(byteCopies),
     threadPragmas: rangesOf(pragmas.filter(forksAndJoins)),
@@ -107,7 +107,7 @@ export function anatomyOf(rulings: readonly Ruling[], read: (file: string) => st
     return role === "replaced" ? loops : [...loops, ...callsOf(ruling.site)];
   });
   return {
-    pieces: withoutRepeats(pieces),
+    pieces: distinctBy(pieces, spanKey),
     merges: rulings.some(({ form }) => form === "merged"),
     unpacking: unpackingOf(rulings, enclosed),
   };
